@@ -1,0 +1,68 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import ts from 'typescript-eslint';
+
+/** What each folder of src/ may import. Everything points toward model/. */
+const mayImport = {
+  model: [],
+  oncrpc: [],
+  dcl: [],
+  manifests: ['model'],
+  reconcile: ['model'],
+  history: ['model', 'reconcile'],
+  drivers: ['model', 'reconcile', 'oncrpc', 'dcl'],
+  report: ['model', 'reconcile'],
+  importer: ['model', 'reconcile', 'drivers', 'dcl'],
+  doctor: ['model', 'reconcile', 'drivers', 'oncrpc', 'dcl'],
+  // Not model/: the simulator states the node's rules itself, so a wrong rule in the engine fails a test.
+  simulator: ['oncrpc', 'dcl'],
+  operator: ['model', 'manifests', 'reconcile', 'history', 'drivers', 'report'],
+};
+
+const folders = [...Object.keys(mayImport), 'cli'];
+
+const importRules = Object.entries(mayImport).map(([folder, allowed]) => {
+  const barred = folders.filter((other) => other !== folder && !allowed.includes(other));
+  const patterns = [
+    {
+      regex: `^(\\.\\./)+(${barred.join('|')})/`,
+      message: `${folder}/ may import only: ${allowed.join(', ') || 'itself'}.`,
+    },
+  ];
+  if (folder !== 'operator') {
+    patterns.push({ regex: '^@kubernetes/', message: 'Only operator/ loads the Kubernetes client.' });
+  }
+  return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+});
+
+export default defineConfig(
+  { ignores: ['dist', 'coverage', '.cache'] },
+  { extends: [js.configs.recommended], languageOptions: { globals: globals.node } },
+  {
+    files: ['src/**/*.ts', 'scripts/**/*.ts', 'bench/**/*.ts'],
+    extends: [ts.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/consistent-type-assertions': ['error', { assertionStyle: 'never' }],
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      '@typescript-eslint/switch-exhaustiveness-check': [
+        'error',
+        { considerDefaultExhaustiveForUnions: true },
+      ],
+    },
+  },
+  { files: ['test/**/*.ts'], extends: [ts.configs.recommended] },
+  importRules,
+  {
+    files: ['src/cli/**'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { patterns: [{ regex: '^@kubernetes/', message: 'Only operator/ loads the Kubernetes client.' }] },
+      ],
+    },
+  },
+);
