@@ -1,0 +1,145 @@
+import { Acms, SAMPLE_APPLICATIONS, type ApplicationOptions, type Subsystem } from './acms.js';
+import { CollectionTable } from './collections.js';
+import { ConfigEditor } from './editor.js';
+import type { Entity } from './entity.js';
+import { FilterTable } from './filters.js';
+import { Manager } from './manager.js';
+import { Refusal } from './refusal.js';
+import { RIGHTS, Session, type Right } from './session.js';
+import { takeSnapshot, type Snapshot } from './snapshot.js';
+import { loadTables, newConfigFile, type Tables } from './tables.js';
+import { WriteLog, type WriteRecord } from './write-log.js';
+
+export interface NodeOptions {
+  readonly name: string;
+  readonly now?: () => number;
+  readonly applications?: readonly ApplicationOptions[];
+  /** Subsystems that the site's startup leaves alone. */
+  readonly neverStarted?: readonly Subsystem[];
+  /** How long SNMP takes to start or stop. Default 0. */
+  readonly snmpDelayMs?: number;
+}
+
+/** What can be stopped and started. `manager` is the Remote Manager; `openvms` is everything. */
+export type Part = 'manager' | 'acms' | 'openvms' | Subsystem;
+
+/** An OpenVMS node with ACMS and its Remote Manager. It has no sockets and no timers. */
+export class SimulatedNode {
+  readonly name: string;
+  readonly now: () => number;
+  readonly acms: Acms;
+  readonly filters = new FilterTable();
+  readonly log = new WriteLog(() => this.snapshot());
+  /** What the node grants the one account that manages it. Tests change these. */
+  readonly access = { proxy: true, rights: new Set<Right>(RIGHTS) };
+  /** A person at the console, with every right and no need of a login. */
+  readonly byHand = { active: new Session(this, 'hand', () => true), stored: new ConfigEditor(this, 'hand') };
+  /** Undefined while the file is missing. */
+  configFile: Tables | undefined;
+  /** Undefined while the Remote Manager is stopped. */
+  manager: Manager | undefined;
+  /** Called when the Remote Manager has stopped or started. */
+  onManagerChange: (() => void) | undefined;
+
+  constructor(private readonly options: NodeOptions) {
+    this.name = options.name;
+    this.now = options.now ?? Date.now;
+    this.acms = new Acms(options.applications ?? SAMPLE_APPLICATIONS, (entity) => this.announce(entity));
+    this.configFile = newConfigFile(this.now);
+    this.start('openvms');
+  }
+
+  /** Every write request so far, refused ones too. */
+  get writes(): readonly WriteRecord[] {
+    return this.log.records;
+  }
+
+  snapshot(): Snapshot {
+    const { manager, configFile, filters, acms } = this;
+    return takeSnapshot({ active: manager?.tables, stored: configFile, filters: filters.rows, acms });
+  }
+
+  /** Takes one of `max_logins` until the session is closed. The caller has checked any password. */
+  login(via: 'rpc' | 'acmsmgr', by: 'proxy' | 'password' = 'proxy'): Session {
+    if (this.manager?.tables.interfaces.rpc !== 'enabled') {
+      throw new Refusal('FAIL', 'the Remote Manager is not running, or its RPC interface is disabled');
+    }
+    if (by === 'proxy' && !this.access.proxy) throw new Refusal('NOPROXY');
+    const session = new Session(this, via, (right) => this.access.rights.has(right));
+    this.manager.admit(session);
+    return session;
+  }
+
+  /** The configuration file, for ACMSCFG. */
+  acmscfg(): ConfigEditor {
+    return new ConfigEditor(this, 'acmscfg');
+  }
+
+  /** What ACMSCFG does when its question is answered with yes. It counts as a write. */
+  createConfigFile(): void {
+    this.log.run(
+      { via: 'acmscfg', layer: 'stored', table: 'parameters', action: 'add', key: '', fields: {} },
+      () => {
+        this.configFile ??= newConfigFile(this.now);
+        return { refused: {}, messages: [] };
+      },
+    );
+  }
+
+  restart(part: Part = 'manager'): void {
+    this.stop(part);
+    this.start(part);
+  }
+
+  stop(part: Part): void {
+    if (part === 'acms' || part === 'openvms') this.acms.stop();
+    else if (part !== 'manager') this.acms.stop(part);
+    if ((part === 'manager' || part === 'openvms') && this.manager) {
+      this.manager = undefined;
+      this.onManagerChange?.();
+    }
+  }
+
+  /** Starting what already runs does nothing. */
+  start(part: Part): void {
+    if (part === 'openvms') {
+      if (!this.manager && !this.acms.running) this.acms.boot();
+      this.startAcms();
+      this.startManager();
+    } else if (part === 'manager') this.startManager();
+    else if (part === 'acms') this.startAcms();
+    else this.acms.start(part);
+  }
+
+  private get startupFile(): Tables {
+    return this.configFile ?? newConfigFile(this.now);
+  }
+
+  private startManager(): void {
+    if (this.manager) return;
+    this.manager = new Manager(
+      loadTables(this.startupFile, this.now),
+      this.options.snmpDelayMs ?? 0,
+      this.now,
+    );
+    this.onManagerChange?.();
+  }
+
+  /** ACMS reads the collection table from the file as it starts (section 9.4). */
+  private startAcms(): void {
+    if (this.acms.running) return;
+    const tables = this.manager?.tables;
+    if (tables) {
+      const { rows } = this.startupFile.collections;
+      tables.collections = new CollectionTable(this.now, rows, tables.collections.capacity);
+    }
+    this.acms.start(undefined, this.options.neverStarted);
+  }
+
+  private announce(entity: Entity): void {
+    const { kind, application } = entity.identity;
+    if (!this.manager || kind === 'server') return;
+    const name = application ?? entity.row().process_name;
+    this.manager.raise({ entity: kind, name, parameter: 'exists' }, entity.state === 'running' ? 1 : 0);
+  }
+}
