@@ -1,0 +1,35 @@
+/** What logs in to a node over SSH. */
+import type { AcmsNode } from '../model/node.js';
+
+export interface Credentials {
+  readonly privateKey?: string;
+  readonly passphrase?: string;
+  readonly password?: string;
+  /** For ACMSMGR LOGIN. Left out: `password`. */
+  readonly acmsmgrPassword?: string;
+  /** The socket of an SSH agent. Only the CLI sets it. */
+  readonly agent?: string;
+}
+
+/** Called when a node's SSH connection is first needed. It rejects with a message for the user. */
+export type CredentialSource = (node: AcmsNode) => Promise<Credentials>;
+
+export const SECRET_KEYS = ['ssh-privatekey', 'passphrase', 'password', 'acmsmgr-password'] as const;
+export type SecretKey = (typeof SECRET_KEYS)[number];
+
+/** Reads the keys of a Secret. The line end that an editor or `echo` adds is no part of a password. */
+export function credentialsFrom(
+  name: string,
+  data: Readonly<Partial<Record<SecretKey, string>>>,
+): Credentials {
+  const line = (key: SecretKey): string | undefined => data[key]?.replace(/\r?\n$/, '');
+  if (!data['ssh-privatekey'] && !line('password')) {
+    throw new Error(`the secret ${name} has neither an ssh-privatekey nor a password key`);
+  }
+  return {
+    privateKey: data['ssh-privatekey'],
+    passphrase: line('passphrase'),
+    password: line('password'),
+    acmsmgrPassword: line('acmsmgr-password'),
+  };
+}

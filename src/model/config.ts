@@ -1,0 +1,55 @@
+/** An AcmsConfig, validated and in canonical values. */
+import type { Named } from './node.js';
+import type { RowRef } from './rows.js';
+import type { Selector } from './selector.js';
+import type { Permission, TableName, Values } from './table.js';
+
+export type Scope = 'both' | 'active' | 'stored';
+export type Mode = 'enforce' | 'audit';
+
+/** Steps into a document, such as `['spec', 'traps', 0, 'min']`. */
+export type Path = readonly (string | number)[];
+
+export interface Place {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+/** Where a path stands in its file. A resource from the API server has no place. */
+export type Locator = (path: Path) => Place | undefined;
+
+/** A count of nodes, or a share of them such as `"10%"`. */
+export type Amount = number | string;
+
+export interface RolloutPolicy {
+  /** How many nodes go first, or which. A failure among them always halts the rollout. */
+  readonly canary?: Amount;
+  readonly canarySelector?: Selector;
+  /** Nodes in each later wave. Left out: all the rest. */
+  readonly batchSize?: Amount;
+  /** The rollout halts when more nodes than this have failed. */
+  readonly maxFailures: Amount;
+}
+
+/** One row as one config declares it. */
+export interface DeclaredRow extends RowRef {
+  readonly table: TableName;
+  readonly absent: boolean;
+  readonly values: Values;
+  /** Of the row, and of the object that holds its fields. */
+  readonly path: Path;
+  readonly valuesPath: Path;
+}
+
+export interface AcmsConfig extends Named {
+  readonly selector: Selector;
+  readonly priority: number;
+  readonly scope: Scope;
+  readonly mode: Mode;
+  readonly prune: readonly TableName[];
+  readonly allow: readonly Permission[];
+  readonly rollout?: RolloutPolicy;
+  readonly rows: readonly DeclaredRow[];
+  readonly locate: Locator;
+}

@@ -1,0 +1,49 @@
+/** What all the configs that select a node ask of it, once priorities are settled. */
+import type { AcmsConfig, Path } from './config.js';
+import type { RowRef } from './rows.js';
+import type { Target } from './table.js';
+
+/** One config's word on one thing. */
+export interface Claim {
+  readonly value: string;
+  readonly config: AcmsConfig;
+  readonly path: Path;
+}
+
+/** The claim that stands. Nothing is written for it if its config is in audit mode. */
+export interface Setting extends Claim {
+  /** The claims of lower priority that said otherwise, highest first. */
+  readonly overrides: readonly Claim[];
+}
+
+export interface DesiredRow extends RowRef {
+  /** `present` or `absent`. */
+  readonly presence: Setting;
+  readonly fields: ReadonlyMap<string, Setting>;
+}
+
+export interface DesiredTable extends Target {
+  readonly rows: readonly DesiredRow[];
+  /** The config that wants undeclared rows deleted. */
+  readonly prunedBy?: AcmsConfig;
+}
+
+/** A reason why a node must get no writes at all. */
+export interface Refusal extends Target {
+  readonly reason: 'Conflict' | 'Unsafe' | 'TooManyDeletes' | 'Unwritable';
+  readonly message: string;
+  /** The configs involved. */
+  readonly sources: readonly string[];
+}
+
+export interface Desired {
+  /** The configs that select the node, highest priority first. */
+  readonly configs: readonly AcmsConfig[];
+  /** Only the tables and layers that something is declared for: no others are read. */
+  readonly tables: readonly DesiredTable[];
+  readonly refusals: readonly Refusal[];
+}
+
+export function isEnforced(claim: Claim): boolean {
+  return claim.config.mode === 'enforce';
+}

@@ -1,0 +1,74 @@
+/** An AcmsNode, with its defaults filled in. It holds no secret, so plans and the journal carry it whole. */
+
+export const GROUP = 'acmsoperator.io';
+export const VERSION = 'v1alpha1';
+export const API_VERSION = `${GROUP}/${VERSION}`;
+
+export type Labels = Readonly<Record<string, string>>;
+
+export interface Named {
+  readonly name: string;
+  readonly namespace: string;
+}
+
+export interface RpcSpec {
+  /** Left out: ask the portmapper. */
+  readonly port?: number;
+  readonly portmapperPort: number;
+  /** The AUTH_UNIX identity. */
+  readonly proxy: { readonly machine: string; readonly uid: number; readonly gid: number };
+}
+
+export interface AcmsmgrSpec {
+  /** `login` runs ACMSMGR LOGIN in the same process, with a password from the Secret. */
+  readonly access: 'proxy' | 'login';
+  /** The name for ACMSMGR's /NODE. Left out: the node that we are logged in to. */
+  readonly node?: string;
+  /** The account for `login`. Left out: the SSH user. */
+  readonly username?: string;
+}
+
+export interface SshSpec {
+  readonly port: number;
+  readonly username: string;
+  /** Left out: the CLI uses the SSH agent. */
+  readonly secretRef?: { readonly name: string };
+  /** One line of a public key file. Only `doctor` meets a node without one. */
+  readonly hostKey: string;
+  readonly legacyAlgorithms: boolean;
+  readonly acmsmgr: AcmsmgrSpec;
+}
+
+export interface NodeSpec {
+  readonly host: string;
+  readonly rpc: RpcSpec;
+  readonly ssh?: SshSpec;
+  readonly activeVia: 'rpc' | 'ssh';
+  readonly suspend: boolean;
+}
+
+export interface AcmsNode extends Named {
+  readonly labels: Labels;
+  readonly spec: NodeSpec;
+}
+
+export const NODE_DEFAULTS = {
+  portmapperPort: 111,
+  proxy: { machine: 'GITOPS', uid: 4, gid: 200 },
+  sshPort: 22,
+} as const;
+
+/** `name` in the default namespace, `namespace/name` elsewhere. Unique within a kind. */
+export function displayName({ name, namespace }: Named): string {
+  return namespace === 'default' ? name : `${namespace}/${name}`;
+}
+
+function sortKey({ name, namespace }: Named): string {
+  return `${namespace} ${name.replace(/\d+/g, (digits) => digits.padStart(12, '0'))} ${name}`;
+}
+
+/** Orders as people count: node2 before node10. */
+export function byName(a: Named, b: Named): number {
+  const [left, right] = [sortKey(a), sortKey(b)];
+  return left < right ? -1 : Number(left > right);
+}

@@ -1,0 +1,74 @@
+/** The port through which a layer is read and written. Drivers implement it; the engine knows no more. */
+import type { AcmsNode } from '../model/node.js';
+import type { Row, RowRef } from '../model/rows.js';
+import type { Target, Values } from '../model/table.js';
+
+/** What a node says of one of its own fields. It overrides the catalogue. */
+export interface Hint {
+  readonly min?: number;
+  readonly max?: number;
+  readonly dynamic?: boolean;
+}
+
+export interface Read {
+  readonly kind: 'read';
+  /**
+   * The whole table, fixed and stale rows included. A table of one row has one, with the key `''`, or
+   * none if its process never started.
+   */
+  readonly rows: readonly Row[];
+  /** Why a field is left out of the rows' values, such as a name that the IDL lacks. */
+  readonly unreadFields?: Values;
+  readonly hints?: Readonly<Record<string, Hint>>;
+}
+
+export interface Unread {
+  readonly kind: 'unread';
+  /** What failed and what to do about it. */
+  readonly reason: string;
+  /** The path to the node is down, so this driver's other tables would fail in the same way. */
+  readonly unreachable?: boolean;
+}
+
+export type TableRead = Read | Unread;
+
+/** One call or command. */
+export interface Write extends Target, RowRef {
+  readonly action: 'add' | 'set' | 'delete';
+  /** Exactly the fields to send. Every other field is left alone. Empty for a delete. */
+  readonly values: Values;
+  /** What those fields held; the whole row for a delete, and empty for an add. */
+  readonly before: Values;
+  /** The configs that ask for it. */
+  readonly sources: readonly string[];
+}
+
+export type WriteResult =
+  /** The node said yes. Only a read makes it done. */
+  | { readonly kind: 'accepted' }
+  /** The node took some fields and not those in `refused`, which holds the reason for each. */
+  | { readonly kind: 'partial'; readonly reason: string; readonly refused: Values }
+  /** The node said no, or certainly never got the write. */
+  | { readonly kind: 'refused'; readonly reason: string }
+  /** It may or may not have happened. */
+  | { readonly kind: 'unknown'; readonly reason: string };
+
+/**
+ * No method rejects: trouble, an abort included, comes back as a result. The engine makes one call at
+ * a time. A driver connects on first use, connects again after a loss, and never sends a write twice.
+ */
+export interface Driver {
+  read(target: Target, signal: AbortSignal): Promise<TableRead>;
+  /** Without any I/O: why this write cannot be expressed, such as a name that will not bind. */
+  objection(write: Write): string | undefined;
+  write(write: Write, signal: AbortSignal): Promise<WriteResult>;
+}
+
+/** The drivers of one node, for one run. */
+export interface Session {
+  driver(target: Target): Driver;
+  close(): Promise<void>;
+}
+
+/** Makes no connection by itself. */
+export type Connect = (node: AcmsNode) => Session;
