@@ -1,0 +1,13 @@
+export { type Callable, type ClientOptions, nullProcedure, RpcClient } from './client.js';
+export { RpcError, type RpcFailure } from './errors.js';
+export type { Fault } from './faults.js';
+export { loadIdl } from './idl/load.js';
+export { baseName, findProcedure, type Idl, parseIdl, type Procedure } from './idl/parse.js';
+export { IdlError } from './idl/tokens.js';
+export { programName, type Refusal, type UnixCredential } from './messages.js';
+export { listMappings, lookUpPort, type Mapping, startPortmapper, TCP } from './portmapper.js';
+export { type Call, type Connection, Refused, type RpcServer, startServer } from './server.js';
+export * from './xdr/by-name.js';
+export { decode } from './xdr/decode.js';
+export { encode } from './xdr/encode.js';
+export * from './xdr/types.js';
