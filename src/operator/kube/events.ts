@@ -1,0 +1,100 @@
+import { randomUUID } from 'node:crypto';
+import type { Clock } from '../clock.js';
+import { messageOf, type Log } from '../log.js';
+import { clip } from '../text.js';
+import type { KubeApi } from './api.js';
+import { EVENTS, pathOf, type Resource } from './objects.js';
+
+/** A change to a large fleet must not flood the API server. What is dropped is still in the log. */
+export const EVENT_BURST = 100;
+const EVENTS_PER_SECOND = 5;
+const MAX_MESSAGE = 1024;
+/** Leaves room for a suffix within the 253 characters of a name. */
+const MAX_NAME_PREFIX = 200;
+
+export interface Notice {
+  type: 'Normal' | 'Warning';
+  reason: string;
+  message: string;
+}
+
+export interface Subject {
+  name: string;
+  namespace: string;
+  uid: string;
+}
+
+export interface RecorderOptions {
+  api: KubeApi;
+  resource: Resource;
+  identity: string;
+  clock: Clock;
+  log: Log;
+  onDropped: () => void;
+}
+
+/** Logs notices about one kind of object and sends them as Events, in the background and at most once. */
+export class EventRecorder {
+  /** Each type has its own allowance, so that a wave of changes cannot crowd out a warning. */
+  private readonly allowance = {
+    Normal: { left: EVENT_BURST, at: 0 },
+    Warning: { left: EVENT_BURST, at: 0 },
+  };
+  private readonly sending = new Set<Promise<unknown>>();
+
+  constructor(private readonly options: RecorderOptions) {}
+
+  record(subject: Subject, notice: Notice, signal: AbortSignal): void {
+    const { api, resource, log, onDropped } = this.options;
+    const { name, namespace } = subject;
+    const about = { kind: resource.kind, namespace, name, reason: notice.reason };
+    log[notice.type === 'Normal' ? 'info' : 'warn'](notice.message, about);
+    if (!this.spend(notice.type)) {
+      onDropped();
+      return;
+    }
+    const sent = api
+      .send({ method: 'POST', path: pathOf(EVENTS, namespace), body: this.event(subject, notice) }, signal)
+      .catch((error: unknown) => {
+        onDropped();
+        if (!signal.aborted) log.warn('Cannot record an event.', { ...about, error: messageOf(error) });
+      })
+      .finally(() => this.sending.delete(sent));
+    this.sending.add(sent);
+  }
+
+  async flush(): Promise<void> {
+    await Promise.all(this.sending);
+  }
+
+  private spend(type: Notice['type']): boolean {
+    const bucket = this.allowance[type];
+    const now = this.options.clock.elapsed();
+    bucket.left = Math.min(EVENT_BURST, bucket.left + ((now - bucket.at) / 1000) * EVENTS_PER_SECOND);
+    bucket.at = now;
+    if (bucket.left < 1) return false;
+    bucket.left--;
+    return true;
+  }
+
+  private event({ name, namespace, uid }: Subject, { type, reason, message }: Notice): object {
+    const { resource, identity, clock } = this.options;
+    const time = clock.now().toISOString();
+    const prefix = name.slice(0, MAX_NAME_PREFIX).replace(/[.-]+$/, '');
+    return {
+      apiVersion: EVENTS.apiVersion,
+      kind: EVENTS.kind,
+      metadata: { name: `${prefix}.${randomUUID()}` },
+      involvedObject: { apiVersion: resource.apiVersion, kind: resource.kind, name, namespace, uid },
+      type,
+      reason,
+      message: clip(message, MAX_MESSAGE),
+      count: 1,
+      firstTimestamp: time,
+      lastTimestamp: time,
+      source: { component: 'acms-operator' },
+      reportingComponent: 'acms-operator',
+      reportingInstance: identity,
+    };
+  }
+}

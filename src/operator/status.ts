@@ -1,0 +1,88 @@
+/** What the operator writes to the API. status-schema.ts describes each field. */
+
+export const SYNC_STATES = ['InSync', 'PendingRestart', 'Drifted', 'Unknown'] as const;
+export type SyncState = (typeof SYNC_STATES)[number];
+
+export const STANDINGS = ['InSync', 'PendingRestart', 'Drifted', 'Waiting', 'Failed'] as const;
+/** Where one node stands with one config. */
+export type Standing = (typeof STANDINGS)[number];
+
+export const ROLLOUT_PHASES = ['Progressing', 'Halted', 'Complete'] as const;
+
+export interface Condition {
+  type: string;
+  status: 'True' | 'False';
+  reason: string;
+  message: string;
+  observedGeneration: number;
+  lastTransitionTime: string;
+}
+
+export interface ConfigStanding {
+  name: string;
+  revision: string;
+  state: Standing;
+}
+
+export interface Backoff {
+  inputs: string;
+  attempts: number;
+  retryTime?: string;
+  message: string;
+}
+
+interface CommonStatus {
+  observedGeneration?: number;
+  lastHandledReconcileAt?: string;
+  conditions?: Condition[];
+}
+
+export interface NodeStatus extends CommonStatus {
+  observedLabels?: string;
+  shard?: string;
+  state?: SyncState;
+  reachable?: boolean;
+  layers?: { active?: SyncState; stored?: SyncState };
+  drift?: number;
+  pendingRestart?: string[];
+  configs?: ConfigStanding[];
+  backoff?: Backoff;
+  lastChangeTime?: string;
+}
+
+export interface RolloutStatus {
+  generation: number;
+  phase: (typeof ROLLOUT_PHASES)[number];
+  wave: number;
+  admitted?: string[];
+  failed?: string[];
+  resumes?: number;
+  lastHandledResume?: string;
+  completedSpec?: Record<string, unknown>;
+}
+
+export interface NodeCounts {
+  selected: number;
+  inSync: number;
+  drifted: number;
+  failed: number;
+  pending: number;
+  waiting: number;
+  suspended: number;
+  pendingRestart: number;
+}
+
+export interface ConfigStatus extends CommonStatus, Partial<NodeCounts> {
+  rollout?: RolloutStatus;
+}
+
+export interface Correction {
+  time: string;
+  layer: string;
+  table: string;
+  key: string;
+  field?: string;
+  from?: string;
+  to?: string;
+  source?: string;
+}

@@ -1,0 +1,26 @@
+import { createHash } from 'node:crypto';
+
+/** At most `limit` characters, ending in "..." if any were left out. A character is never cut in two. */
+export function clip(text: string, limit: number): string {
+  return text.length <= limit ? text : `${text.slice(0, limit - 3).replace(/[\uD800-\uDBFF]$/, '')}...`;
+}
+
+/** The first few items, and how many more there are. */
+export function someOf(items: readonly string[], shown: number, separator = ', '): string {
+  const more = items.length > shown ? ` and ${items.length - shown} more` : '';
+  return items.slice(0, shown).join(separator) + more;
+}
+
+/** JSON that is the same for equal values, whatever the order of their fields. The API server reorders them. */
+export function canonicalJson(value: unknown): string {
+  return JSON.stringify(value ?? null, (_, part: unknown) =>
+    typeof part === 'object' && part !== null && !Array.isArray(part)
+      ? Object.fromEntries(Object.entries(part).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : part,
+  );
+}
+
+/** A short name for a value, by which to tell whether it has changed. */
+export function digest(value: unknown): string {
+  return createHash('sha256').update(canonicalJson(value)).digest('hex').slice(0, 16);
+}
