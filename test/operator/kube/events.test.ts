@@ -1,0 +1,46 @@
+import { describe, expect, it } from 'vitest';
+import { systemClock } from '../../../src/operator/clock.js';
+import { EVENT_BURST, EventRecorder } from '../../../src/operator/kube/events.js';
+import { NODES } from '../../../src/operator/kube/objects.js';
+import { quietLog } from '../fake-api.js';
+
+const { signal } = new AbortController();
+const subject = { name: 'orders1', namespace: 'default', uid: 'u' };
+
+function recorder(send) {
+  const seen = { dropped: 0, logged: 0 };
+  const events = new EventRecorder({
+    api: { send },
+    resource: NODES,
+    identity: 'pod',
+    clock: { ...systemClock, elapsed: () => 0 },
+    log: { ...quietLog, info: () => seen.logged++ },
+    onDropped: () => seen.dropped++,
+  });
+  return { events, seen };
+}
+
+describe('events', () => {
+  it('are only logged past the burst, and leave room for warnings', async () => {
+    const sent = [];
+    const { events, seen } = recorder(async ({ body }) => sent.push(body));
+    for (let n = 0; n < EVENT_BURST + 7; n++) {
+      events.record(subject, { type: 'Normal', reason: 'Applied', message: 'm' }, signal);
+    }
+    events.record(subject, { type: 'Warning', reason: 'ApplyFailed', message: 'x'.repeat(5000) }, signal);
+    await events.flush();
+    expect(seen).toEqual({ dropped: 7, logged: EVENT_BURST + 7 });
+    expect(sent.at(-1)).toMatchObject({
+      reason: 'ApplyFailed',
+      involvedObject: { kind: 'AcmsNode', ...subject },
+    });
+    expect(sent.at(-1).message).toHaveLength(1024);
+  });
+
+  it('are counted as dropped when the server refuses them', async () => {
+    const { events, seen } = recorder(() => Promise.reject(new Error('forbidden')));
+    events.record(subject, { type: 'Normal', reason: 'Applied', message: 'm' }, signal);
+    await events.flush();
+    expect(seen.dropped).toBe(1);
+  });
+});
