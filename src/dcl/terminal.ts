@@ -1,0 +1,109 @@
+import type { TerminalLine } from './ssh/connection.js';
+import { visibleText } from './terminal-text.js';
+
+/** The most that a login or one command may print, in characters. */
+export const MAX_OUTPUT = 4 * 1024 * 1024;
+
+/** Enough of the end of the output to hold its last line, so that watching it costs constant time. */
+const TAIL_LENGTH = 1024;
+
+/** What to wait for. Both tests see the unfinished last line, which is where a prompt stands. */
+export interface Expectation {
+  readonly prompt: (line: string) => boolean;
+  /** Also ends the wait, once the node has been silent for `quietMs` after such a line. */
+  readonly stalled?: { readonly at: (line: string) => boolean; readonly quietMs: number } | undefined;
+  /** Replies to requests made of the terminal itself, by the escape sequence that makes them. */
+  readonly replies?: ReadonlyMap<string, string>;
+}
+
+export type Ending = 'prompt' | 'stalled' | 'timeout' | 'overflow' | 'closed' | 'cancelled';
+
+export interface Reading {
+  readonly ending: Ending;
+  /** All that was shown since the previous reading. */
+  readonly text: string;
+  readonly lastLine: string;
+}
+
+/** Types on a terminal line, and reads from it up to a prompt. One reading at a time. */
+export class Terminal {
+  private received = '';
+  private tail = '';
+  private ended: Ending | undefined;
+  private wake: (() => void) | undefined;
+  private readonly cancel = (): void => this.end('cancelled');
+
+  constructor(
+    private readonly line: TerminalLine,
+    private readonly timeoutMs: number,
+    private readonly signal?: AbortSignal,
+  ) {
+    line.stream.setEncoding('utf8');
+    line.stream.on('data', (data: string) => this.receive(data));
+    for (const event of ['end', 'close', 'error']) line.stream.on(event, () => this.end('closed'));
+    signal?.addEventListener('abort', this.cancel);
+    if (signal?.aborted === true) this.cancel();
+  }
+
+  get isOpen(): boolean {
+    return this.ended === undefined;
+  }
+
+  /** Types `keys`, forgetting whatever the node showed unasked before them. */
+  type(keys: string): void {
+    this.received = this.tail = '';
+    if (this.isOpen) this.line.stream.write(keys);
+  }
+
+  read({ prompt, stalled, replies }: Expectation): Promise<Reading> {
+    return new Promise((resolve) => {
+      let silence: NodeJS.Timeout | undefined;
+      const finish = (ending: Ending): void => {
+        clearTimeout(deadline);
+        clearTimeout(silence);
+        this.wake = undefined;
+        resolve({ ending, text: visibleText(this.received), lastLine: this.lastLine() });
+      };
+      const deadline = setTimeout(() => {
+        finish(stalled?.at(this.lastLine()) === true ? 'stalled' : 'timeout');
+      }, this.timeoutMs);
+
+      this.wake = () => {
+        clearTimeout(silence);
+        const line = this.lastLine();
+        if (this.ended !== 'overflow' && prompt(line)) return finish('prompt');
+        if (this.ended !== undefined) return finish(this.ended);
+        for (const [request, reply] of replies ?? []) {
+          if (this.tail.endsWith(request)) this.line.stream.write(reply);
+        }
+        if (stalled?.at(line) === true) silence = setTimeout(finish, stalled.quietMs, 'stalled');
+      };
+      this.wake();
+    });
+  }
+
+  close(): void {
+    this.end('closed');
+  }
+
+  private receive(data: string): void {
+    if (!this.isOpen) return;
+    this.received += data;
+    this.tail = (this.tail + data.replaceAll('\0', '')).slice(-TAIL_LENGTH);
+    if (this.received.length > MAX_OUTPUT) this.end('overflow');
+    else this.wake?.();
+  }
+
+  private lastLine(): string {
+    const start = Math.max(this.tail.lastIndexOf('\n'), this.tail.lastIndexOf('\r')) + 1;
+    return visibleText(this.tail.slice(start));
+  }
+
+  private end(ending: Ending): void {
+    if (!this.isOpen) return;
+    this.ended = ending;
+    this.signal?.removeEventListener('abort', this.cancel);
+    this.line.hangUp();
+    this.wake?.();
+  }
+}

@@ -1,0 +1,250 @@
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import ssh2 from 'ssh2';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { openShell } from '../../src/dcl/shell.js';
+import { fetchHostKey } from '../../src/dcl/ssh/connection.js';
+import { speakDcl } from '../support/small-dcl.js';
+
+const PASSWORD = 'Tr0ub4dor&3';
+const [hostKey, otherKey] = [1, 2].map(() => ssh2.utils.generateKeyPairSync('ecdsa', { bits: 256 }));
+const never = () => new Promise(() => {});
+
+function byPassword(context) {
+  if (context.method === 'password' && context.password === PASSWORD) context.accept();
+  else context.reject(['password', 'keyboard-interactive']);
+}
+
+async function listen(server) {
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  return server.address().port;
+}
+
+async function startNode({ authenticate = byPassword, greet, deliver, algorithms, ...dcl } = {}) {
+  const node = { attempts: [], typed: [], exchanges: [], clients: [] };
+  const server = new ssh2.Server({ hostKeys: [hostKey.private], algorithms }, (client) => {
+    node.clients.push(client);
+    client.setNoDelay(true);
+    client.on('error', () => {});
+    client.on('authentication', (context) => {
+      node.attempts.push(context.method);
+      authenticate(context);
+    });
+    client.on('session', (accept) => {
+      const session = accept().on('pty', (allow) => allow());
+      session.on('shell', async (open) => {
+        const stream = open();
+        const write = (text) => (deliver ? deliver(stream, text) : stream.write(text));
+        await greet?.(stream);
+        speakDcl(stream, write, { ...dcl, typed: node.typed });
+      });
+    });
+  });
+  const port = await listen(server);
+  node.options = {
+    host: '127.0.0.1',
+    port,
+    username: 'ACMSOPS',
+    hostKey: hostKey.public,
+    credentials: { password: PASSWORD },
+    timeoutMs: 20_000,
+    onExchange: (exchange) => node.exchanges.push(exchange),
+  };
+  node.open = async (overrides) => {
+    const shell = await openShell({ ...node.options, ...overrides });
+    onTestFinished(() => shell.close());
+    return shell;
+  };
+  return node;
+}
+
+/** Runs `action` until the node has `seen` it, then lets the time allowed run out. */
+async function timeOut(action, seen) {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const outcome = action().catch((error) => error);
+  while (!seen()) await new Promise(setImmediate);
+  vi.advanceTimersByTime(20_000);
+  return outcome;
+}
+
+describe('running commands', () => {
+  const oneByOne = (stream, text) => [...text].forEach((character) => stream.write(`${character}\0`));
+  it.each([
+    ['an ordinary terminal', {}],
+    ['no echo', { echo: false }],
+    ["a site's own prompt", { prompt: '\x1b[1mSPARKS>\x1b[0m ' }],
+    ['a prompt unlike any other', { prompt: 'sparks # ' }],
+    ['a banner', { greet: (stream) => stream.write('Cost: 5 $\r\n%SET-W-NOTSET, error\r\n') }],
+    ['one character a packet, with NULs', { deliver: oneByOne }],
+    ['wrapped echo', { deliver: (stream, text) => stream.write(text.replace(/.{60}/g, '$&\r\n')) }],
+  ])('returns output and status with %s', async (_, behaviour) => {
+    const shell = await (await startNode(behaviour)).open();
+    expect(await shell.run('WRITE SYS$OUTPUT "a ; b"')).toEqual({ output: 'a ; b\n', status: 1 });
+    expect(await shell.run('NONSENSE')).toMatchObject({ status: 0x38090 });
+  });
+
+  it('tells a login procedure what terminal it has', async () => {
+    let reply;
+    const greet = async (stream) => {
+      stream.write('\x1b[c');
+      [reply] = await once(stream, 'data');
+    };
+    await (await startNode({ greet })).open();
+    expect(String(reply)).toBe('\x1b[?1;2c');
+  });
+
+  it('is not fooled by output that imitates a prompt or a status', async () => {
+    const FAKE = ({ print }) => (print('>0123456789%X00000001\r\nK0123456789> \r\n$ '), 2);
+    const shell = await (await startNode({ commands: { FAKE } })).open();
+    expect(await shell.run('FAKE')).toMatchObject({ status: 2 });
+  });
+
+  it('sends a long command in lines that DCL can read, and commands one at a time', async () => {
+    const node = await startNode();
+    const shell = await node.open();
+    const text = 'x'.repeat(150);
+    const results = await Promise.all([
+      shell.run(`WRITE SYS$OUTPUT "${text}", "${text}", "${text}"`),
+      shell.run('WRITE SYS$OUTPUT "next"'),
+    ]);
+    expect(results.map(({ output }) => output)).toEqual([`${text.repeat(3)}\n`, 'next\n']);
+    expect(Math.max(...node.typed.map((line) => line.length))).toBeLessThan(255);
+  });
+
+  it('never answers a question, says what was asked, and carries on', async () => {
+    const answers = [];
+    const ASK = async ({ ask }) => void answers.push(await ask('Create a new file? [Y]: '));
+    const shell = await (await startNode({ commands: { ASK } })).open();
+    const [asked, next] = [shell.run('ASK'), shell.run('WRITE SYS$OUTPUT "ok"')];
+    await expect(asked).rejects.toMatchObject({
+      step: 'question',
+      message: expect.stringMatching(/Create a new file\?/),
+    });
+    expect(await next).toEqual({ output: 'ok\n', status: 1 });
+    expect(answers).toEqual([]);
+  });
+
+  it('answers a password prompt once, and keeps the echo out of errors and transcripts', async () => {
+    const LOGIN = async ({ ask }) => ask(`${(await ask('Password:')).toUpperCase()} is wrong. Password:`);
+    const node = await startNode({ commands: { LOGIN } });
+    const shell = await node.open();
+    const error = await shell.run('LOGIN', PASSWORD).catch((failure) => failure);
+    expect(error.message).toContain('[redacted] is wrong');
+    expect(JSON.stringify(node.exchanges)).not.toMatch(/tr0ub4dor/i);
+    expect(node.typed.filter((line) => line.includes(PASSWORD))).toEqual([PASSWORD]);
+  });
+});
+
+describe('a command that does not finish', () => {
+  it('has an unknown outcome after a timeout, and the next one is not sent', async () => {
+    const HANG = vi.fn(never);
+    const shell = await (await startNode({ commands: { HANG } })).open();
+    const error = await timeOut(
+      () => shell.run('HANG'),
+      () => HANG.mock.calls.length > 0,
+    );
+    expect(error).toMatchObject({ sent: true, message: 'HANG did not finish within 20000 ms' });
+    await expect(shell.run('HANG')).rejects.toMatchObject({ sent: false });
+    expect(HANG).toHaveBeenCalledOnce();
+  });
+
+  it('has an unknown outcome when the connection is cut, and shows no half of a secret', async () => {
+    const CUT = ({ write }) => (write(`row\r\n${PASSWORD.slice(0, 8)}`), node.clients[0].end(), never());
+    const node = await startNode({ commands: { CUT } });
+    const error = await (await node.open()).run('CUT').catch((failure) => failure);
+    expect(error).toMatchObject({ sent: true, message: expect.stringContaining('connection was lost') });
+    expect(error.message + JSON.stringify(node.exchanges)).not.toContain('Tr0ub');
+  });
+
+  it('is given up past the limit on output', async () => {
+    const FLOOD = ({ print }) => print('x'.repeat(5 * 1024 * 1024));
+    const shell = await (await startNode({ commands: { FLOOD } })).open();
+    await expect(shell.run('FLOOD')).rejects.toThrow(/more than the limit of 4 MiB/);
+    expect(shell.isOpen).toBe(false);
+  });
+
+  it('ends when the run is cancelled', async () => {
+    const run = new AbortController();
+    const node = await startNode({ commands: { HANG: () => (run.abort(), never()) } });
+    const shell = await node.open({ signal: run.signal });
+    await expect(shell.run('HANG')).rejects.toMatchObject({ sent: true, message: 'HANG was cancelled' });
+  });
+});
+
+describe('logging in', () => {
+  it('sends no credentials to a node with another host key', async () => {
+    const node = await startNode();
+    await expect(node.open({ hostKey: otherKey.public })).rejects.toMatchObject({ step: 'hostKey' });
+    expect(node.attempts).toEqual([]);
+  });
+
+  it.each(['', 'ssh-ed25519', 'SHA256:abc', `@revoked host ${hostKey.public}`])(
+    'refuses the pin %j before connecting',
+    async (pin) => {
+      const node = await startNode();
+      await expect(node.open({ hostKey: pin })).rejects.toThrow(/not a public key/);
+      expect(node.clients).toEqual([]);
+    },
+  );
+
+  it('fetches the host key without trying to log in, in a form that can be pinned', async () => {
+    const node = await startNode();
+    const offered = await fetchHostKey(node.options);
+    expect(node.attempts).toEqual([]);
+    expect((await node.open({ hostKey: `[node]:22 ${offered.text} comment` })).isOpen).toBe(true);
+  });
+
+  it('tries a wrong password once only', async () => {
+    const node = await startNode();
+    await expect(node.open({ credentials: { password: 'wrong' } })).rejects.toThrow(/refused the SSH login/);
+    expect(node.attempts).toEqual(['password']);
+  });
+
+  it('gives the password by keyboard-interactive where that is the only way', async () => {
+    const authenticate = (context) => {
+      if (context.method !== 'keyboard-interactive') return context.reject(['keyboard-interactive']);
+      context.prompt([{ prompt: 'Password:', echo: false }], ([answer]) =>
+        answer === PASSWORD ? context.accept() : context.reject(),
+      );
+    };
+    expect((await (await startNode({ authenticate })).open()).isOpen).toBe(true);
+  });
+
+  it('says that a password has expired', async () => {
+    const node = await startNode({ authenticate: (context) => context.requestChange('New:', () => {}) });
+    await expect(node.open()).rejects.toThrow(/password of ACMSOPS has expired/);
+  });
+
+  it.each([
+    [{}, /no SSH credentials/],
+    [{ privateKey: 'not a key' }, /cannot be read/],
+    [{ privateKey: otherKey.public }, /holds a public key/],
+  ])('explains unusable credentials (%#)', async (credentials, reason) => {
+    await expect((await startNode()).open({ credentials })).rejects.toThrow(reason);
+  });
+
+  it('uses old algorithms only when told to', async () => {
+    const node = await startNode({
+      algorithms: { kex: ['diffie-hellman-group1-sha1'], cipher: ['3des-cbc'] },
+    });
+    await expect(node.open()).rejects.toThrow(/set spec.ssh.legacyAlgorithms/);
+    expect((await node.open({ legacyAlgorithms: true })).isOpen).toBe(true);
+  });
+
+  it('types nothing into a login procedure that asks a question', async () => {
+    const node = await startNode({ prompt: 'Restart ACMS now? ' });
+    await expect(node.open()).rejects.toMatchObject({
+      step: 'login',
+      message: expect.stringMatching(/Restart ACMS now/),
+    });
+    expect(node.typed).toEqual([]);
+  });
+
+  it('gives up on a port that stays silent', async () => {
+    const { options } = await startNode();
+    const port = await listen(createServer((socket) => socket.resume().on('error', () => {})));
+    await expect(openShell({ ...options, port, timeoutMs: 50 })).rejects.toThrow(/no SSH login .* 50 ms/);
+  });
+});
