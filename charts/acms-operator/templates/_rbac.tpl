@@ -1,0 +1,74 @@
+{{/*
+A role and, if it has subjects, its binding. Takes `root`, `suffix`, `rules` (YAML), `subjects` and
+`namespace`; with no namespace the role is cluster-wide.
+*/}}
+{{- define "acms.role" -}}
+{{- $kind := ternary "ClusterRole" "Role" (empty .namespace) -}}
+{{- $base := include (ternary "acms.name" "acms.qualifiedName" (eq .namespace .root.Release.Namespace)) .root -}}
+{{- $name := printf "%s%s" $base .suffix -}}
+{{- $metadata := dict "name" $name "labels" (include "acms.labels" .root | fromYaml) -}}
+{{- with .namespace }}{{ $_ := set $metadata "namespace" . }}{{ end }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: {{ $kind }}
+metadata:
+  {{- toYaml $metadata | nindent 2 }}
+rules:
+  {{- .rules | trim | nindent 2 }}
+{{- with .subjects }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: {{ $kind }}Binding
+metadata:
+  {{- toYaml $metadata | nindent 2 }}
+roleRef:
+  apiGroup: rbac.authorization.k8s.io
+  kind: {{ $kind }}
+  name: {{ $name }}
+subjects:
+  {{- toYaml . | nindent 2 }}
+{{- end }}
+{{- end }}
+
+{{- define "acms.fleetRules" }}
+- apiGroups: [acmsoperator.io]
+  resources: [acmsnodes, acmsconfigs]
+  verbs: [list, watch]
+- apiGroups: [acmsoperator.io]
+  resources: [acmsnodes/status, acmsconfigs/status]
+  verbs: [patch]
+- apiGroups: [acmsoperator.io]
+  resources: [acmsdriftreports]
+  verbs: [get, list, watch, create, update]
+- apiGroups: ['']
+  resources: [events]
+  verbs: [create]
+- apiGroups: ['']
+  resources: [secrets]
+  verbs: [get]
+  {{- with .Values.rbac.secretNames }}
+  resourceNames: {{ toJson . }}
+  {{- end }}
+{{- end }}
+
+{{/* RBAC cannot narrow `create` to a name. */}}
+{{- define "acms.leaseRules" }}
+{{- $leases := list (include "acms.name" .) }}
+{{- range include "acms.deployments" . | fromJsonArray }}{{ $leases = append $leases .fullname }}{{ end }}
+- apiGroups: [coordination.k8s.io]
+  resources: [leases]
+  verbs: [create]
+- apiGroups: [coordination.k8s.io]
+  resources: [leases]
+  verbs: [get, update]
+  resourceNames: {{ uniq $leases | toJson }}
+{{- end }}
+
+{{- define "acms.auditorRules" }}
+- apiGroups: [acmsoperator.io]
+  resources: [acmsnodes, acmsconfigs, acmsdriftreports]
+  verbs: [get, list, watch]
+- apiGroups: ['']
+  resources: [events]
+  verbs: [get, list, watch]
+{{- end }}
