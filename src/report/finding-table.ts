@@ -1,0 +1,29 @@
+/** Findings as a Markdown table. */
+import type { Finding } from '../model/report.js';
+import { code, nodeNames, prose, tableHead, tableRow, type Block } from './markdown.js';
+import type { NodeGroup } from './node-groups.js';
+import { settingOf, shown } from './wording.js';
+
+const TITLES = ['Finding', 'Layer', 'Setting', 'Actual', 'Declared', 'Config', 'Meaning'];
+
+export function valueCell(value: string | undefined): string {
+  return value === undefined ? '' : code(shown(value));
+}
+
+export function findingTable<T extends Finding>(
+  { nodes, value: findings }: NodeGroup<readonly T[]>,
+  label: (finding: T) => string = ({ type }) => type,
+): Block {
+  const lines = findings.map((finding) =>
+    tableRow([
+      label(finding),
+      finding.layer,
+      code(settingOf(finding)),
+      valueCell(finding.actual),
+      valueCell(finding.desired),
+      code(finding.source),
+      prose(finding.message),
+    ]),
+  );
+  return { nodes, head: `#### ${nodeNames(nodes)}\n\n${tableHead(TITLES)}`, lines };
+}

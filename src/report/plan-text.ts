@@ -1,0 +1,51 @@
+/** A plan for a terminal. */
+import type { Finding } from '../model/report.js';
+import { count, printable } from '../model/text.js';
+import type { NodePlan } from '../reconcile/plan.js';
+import type { Colors } from './colors.js';
+import { columns } from './columns.js';
+import type { NodeGroup } from './node-groups.js';
+import { byRestart, outlineOf, type Changes, type Remainder } from './plan-outline.js';
+import { findingLines, indent, nodeHeading, obstacleLines, page, section } from './text-blocks.js';
+import { settingOf, valuesOf } from './wording.js';
+import { writeLines } from './write-lines.js';
+
+export function planText(plans: readonly NodePlan[], colors: Colors): string {
+  const outline = outlineOf(plans);
+  const troubled = outline.refused.length > 0 || outline.unread.length > 0;
+  return page([
+    ...outline.changes.map((group) => changeBlock(group, colors)),
+    section(colors.red('Refused: these nodes get no writes'), outline.refused, colors, obstacleLines),
+    ...remainderBlocks(outline, 'Drift that this plan does not mend', colors),
+    [colors.bold(troubled ? colors.red(outline.summary) : outline.summary)],
+  ]);
+}
+
+export function remainderBlocks(remainder: Remainder, driftTitle: string, colors: Colors): string[][] {
+  const { unread, drift, pending, skipped } = remainder;
+  return [
+    section(colors.red('Not read: the state of these is unknown'), unread, colors, obstacleLines),
+    section(colors.yellow(driftTitle), drift, colors, (findings) => findingLines(findings, colors)),
+    section(colors.cyan('Pending a restart'), pending, colors, (waits) => waitLines('Waits', waits, colors)),
+    section('Skipped: these nodes were not contacted', skipped, colors, obstacleLines),
+  ];
+}
+
+function changeBlock({ nodes, value: { writes, waits } }: NodeGroup<Changes>, colors: Colors): string[] {
+  const width = String(writes.length).length;
+  const steps = writes.flatMap((write, index) => {
+    const [head = '', ...fields] = writeLines(write, colors);
+    return [`${colors.dim(`${String(index + 1).padStart(width)}.`)} ${head}`, ...indent(fields, width + 2)];
+  });
+  return [
+    ...nodeHeading(nodes, colors, count(writes.length, 'write') + (nodes.length > 1 ? ' each' : '')),
+    ...indent([...steps, ...waitLines('Then waits', waits, colors)]),
+  ];
+}
+
+function waitLines(verb: string, waits: readonly Finding[], colors: Colors): string[] {
+  return byRestart(waits).flatMap(([restart, findings]) => [
+    colors.cyan(`${verb} for ${restart}:`),
+    ...indent(columns(findings.map((finding) => [settingOf(finding), valuesOf(finding)].map(printable)))),
+  ]);
+}

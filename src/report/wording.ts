@@ -1,0 +1,64 @@
+/** The words that every format uses for findings. They hold foreign text: each format escapes them. */
+import type { Finding, Report } from '../model/report.js';
+import { settingLabel } from '../model/rows.js';
+import { LAYERS, type Target } from '../model/table.js';
+
+export const SKIP_REASONS: Readonly<Record<NonNullable<Report['skipped']>, string>> = {
+  Suspended: 'suspended',
+  NothingDeclared: 'no config declares anything',
+};
+
+/** An empty value would otherwise be invisible. */
+export function shown(value: string): string {
+  return value === '' ? '""' : value;
+}
+
+export function settingOf({ table, key, field }: Pick<Finding, 'table' | 'key' | 'field'>): string {
+  return settingLabel(table, key ?? '', field);
+}
+
+/** `is 20, declared 30`. */
+export function valuesOf({ actual, desired }: Finding): string {
+  const parts = [
+    actual === undefined ? '' : `is ${shown(actual)}`,
+    desired === undefined ? '' : `declared ${shown(desired)}`,
+  ];
+  return parts.filter(Boolean).join(', ');
+}
+
+/** `active parameters, traps; stored traps`. */
+export function targetList(targets: readonly (Target & Pick<Finding, 'key' | 'field'>)[]): string {
+  return LAYERS.flatMap((layer) => {
+    const settings = new Set(targets.filter((target) => target.layer === layer).map(settingOf));
+    return settings.size === 0 ? [] : [`${layer} ${[...settings].join(', ')}`];
+  }).join('; ');
+}
+
+/** Something that keeps a node from being audited or written. */
+export interface Obstacle {
+  /** What it concerns, where that is less than the node. */
+  readonly what?: string;
+  readonly why: string;
+}
+
+/** A node's Unread findings, one entry for each cause. */
+export function unreadCauses(findings: readonly Finding[]): Obstacle[] {
+  const unread = findings.filter(({ type }) => type === 'Unread');
+  return [...new Set(unread.map(({ message }) => message))].map((why) => ({
+    what: targetList(unread.filter(({ message }) => message === why)),
+    why,
+  }));
+}
+
+export function isDrift({ type }: Finding): boolean {
+  return type === 'Changed' || type === 'Missing' || type === 'Unexpected';
+}
+
+/** `3 in sync, 1 drifted`, without the amounts that are zero. */
+export function tally(parts: readonly (readonly [amount: number, words: string])[]): string {
+  return parts.flatMap(([amount, words]) => (amount > 0 ? [`${amount} ${words}`] : [])).join(', ');
+}
+
+export function commitWords(commit: string | undefined): string {
+  return commit === undefined ? 'no recorded commit' : `commit ${commit}`;
+}
