@@ -1,0 +1,76 @@
+import type { ServerChannel } from 'ssh2';
+import { succeeded } from './dcl/conditions.js';
+import { Keyboard } from './keyboard.js';
+import { greeting } from './quirks.js';
+import { LineFault, openSession, type SessionOptions, type TerminalSession } from './session.js';
+
+/** Joins an SSH channel to a new DCL process. */
+export class TerminalChannel {
+  private readonly session: TerminalSession;
+  private finished = false;
+
+  /** `cut` drops the whole connection. */
+  constructor(
+    private readonly channel: ServerChannel,
+    private readonly options: SessionOptions,
+    private readonly cut: () => void,
+  ) {
+    this.session = openSession(options);
+    channel.on('error', cut);
+  }
+
+  close(): void {
+    this.finished = true;
+    this.session.close();
+  }
+
+  shell(hasPty: boolean): void {
+    const { process } = this.session;
+    const keyboard = new Keyboard(process, hasPty);
+    this.channel.setEncoding('latin1');
+    this.channel.on('data', (keys: string) => this.step(() => keyboard.type(keys)));
+    this.channel.on('end', () =>
+      this.step(() => {
+        keyboard.end();
+        process.loggedOut = true;
+      }),
+    );
+    this.step(() => {
+      const lines = greeting(process.machine.name, process.machine.time(), this.options.quirks ?? {});
+      process.screen.writeLine(lines.join('\n'));
+      keyboard.prompt();
+    });
+  }
+
+  /** Runs the command's lines with no prompt and no echo. A question gets the next line, or no answer. */
+  exec(command: string): void {
+    const { process } = this.session;
+    const keyboard = new Keyboard(process, false, false);
+    this.channel.resume();
+    this.step(() => {
+      keyboard.type(command);
+      keyboard.end();
+      process.loggedOut = true;
+    });
+  }
+
+  /** All that one piece of input prints goes out in one write. */
+  private step(work: () => void): void {
+    if (this.finished) return;
+    const { process } = this.session;
+    try {
+      work();
+    } catch (error) {
+      if (!(error instanceof LineFault)) throw error;
+      this.finished = true;
+      if (error.fault.startsWith('cut')) this.cut();
+      return;
+    }
+    const output = process.screen.drain();
+    if (output !== '') this.channel.write(output, 'latin1');
+    if (!process.loggedOut) return;
+    this.close();
+    this.channel.exit(succeeded(process.status) ? 0 : 1);
+    this.channel.end();
+  }
+}

@@ -1,0 +1,93 @@
+import { UTILITY_IMAGES, type Utility } from '../../dcl/syntax/utility-commands.js';
+import { formatTime, type SimulatedNode } from '../node/index.js';
+import { DclProcess, type Image, type Machine } from './dcl/process.js';
+import type { Quirks } from './quirks.js';
+import { Screen } from './screen.js';
+import { Acmscfg, CONFIG_FILE } from './utilities/acmscfg.js';
+import { Acmsmgr, SERVER_NODE } from './utilities/acmsmgr.js';
+import { Logins } from './utilities/logins.js';
+import type { Program } from './utilities/program.js';
+
+/** The line goes silent or is cut, before or after a command takes effect. Its output is lost either way. */
+export type TerminalFault = 'hang' | 'hang-after' | 'cut-before' | 'cut-after';
+
+export interface SessionOptions {
+  readonly node: SimulatedNode;
+  readonly username: string;
+  readonly password?: string;
+  /** More users and passwords for ACMSMGR LOGIN, besides the one above. */
+  readonly accounts?: Readonly<Record<string, string>>;
+  readonly quirks?: Partial<Quirks>;
+  /** Sees each command before it runs, as in `ACMSCFG SHOW TRAP`, and may answer with a fault. */
+  readonly onCommand?: (line: string) => TerminalFault | undefined;
+}
+
+/** Unwinds whatever DCL was doing when a fault struck. */
+export class LineFault extends Error {
+  constructor(readonly fault: TerminalFault) {
+    super(fault);
+  }
+}
+
+export interface TerminalSession {
+  readonly process: DclProcess;
+  /** Ends the process, and with it its ACMSMGR logins. */
+  close(): void;
+}
+
+const ENVIRONMENT = Object.entries(UTILITY_IMAGES)
+  .map(([symbol, image]) => `$ ${symbol} :== $SYS$SYSTEM:${image}\n`)
+  .join('');
+
+/** What users have created on each node. */
+const disks = new WeakMap<SimulatedNode, Map<string, string>>();
+
+export function openSession(options: SessionOptions): TerminalSession {
+  const { node, username, password, quirks = {} } = options;
+  const logins = new Logins(node, { ...options.accounts, ...(password && { [username]: password }) });
+  const images = new Map([
+    [UTILITY_IMAGES.ACMSCFG, imageOf('ACMSCFG', new Acmscfg(node, quirks), options)],
+    [UTILITY_IMAGES.ACMSMGR, imageOf('ACMSMGR', new Acmsmgr(node, logins, quirks), options)],
+  ]);
+  const process = new DclProcess(machineOf(node, images), username.toUpperCase(), new Screen(quirks));
+  return { process, close: () => logins.close() };
+}
+
+/** Runs a command procedure in a new process, with no SSH. */
+export function runProcedure(
+  node: SimulatedNode,
+  text: string,
+  options: Partial<SessionOptions> = {},
+): { output: string; status: number } {
+  const session = openSession({ username: 'SYSTEM', ...options, node });
+  const { process } = session;
+  process.settle(() => process.runProcedure(text));
+  session.close();
+  return { output: process.screen.drain().replaceAll('\r\n', '\n'), status: process.status };
+}
+
+function imageOf(name: Utility, program: Program, { onCommand }: SessionOptions): Image {
+  return (commandLine, process) => {
+    const fault = onCommand?.(`${name} ${commandLine.trim()}`);
+    if (fault === undefined) return program.run(commandLine, process);
+    if (fault.endsWith('-after')) process.attempt(() => program.run(commandLine, process));
+    throw new LineFault(fault);
+  };
+}
+
+function machineOf(node: SimulatedNode, images: ReadonlyMap<string, Image>): Machine {
+  const name = node.name.toUpperCase();
+  const files = disks.get(node) ?? new Map([['SYS$STARTUP:ACMS$MGMT_ENV.COM', ENVIRONMENT]]);
+  disks.set(node, files);
+  return {
+    name,
+    logicals: new Map([
+      ['ACMS$MGMT_CONFIG', CONFIG_FILE],
+      [SERVER_NODE, name],
+    ]),
+    time: () => formatTime(node.now()),
+    image: (image) => images.get(image),
+    readFile: (file) => (file === CONFIG_FILE && node.configFile ? '' : files.get(file)),
+    writeFile: (file, text) => files.set(file, text),
+  };
+}
