@@ -67,5 +67,8 @@ it('OpenSSH runs one command with a password', async () => {
 });
 
 it('OpenSSH reports a command that fails', async () => {
-  expect(await ssh(['-tt'], ['ACMSCFG SHOW TRAP'])).toMatchObject({ code: 1, output: /IVVERB/ });
+  expect(await ssh(['-tt'], ['ACMSCFG SHOW TRAP'])).toMatchObject({
+    code: 1,
+    output: expect.stringContaining('IVVERB'),
+  });
 });

@@ -23,13 +23,15 @@ export interface UtilityCommand {
 export class UnknownWordError extends DclSyntaxError {
   constructor(
     readonly role: 'verb' | 'object' | 'qualifier',
-    readonly word: string,
+    word: string,
     candidates: readonly string[],
   ) {
     const shown = role === 'qualifier' ? `/${word}` : word;
-    if (word === '') super(`the ${role} is missing`);
-    else if (candidates.length > 1) super(`${shown} is ambiguous: it can mean ${candidates.join(', ')}`);
-    else super(`${shown} is not a known ${role} here`);
+    const fault =
+      candidates.length > 1
+        ? `is ambiguous: it can mean ${candidates.join(', ')}`
+        : `is not a known ${role} here`;
+    super(word === '' ? `the ${role} is missing` : `${shown} ${fault}`);
   }
 }
 

@@ -18,8 +18,9 @@ async function start(options = {}) {
 
 async function connect({ port }, login = { password: 'sesame' }) {
   const client = new ssh2.Client().connect({ host: '127.0.0.1', port, username: 'acmsops', ...login });
+  client.on('error', () => undefined);
   await once(client, 'ready');
-  return client.on('error', () => undefined);
+  return client;
 }
 
 function exec(client, command) {
