@@ -26,8 +26,10 @@ export interface TrapRow extends TrapKey, Readonly<TrapFields> {
 
 /** -1 is a real value: no threshold. */
 const THRESHOLDS = { exists: [-1, 0, 1], event_severity: [-1, 1, 2, 4, 8] };
-const NEW_ROW = { min: -1, max: -1, severity: 'info', alarms_sent: 0, alarm_last_sent: ZERO_TIME } as const;
-const FRESH_TABLE: readonly TrapRow[] = [{ entity: '*', name: '*', parameter: 'exists', ...NEW_ROW, min: 1 }];
+const NEW_ROW = { min: -1, max: -1, severity: 'error', alarms_sent: 0, alarm_last_sent: ZERO_TIME } as const;
+const FRESH_TABLE: readonly TrapRow[] = [
+  { entity: '*', name: '*', parameter: 'exists', ...NEW_ROW, min: 1, severity: 'info' },
+];
 
 /** The trap table of the file, or of a running manager. */
 export class TrapTable {

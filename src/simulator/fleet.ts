@@ -1,0 +1,68 @@
+import { randomBytes } from 'node:crypto';
+import { createRequire } from 'node:module';
+import { loadIdl, type Idl } from '../oncrpc/index.js';
+import { SimulatedNode, type NodeOptions } from './node/index.js';
+import { ServedNode, type ServeOptions, type SshOptions } from './served-node.js';
+
+export const SSH_USER = 'ACMSOPS';
+
+export interface FleetOptions extends Partial<Omit<ServeOptions, 'ssh'>> {
+  readonly count: number;
+  /** The number in the first node's name. Default 1. */
+  readonly first?: number;
+  /** `false` serves RPC alone. */
+  readonly ssh?: false | Pick<SshOptions, 'quirks' | 'legacyAlgorithms' | 'accounts'>;
+  readonly node?: Omit<NodeOptions, 'name'>;
+}
+
+/** What logs in to every node, under the keys of a Kubernetes Secret. */
+export type FleetSecret = Readonly<Record<'ssh-privatekey' | 'password', string>>;
+
+export interface Fleet {
+  readonly nodes: readonly ServedNode[];
+  /** Undefined in a fleet with no SSH. */
+  readonly secret: FleetSecret | undefined;
+  close(): Promise<void>;
+}
+
+let bundled: Idl | undefined;
+let login: Promise<{ secret: FleetSecret; authorizedKey: string }> | undefined;
+
+export function bundledIdl(): Idl {
+  return (bundled ??= loadIdl(createRequire(import.meta.url).resolve('#idl/simulator.x')));
+}
+
+/** Starts nodes named node1, node2 and so on. Each takes a descriptor for RPC, the portmapper and SSH. */
+export async function startFleet(options: FleetOptions): Promise<Fleet> {
+  const { count, first = 1, portmapper = true, latencyMs = 0, lateMs = 30_000 } = options;
+  const { idl = bundledIdl(), onError = () => undefined } = options;
+  const access = options.ssh === false ? undefined : await (login ??= makeLogin());
+  const ssh = access && {
+    ...options.ssh,
+    username: SSH_USER,
+    password: access.secret.password,
+    authorizedKey: access.authorizedKey,
+  };
+  const serving: ServeOptions = { idl, portmapper, ssh, latencyMs, lateMs, onError };
+  const nodes = Array.from(
+    { length: count },
+    (_, index) =>
+      new ServedNode(new SimulatedNode({ ...options.node, name: `node${first + index}` }), serving),
+  );
+  const close = async (): Promise<void> => void (await Promise.all(nodes.map((node) => node.close())));
+  try {
+    for (const node of nodes) await node.open();
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  return { nodes, secret: access?.secret, close };
+}
+
+/** Made anew in each process, and shared by its fleets. */
+async function makeLogin(): Promise<{ secret: FleetSecret; authorizedKey: string }> {
+  const { generateKeys } = await import('./terminal/keys.js');
+  const { privateKey, publicKey } = generateKeys();
+  const password = `P${randomBytes(10).toString('hex').toUpperCase()}`;
+  return { secret: { 'ssh-privatekey': privateKey, password }, authorizedKey: publicKey };
+}

@@ -1,0 +1,45 @@
+import { SSH_USER } from './fleet.js';
+import type { ServedNode } from './served-node.js';
+
+export const SECRET_NAME = 'acms-ssh';
+export const LOOPBACK = '127.0.0.1';
+
+export interface ManifestOptions {
+  readonly activeVia?: 'rpc' | 'ssh';
+  readonly legacyAlgorithms?: boolean;
+}
+
+export interface NodeManifest {
+  readonly apiVersion: string;
+  readonly kind: 'AcmsNode';
+  readonly metadata: { readonly name: string; readonly labels: Readonly<Record<string, string>> };
+  readonly spec: object;
+}
+
+/** The AcmsNode that reaches `served`. Every third node is `env: staging`, and shards `a` and `b` alternate. */
+export function manifestOf(
+  served: ServedNode,
+  { activeVia, legacyAlgorithms }: ManifestOptions = {},
+): NodeManifest {
+  const { node, rpc, terminal } = served;
+  const number = Number(/\d+$/.exec(node.name)?.[0]);
+  const labels = { env: number % 3 === 0 ? 'staging' : 'prod', shard: number % 2 === 0 ? 'b' : 'a' };
+  const ssh = terminal && {
+    port: terminal.port,
+    username: SSH_USER,
+    secretRef: { name: SECRET_NAME },
+    hostKey: terminal.hostKey,
+    ...(legacyAlgorithms && { legacyAlgorithms }),
+  };
+  return {
+    apiVersion: 'acmsoperator.io/v1alpha1',
+    kind: 'AcmsNode',
+    metadata: { name: node.name, labels },
+    spec: {
+      host: LOOPBACK,
+      rpc: rpc.portmapperPort === undefined ? { port: rpc.port } : { portmapperPort: rpc.portmapperPort },
+      ...(ssh && { ssh }),
+      ...(activeVia === 'ssh' && { activeVia }),
+    },
+  };
+}
