@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { continuationLines } from './quote.js';
 import { redactor, type Redact } from './redact.js';
-import { ShellError, type ShellStep } from './shell-error.js';
+import { ShellError } from './shell-error.js';
 import { openTerminalLine, TERMINAL_WIDTH, type SshLogin } from './ssh/connection.js';
 import { MAX_OUTPUT, Terminal, type Expectation, type Reading } from './terminal.js';
 
@@ -26,15 +26,18 @@ export interface ShellOptions extends SshLogin {
   readonly onExchange?: ((exchange: Exchange) => void) | undefined;
 }
 
+export interface RunOptions {
+  /** Answers the command's `Password:` prompt. No other question is ever answered. */
+  readonly password?: string;
+  readonly signal?: AbortSignal;
+}
+
 /** A DCL process on a node. */
 export interface DclShell {
   /** False once the connection is lost or given up; no command is sent after that. */
   readonly isOpen: boolean;
-  /**
-   * Runs one command, after any that are already waiting. `password` answers its `Password:` prompt;
-   * no other question is ever answered. Rejects with a `ShellError` or a `DclQuotingError`.
-   */
-  run(command: string, password?: string): Promise<CommandResult>;
+  /** Runs one command, after any that are waiting. Rejects with a `ShellError` or a `DclQuotingError`. */
+  run(command: string, options?: RunOptions): Promise<CommandResult>;
   close(): void;
 }
 
@@ -55,11 +58,11 @@ const LOGIN: Expectation = {
   ]),
 };
 
-/** Logs in to a node and readies its DCL for commands. */
+/** Logs in to a node and readies its DCL for commands. `options.signal` covers only this. */
 export async function openShell(options: ShellOptions): Promise<DclShell> {
-  const terminal = new Terminal(await openTerminalLine(options), options.timeoutMs, options.signal);
+  const terminal = new Terminal(await openTerminalLine(options), options.timeoutMs);
   const shell = new TerminalShell(terminal, options);
-  await shell.start();
+  await terminal.cancellable(options.signal, () => shell.start());
   return shell;
 }
 
@@ -101,8 +104,11 @@ class TerminalShell implements DclShell {
     if (setup.ending !== 'prompt') this.failLogin(setup);
   }
 
-  run(command: string, password?: string): Promise<CommandResult> {
-    const result = this.queue.then(() => this.runNow(command, password));
+  run(command: string, { password, signal }: RunOptions = {}): Promise<CommandResult> {
+    const result = this.queue.then(() => {
+      if (signal?.aborted === true) throw new ShellError('command', 'cancelled');
+      return this.terminal.cancellable(signal, () => this.runNow(command, password));
+    });
     this.queue = result.catch(() => undefined);
     return result;
   }
@@ -121,13 +127,16 @@ class TerminalShell implements DclShell {
       LINE_LENGTH,
     );
     if (!this.isOpen) throw new ShellError('command', 'the SSH connection is closed');
+    if (/\p{Cc}/u.test(password ?? '')) {
+      throw new ShellError('credentials', 'the password cannot be typed: it holds a control character');
+    }
     this.atPrompt = false;
     const reading = await this.converse(command, lines, password);
     const [, printed] = reading.text.split(`<${this.word}`);
     const [output = '', rest = ''] = (printed ?? '').replace(/^ *\n/, '').split(`>${this.word}%X`);
 
     if (reading.ending === 'stalled') return this.leaveQuestion(command, output, reading);
-    if (reading.ending !== 'prompt') throw this.giveUp('command', command, reading, true);
+    if (reading.ending !== 'prompt') throw this.giveUp(command, reading, true);
     this.atPrompt = true;
     if (!/^[0-9A-F]{8}\b/.test(rest)) {
       this.report(command, reading.text);
@@ -142,7 +151,7 @@ class TerminalShell implements DclShell {
     for (const line of lines.slice(0, -1)) {
       this.terminal.type(`${line}\r`);
       const reading = await this.terminal.read({ prompt: this.isPrompt });
-      if (reading.ending !== 'prompt') throw this.giveUp('command', command, reading, false);
+      if (reading.ending !== 'prompt') throw this.giveUp(command, reading, false);
     }
     const stalled = { at: (line: string) => QUESTION.test(line), quietMs: 500 };
     const wantsPassword = (line: string): boolean => password !== undefined && PASSWORD_PROMPT.test(line);
@@ -169,13 +178,13 @@ class TerminalShell implements DclShell {
   }
 
   private failLogin(reading: Reading): never {
-    const { message } = this.giveUp('login', 'the login', reading, false);
+    const { message } = this.giveUp('the login', reading, false);
     const advice = `${this.options.username} must get to a DCL prompt with no menu or question`;
     throw new ShellError('login', reading.ending === 'cancelled' ? message : `${message}; ${advice}`);
   }
 
   /** With DCL's state unknown nothing more can be typed safely, so the connection is dropped. */
-  private giveUp(step: ShellStep, what: string, reading: Reading, sent: boolean): ShellError {
+  private giveUp(what: string, reading: Reading, sent: boolean): ShellError {
     this.terminal.close();
     this.report(what, wholeLines(reading));
     const causes = {
@@ -186,6 +195,7 @@ class TerminalShell implements DclShell {
       stalled: `${what} stopped at a question`,
       prompt: `${what} ended early`,
     };
+    const step = reading.ending === 'timeout' ? 'timeout' : 'command';
     return new ShellError(step, causes[reading.ending] + this.lastWords(reading), sent);
   }
 

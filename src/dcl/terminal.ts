@@ -31,18 +31,26 @@ export class Terminal {
   private tail = '';
   private ended: Ending | undefined;
   private wake: (() => void) | undefined;
-  private readonly cancel = (): void => this.end('cancelled');
 
   constructor(
     private readonly line: TerminalLine,
     private readonly timeoutMs: number,
-    private readonly signal?: AbortSignal,
   ) {
     line.stream.setEncoding('utf8');
     line.stream.on('data', (data: string) => this.receive(data));
     for (const event of ['end', 'close', 'error']) line.stream.on(event, () => this.end('closed'));
-    signal?.addEventListener('abort', this.cancel);
-    if (signal?.aborted === true) this.cancel();
+  }
+
+  /** Does `work`, hanging up if `signal` fires meanwhile. */
+  async cancellable<T>(signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T> {
+    const cancel = (): void => this.end('cancelled');
+    signal?.addEventListener('abort', cancel);
+    if (signal?.aborted === true) cancel();
+    try {
+      return await work();
+    } finally {
+      signal?.removeEventListener('abort', cancel);
+    }
   }
 
   get isOpen(): boolean {
@@ -102,7 +110,6 @@ export class Terminal {
   private end(ending: Ending): void {
     if (!this.isOpen) return;
     this.ended = ending;
-    this.signal?.removeEventListener('abort', this.cancel);
     this.line.hangUp();
     this.wake?.();
   }

@@ -130,11 +130,16 @@ describe('running commands', () => {
     const LOGIN = async ({ ask }) => ask(`${(await ask('Password:')).toUpperCase()} is wrong. Password:`);
     const node = await startNode({ commands: { LOGIN } });
     const shell = await node.open();
-    const error = await shell.run('LOGIN', PASSWORD).catch((failure) => failure);
+    const error = await shell.run('LOGIN', { password: PASSWORD }).catch((failure) => failure);
     expect(error.message).toContain('[redacted] is wrong');
     expect(JSON.stringify(node.exchanges)).not.toMatch(/tr0ub4dor/i);
     expect(node.typed.filter((line) => line.includes(PASSWORD))).toEqual([PASSWORD]);
   });
+});
+
+it('refuses a password whose second line would run as a command', async () => {
+  const shell = await (await startNode()).open();
+  await expect(shell.run('LOGIN', { password: 'a\rLOGOUT' })).rejects.toMatchObject({ sent: false });
 });
 
 describe('a command that does not finish', () => {
@@ -168,8 +173,11 @@ describe('a command that does not finish', () => {
   it('ends when the run is cancelled', async () => {
     const run = new AbortController();
     const node = await startNode({ commands: { HANG: () => (run.abort(), never()) } });
-    const shell = await node.open({ signal: run.signal });
-    await expect(shell.run('HANG')).rejects.toMatchObject({ sent: true, message: 'HANG was cancelled' });
+    const shell = await node.open();
+    await expect(shell.run('HANG', { signal: run.signal })).rejects.toMatchObject({
+      sent: true,
+      message: 'HANG was cancelled',
+    });
   });
 });
 

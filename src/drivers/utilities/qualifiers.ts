@@ -1,0 +1,49 @@
+/** What ACMSCFG and ACMSMGR call the catalogue's tables and fields. */
+import type { TableName, Target } from '../../model/table.js';
+
+export type Utility = 'ACMSCFG' | 'ACMSMGR';
+
+/** The command procedure that defines both utilities' symbols. */
+export const DEFINE_UTILITIES = '@SYS$STARTUP:ACMS$MGMT_ENV.COM';
+
+export const OBJECTS: Readonly<Record<TableName, string>> = {
+  interfaces: 'INTERFACE',
+  parameters: 'PARAMETER',
+  collections: 'COLLECTION',
+  traps: 'TRAP',
+  errorFilters: 'FILTER',
+  acc: 'ACC',
+  tsc: 'TSC',
+  qti: 'QTI',
+  cp: 'CP',
+  applications: 'EXC',
+  servers: 'SERVER',
+};
+
+/** The tables in the Remote Manager's configuration file. */
+export const CONFIG_FILE_TABLES: readonly TableName[] = ['interfaces', 'parameters', 'collections', 'traps'];
+
+/** Only where a qualifier is not the column's name in upper case. */
+const RENAMED: Readonly<Partial<Record<TableName, Readonly<Record<string, string>>>>> = {
+  collections: {
+    state: 'COLL_STATE',
+    'storage.begin': 'STORAGE_BEGIN_TIME',
+    'storage.end': 'STORAGE_END_TIME',
+  },
+  traps: { min: 'TRAP_MIN', max: 'TRAP_MAX' },
+  applications: { name: 'APPLICATION' },
+  servers: {
+    name: 'SERVER',
+    maximum_instances: 'MAX_INSTANCE',
+    minimum_instances: 'MIN_INSTANCE',
+    server_proc_dmpflag: 'SP_DUMP_FLAG',
+  },
+};
+
+export function qualifierName(table: TableName, column: string): string {
+  return RENAMED[table]?.[column] ?? column.replace('.', '_').toUpperCase();
+}
+
+export function utilityFor({ table, layer }: Target): Utility {
+  return layer === 'stored' && CONFIG_FILE_TABLES.includes(table) ? 'ACMSCFG' : 'ACMSMGR';
+}

@@ -1,0 +1,73 @@
+/** Screens with a heading, a ruler, and one row to a line. Their widths are not documented, so words count. */
+import { parseMessage } from '../../../dcl/messages.js';
+import { isRuler, logicalLines, ScreenError, wordsOf, type Line, type Screen, type Word } from './lines.js';
+
+export interface Layout {
+  /** Matches the heading once it is in lower case and has lost its blanks. */
+  readonly heading: RegExp;
+  /** Matches the start of a row, after any node name. */
+  readonly rowStart: RegExp;
+}
+
+export interface ColumnRow extends Line {
+  /** Without ACMSMGR's node column. */
+  readonly words: readonly Word[];
+}
+
+export interface Columns {
+  readonly rows: readonly ColumnRow[];
+  /** The length of each of the ruler's parts, without the node column. */
+  readonly widths: readonly number[];
+}
+
+export function readColumns(screen: Screen, { heading, rowStart }: Layout): Columns {
+  const skipped = screen.utility === 'ACMSMGR' ? 1 : 0;
+  const startsRow = (text: string): boolean =>
+    rowStart.test(text.trim().split(/\s+/).slice(skipped).join(' '));
+  const lines = logicalLines(screen, startsRow).filter(({ text }) => parseMessage(text) === undefined);
+  const rulerAt = lines.findIndex(({ text }) => isRuler(text));
+  const ruler = lines[rulerAt];
+  const above = lines.slice(0, rulerAt).map(({ text }) => text);
+  if (ruler === undefined || !heading.test(above.join('').slice(-1000).replace(/\s/g, '').toLowerCase())) {
+    throw new ScreenError("the table's heading is not there");
+  }
+
+  const rows = lines.slice(rulerAt + 1).map((line) => ({ ...line, words: wordsOf(line.text) }));
+  if (rows.length === 0 && screen.unfinished === true) {
+    throw new ScreenError('it ends after the heading, with no prompt to show that the table is empty');
+  }
+  if (skipped > 0)
+    requireOneNode(rows.filter(({ text }) => startsRow(text)).map(({ words }) => words[0]?.text));
+  return {
+    rows: rows.map((row) => ({ ...row, words: row.words.slice(skipped) })),
+    widths: wordsOf(ruler.text)
+      .slice(skipped)
+      .map(({ text }) => text.length),
+  };
+}
+
+export function requireOneNode(names: readonly (string | undefined)[]): void {
+  if (new Set(names.map((name) => name?.toUpperCase())).size > 1) {
+    throw new ScreenError('it shows more than one node; give the command one /NODE');
+  }
+}
+
+/**
+ * Splits `entity name... keyword rest...` at the first `keyword` after the name, which can hold blanks.
+ * Undefined if there is none, or if the name looks like several columns.
+ */
+export function splitAtKeyword(
+  { text }: Line,
+  words: readonly Word[],
+  keyword: (word: string, next: string) => boolean,
+): { entity: string; name: string; rest: readonly Word[] } | undefined {
+  const at = words.findIndex((word, index) => index > 1 && keyword(word.text, words[index + 1]?.text ?? ''));
+  const [entity, first] = words;
+  if (at < 0 || entity === undefined || first === undefined) return undefined;
+  const name = text.slice(first.start, words[at - 1]?.end);
+  return isName(name) ? { entity: entity.text, name, rest: words.slice(at) } : undefined;
+}
+
+export function isName(text: string): boolean {
+  return /^[!-~][ -~]*$/.test(text) && !text.includes('  ');
+}

@@ -1,0 +1,165 @@
+/** One DCL process on a node, in which both utilities run. */
+import { messagesIn } from '../../dcl/messages.js';
+import { qualifier } from '../../dcl/quote.js';
+import { redactor, type Redact } from '../../dcl/redact.js';
+import { ShellError } from '../../dcl/shell-error.js';
+import { openShell, type CommandResult, type DclShell, type Exchange } from '../../dcl/shell.js';
+import { messageOf } from '../../model/errors.js';
+import type { Log } from '../../model/log.js';
+import { displayName, type AcmsNode, type SshSpec } from '../../model/node.js';
+import type { Credentials } from '../credentials.js';
+import { complaintIn, explain } from './complaints.js';
+import { DEFINE_UTILITIES } from './qualifiers.js';
+
+export interface SessionOptions {
+  readonly credentials: () => Promise<Credentials>;
+  readonly timeoutMs: number;
+  readonly log: Log;
+  /** Is given every command and what it printed, with secrets hidden. */
+  readonly onExchange?: (exchange: Exchange) => void;
+}
+
+interface Process {
+  readonly shell: DclShell;
+  readonly ssh: SshSpec;
+  readonly password: string | undefined;
+  /** The /NODE and /USER of every ACMSMGR command, once it has access. */
+  access?: string;
+  cutsLines?: boolean;
+}
+
+const LOGIN = 'ACMSMGR LOGIN';
+const LONG_LINE = 'x'.repeat(140);
+
+/** Connects on first use and again after a loss. Methods reject with a `ShellError`. One call at a time. */
+export class UtilitySession {
+  redact: Redact = (text) => text;
+  private process: Process | undefined;
+  // Credentials that were refused are not tried again: OpenVMS locks an account after a few failures.
+  private sshRefusal: ShellError | undefined;
+  private loginRefusal: ShellError | undefined;
+
+  constructor(
+    private readonly node: AcmsNode,
+    private readonly options: SessionOptions,
+  ) {}
+
+  async connect(signal: AbortSignal): Promise<void> {
+    await this.current(signal);
+  }
+
+  /** Runs an ACMSCFG or ACMSMGR command. A `ShellError`'s `sent` is about this command alone. */
+  async run(command: string, signal: AbortSignal): Promise<CommandResult> {
+    const process = await this.current(signal);
+    if (!command.startsWith('ACMSMGR')) return process.shell.run(command, { signal });
+    process.access ??= await this.gainAccess(process, signal).catch(beforeSending);
+    return process.shell.run(command + process.access, { signal });
+  }
+
+  /** Whether the terminal drops the end of a long line. Only asked when a screen gives cause. */
+  async cutsLines(signal: AbortSignal): Promise<boolean> {
+    const process = await this.current(signal);
+    if (process.cutsLines === undefined) {
+      const { output } = await process.shell.run(`WRITE SYS$OUTPUT "${LONG_LINE}"`, { signal });
+      process.cutsLines = !output.replaceAll('\n', '').includes(LONG_LINE);
+    }
+    return process.cutsLines;
+  }
+
+  /** Logs out of the Remote Manager, where a login would hold one of `max_logins` until it expired. */
+  async close(): Promise<void> {
+    const { process } = this;
+    this.process = undefined;
+    if (process?.access !== undefined && process.ssh.acmsmgr.access === 'login') {
+      await process.shell.run(`ACMSMGR LOGOUT${process.access}`).catch(() => undefined);
+    }
+    process?.shell.close();
+  }
+
+  private async current(signal: AbortSignal): Promise<Process> {
+    if (this.sshRefusal !== undefined) throw this.sshRefusal;
+    if (this.process?.shell.isOpen === true) return this.process;
+    try {
+      this.process = await this.open(signal);
+      return this.process;
+    } catch (error) {
+      if (error instanceof ShellError && error.step === 'credentials') this.sshRefusal = error;
+      return beforeSending(error);
+    }
+  }
+
+  private async open(signal: AbortSignal): Promise<Process> {
+    const { host, ssh } = this.node.spec;
+    if (ssh === undefined) throw new ShellError('connect', 'the node has no spec.ssh');
+    const credentials = await this.options.credentials().catch((error: unknown) => {
+      throw new ShellError('credentials', messageOf(error));
+    });
+    const secrets = [credentials.password, credentials.passphrase, credentials.acmsmgrPassword];
+    this.redact = redactor(secrets);
+    const { timeoutMs } = this.options;
+    const onExchange = (exchange: Exchange): void => this.record(exchange);
+    const shell = await openShell({ ...ssh, host, credentials, secrets, timeoutMs, signal, onExchange });
+    try {
+      const { output, status } = await shell.run(DEFINE_UTILITIES, { signal });
+      const complaint = complaintIn(output, status);
+      if (complaint.idents.includes('OPENIN')) {
+        const advice = `check that ACMS is installed, and that ${ssh.username} can read the file`;
+        throw new ShellError('login', `${DEFINE_UTILITIES} failed: ${explain(complaint, '')}; ${advice}`);
+      }
+    } catch (error) {
+      shell.close();
+      throw error;
+    }
+    return { shell, ssh, password: credentials.acmsmgrPassword ?? credentials.password };
+  }
+
+  /** /NODE is always given, because the account's ACMS$MGMT_SERVER_NODE could name other nodes. */
+  private async gainAccess({ shell, ssh, password }: Process, signal: AbortSignal): Promise<string> {
+    if (this.loginRefusal !== undefined) throw this.loginRefusal;
+    const name =
+      ssh.acmsmgr.node ??
+      (await shell.run('WRITE SYS$OUTPUT F$GETSYI("NODENAME")', { signal })).output.trim();
+    if (!/^[\w$][\w$.-]*$/.test(name)) {
+      throw new ShellError('login', `"${name}" is not the name of one node; set spec.ssh.acmsmgr.node`);
+    }
+    const node = qualifier('NODE', name.toUpperCase());
+    if (ssh.acmsmgr.access === 'proxy') return node;
+    if (password === undefined) {
+      throw new ShellError(
+        'credentials',
+        `${LOGIN} needs an acmsmgr-password or password in the node's secret`,
+      );
+    }
+
+    const access = node + qualifier('USER', (ssh.acmsmgr.username ?? ssh.username).toUpperCase());
+    const { output, status } = await shell.run(LOGIN + access, { password, signal });
+    const complaint = complaintIn(codesOnly(output), status);
+    if (!complaint.failed) return access;
+    this.loginRefusal = new ShellError(
+      'credentials',
+      `${LOGIN} failed: ${explain(complaint, 'ACMS$MGMT_READ')}`,
+    );
+    throw this.loginRefusal;
+  }
+
+  private record(exchange: Exchange): void {
+    const { command, output, status } = exchange;
+    this.options.log.debug(command, { node: displayName(this.node), status });
+    this.options.onExchange?.(
+      command.startsWith(LOGIN) ? { ...exchange, output: codesOnly(output) } : exchange,
+    );
+  }
+}
+
+/** What a login prints may hold the password in a form that redaction misses, such as cut short. */
+function codesOnly(output: string): string {
+  return messagesIn(output)
+    .map(({ line }) => `${line.split(',', 1).join()}\n`)
+    .join('');
+}
+
+/** A failure on the way to a command means that the command itself was not sent. */
+function beforeSending(error: unknown): never {
+  if (!(error instanceof ShellError)) throw error;
+  throw error.sent ? new ShellError('login', error.message) : error;
+}
