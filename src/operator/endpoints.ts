@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type ServerResponse } from 'node:http';
 import type { Registry } from 'prom-client';
-import { messageOf } from './log.js';
+import { InputError, messageOf } from '../model/errors.js';
 
 export interface EndpointOptions {
   /** Undefined listens on every address. */
@@ -47,7 +47,7 @@ export async function serveEndpoints({
   try {
     await once(server.listen({ host, port }), 'listening');
   } catch (error) {
-    throw new Error(
+    throw new InputError(
       `cannot serve health and metrics: ${messageOf(error)}. Choose another --listen address.`,
       {
         cause: error,

@@ -1,24 +1,18 @@
 import winston from 'winston';
-
-type Fields = Record<string, unknown>;
-
-export interface Log {
-  debug(message: string, fields?: Fields): void;
-  info(message: string, fields?: Fields): void;
-  warn(message: string, fields?: Fields): void;
-  error(message: string, fields?: Fields): void;
-}
+import type { Log, LogFields } from '../model/log.js';
 
 /** One JSON object a line. `fields` are added to every line. */
-export function jsonLog(stream: NodeJS.WritableStream, level: string, fields: Fields): winston.Logger {
-  return winston.createLogger({
+export function jsonLog(stream: NodeJS.WritableStream, level: string, fields: LogFields): Log {
+  const logger = winston.createLogger({
     level,
     defaultMeta: fields,
     format: winston.format.combine(winston.format.timestamp(), winston.format.json()),
     transports: [new winston.transports.Stream({ stream })],
   });
-}
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  // winston formats a line before it looks at the level, and drivers log every call.
+  const at = (name: string): Log['info'] =>
+    logger.isLevelEnabled(name)
+      ? (message, more) => void logger.log({ ...more, level: name, message })
+      : () => undefined;
+  return { debug: at('debug'), info: at('info'), warn: at('warn'), error: at('error') };
 }

@@ -1,7 +1,5 @@
-/** Names that users, the chart and dashboards rely on. This file imports nothing. */
-
-export const GROUP = 'acmsoperator.io';
-export const GROUP_VERSION = `${GROUP}/v1alpha1`;
+/** Names that users, the chart and dashboards rely on. */
+import { GROUP } from '../model/node.js';
 
 /** On an AcmsNode or AcmsConfig: each new value asks for a pass now, and ends any back-off. */
 export const RECONCILE_ANNOTATION = `${GROUP}/reconcile-at`;

@@ -1,5 +1,7 @@
+import { FINDING_TYPES, STATES } from '../model/report.js';
+import { LAYERS } from '../model/table.js';
 import { RECONCILE_ANNOTATION, RESUME_ANNOTATION } from './names.js';
-import { ROLLOUT_PHASES, STANDINGS, SYNC_STATES } from './status.js';
+import { ROLLOUT_PHASES, STANDINGS } from './status.js';
 
 /** A structural OpenAPI schema, as a CRD takes it. The API server drops any field that these leave out. */
 export type Schema = Record<string, unknown>;
@@ -49,15 +51,20 @@ function status(description: string, properties: Record<string, Schema>): Schema
   };
 }
 
+const layers = object('The state of each layer. One for which nothing is declared is left out.', {
+  active: oneOf('What runs now, and is lost at a restart.', STATES),
+  stored: oneOf('What the next start reads.', STATES),
+});
+
 export const nodeStatusSchema = status('What the operator last found on the node.', {
   observedLabels: text('A digest of the labels that this status describes.'),
   shard: text('The shard that looks after the node.'),
-  state: oneOf('The worse state of the two layers.', SYNC_STATES),
-  reachable: { type: 'boolean', description: 'Whether the node answered. Left out if it was not asked.' },
-  layers: object('The state of each layer. One for which nothing is declared is left out.', {
-    active: oneOf('What runs now, and is lost at a restart.', SYNC_STATES),
-    stored: oneOf('What the next start reads.', SYNC_STATES),
-  }),
+  state: oneOf('The worse state of the two layers.', STATES),
+  reachable: {
+    type: 'boolean',
+    description: 'Whether every path to the node, RPC and SSH, worked. Left out if none was tried.',
+  },
+  layers,
   drift: count('How many findings are drift. The AcmsDriftReport of the same name lists them.'),
   pendingRestart: names('What must restart before the stored values take effect.'),
   configs: list(
@@ -119,7 +126,7 @@ export const configStatusSchema = status('How the selected nodes stand, over all
 });
 
 const setting = {
-  layer: text('active or stored.'),
+  layer: oneOf('The layer.', LAYERS),
   table: text('The table, such as parameters or collections.'),
   key: text('The parameter or row, such as max_logins or exc/ORDERS/runtime.'),
   field: text('The field of the row.'),
@@ -127,37 +134,43 @@ const setting = {
 };
 
 const finding = object('One way in which the node differs, or could not be compared.', {
-  type: oneOf('Unmanaged is an undeclared row that stays; it is not drift.', [
-    'Changed',
-    'Missing',
-    'Unexpected',
-    'PendingRestart',
-    'Unmanaged',
-    'Unread',
-  ]),
+  type: oneOf('Unmanaged is an undeclared row that stays; it is not drift.', FINDING_TYPES),
   ...setting,
   desired: text('The declared value.'),
   actual: text('The value on the node.'),
+  restart: text('What a PendingRestart waits for.'),
   message: text('What it means.'),
 });
+
+export const correctionsSchema = list(
+  'The latest changes that the operator made to the node, newest first.',
+  object(
+    'One value that was written and read back.',
+    {
+      time: time('When it was written.'),
+      ...setting,
+      from: text('The value before. Left out for a row that was added.'),
+      to: text('The value after. Left out for a row that was deleted.'),
+    },
+    ['time', 'layer', 'table', 'key'],
+  ),
+);
 
 /** The fields of an AcmsDriftReport beside apiVersion, kind and metadata. It has no status. */
 export const driftReportProperties: Record<string, Schema> = {
   report: object("One node's audit result.", {
-    state: oneOf('Unknown means that something could not be read.', SYNC_STATES),
+    state: oneOf('Unknown means that something was not read.', STATES),
+    layers,
+    tables: object('The tables that were audited, or were to be.', {
+      active: names('On the active layer.'),
+      stored: names('On the stored layer.'),
+    }),
     findings: list('The findings.', finding),
+    omittedFindings: count('How many findings were left out to bound the size.'),
+    skipped: oneOf('Why the node was not contacted.', ['Suspended', 'NothingDeclared']),
+    refusals: names('Why the node gets no writes.'),
+    corrections: correctionsSchema,
+    takenAt: time('When the report last changed. A pass that finds the same leaves it as it is.'),
+    commit: text('The Git commit of the configs at that time, if they are annotated with it.'),
   }),
-  corrections: list(
-    'The latest changes that the operator made to the node, newest first.',
-    object(
-      'One value that was written and read back.',
-      {
-        time: time('When it was written.'),
-        ...setting,
-        from: text('The value before. Left out for a row that was added.'),
-        to: text('The value after. Left out for a row that was deleted.'),
-      },
-      ['time', 'layer', 'table', 'key'],
-    ),
-  ),
 };

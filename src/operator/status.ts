@@ -1,7 +1,6 @@
 /** What the operator writes to the API. status-schema.ts describes each field. */
-
-export const SYNC_STATES = ['InSync', 'PendingRestart', 'Drifted', 'Unknown'] as const;
-export type SyncState = (typeof SYNC_STATES)[number];
+import type { Data } from '../model/data.js';
+import type { Report, State } from '../model/report.js';
 
 export const STANDINGS = ['InSync', 'PendingRestart', 'Drifted', 'Waiting', 'Failed'] as const;
 /** Where one node stands with one config. */
@@ -40,9 +39,9 @@ interface CommonStatus {
 export interface NodeStatus extends CommonStatus {
   observedLabels?: string;
   shard?: string;
-  state?: SyncState;
+  state?: State;
   reachable?: boolean;
-  layers?: { active?: SyncState; stored?: SyncState };
+  layers?: Report['layers'];
   drift?: number;
   pendingRestart?: string[];
   configs?: ConfigStanding[];
@@ -58,7 +57,7 @@ export interface RolloutStatus {
   failed?: string[];
   resumes?: number;
   lastHandledResume?: string;
-  completedSpec?: Record<string, unknown>;
+  completedSpec?: Data;
 }
 
 export interface NodeCounts {
@@ -74,15 +73,4 @@ export interface NodeCounts {
 
 export interface ConfigStatus extends CommonStatus, Partial<NodeCounts> {
   rollout?: RolloutStatus;
-}
-
-export interface Correction {
-  time: string;
-  layer: string;
-  table: string;
-  key: string;
-  field?: string;
-  from?: string;
-  to?: string;
-  source?: string;
 }

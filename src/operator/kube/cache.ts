@@ -1,5 +1,6 @@
 import { backoff, jittered, pause, type Clock } from '../clock.js';
-import { messageOf, type Log } from '../log.js';
+import { messageOf } from '../../model/errors.js';
+import type { Log } from '../../model/log.js';
 import { withChildSignal } from '../signals.js';
 import { ApiError, GONE, NOT_FOUND, refusedWith, type KubeApi } from './api.js';
 import { asList, asObject, keyOf, pathOf, shapes, type KubeObject, type Resource } from './objects.js';

@@ -1,5 +1,6 @@
 import { jittered, pause, type Clock } from '../clock.js';
-import { messageOf, type Log } from '../log.js';
+import { messageOf } from '../../model/errors.js';
+import type { Log } from '../../model/log.js';
 import { withChildSignal } from '../signals.js';
 import { CONFLICT, NOT_FOUND, refusedWith, unlessRefused } from './api.js';
 import { microTime, type Lease, type LeaseRecord } from './lease.js';
@@ -13,8 +14,8 @@ const REQUEST_TIMEOUT = 1 / 4;
 export interface Term {
   /** Aborts when the Lease is lost or could not be renewed in time. */
   readonly signal: AbortSignal;
-  /** Throws if the term is over. Call it before each write: a process that was frozen runs its timers late. */
-  assertHeld(): void;
+  /** Aborts the signal if the term is overdue. Ask before each write: a frozen process runs its timers late. */
+  held(): boolean;
 }
 
 export interface ElectionOptions {
@@ -96,15 +97,15 @@ export class Election {
       log.warn(`Stopped leading: ${why}.`, { lease: lease.name });
     };
     const expire = (): void => lose('the Lease could not be renewed in time');
-    const assertHeld = (): void => {
+    const held = (): boolean => {
       if (clock.elapsed() >= hold.until) expire();
-      term.signal.throwIfAborted();
+      return !term.signal.aborted;
     };
     let cancelExpiry = clock.after(hold.until - clock.elapsed(), expire);
     const keepRenewing = async (ended: AbortSignal): Promise<void> => {
       for (;;) {
         await pause(clock, durationMs * RENEW_EVERY, ended);
-        if (ended.aborted) return;
+        if (ended.aborted || !held()) return;
         const renewed = await this.attempt(term.signal, (signal) => this.renew(hold, signal));
         if (renewed === 'taken') lose('the Lease was taken or deleted');
         else if (renewed) {
@@ -120,7 +121,7 @@ export class Election {
     try {
       await withChildSignal(term.signal, (leading) => {
         renewing = keepRenewing(leading.signal);
-        return lead({ signal: term.signal, assertHeld });
+        return lead({ signal: term.signal, held });
       });
     } finally {
       await renewing;

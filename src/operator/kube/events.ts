@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import type { Clock } from '../clock.js';
-import { messageOf, type Log } from '../log.js';
+import { messageOf } from '../../model/errors.js';
+import type { Log } from '../../model/log.js';
 import { clip } from '../text.js';
 import type { KubeApi } from './api.js';
-import { EVENTS, pathOf, type Resource } from './objects.js';
+import { EVENTS, pathOf, type Metadata, type Resource } from './objects.js';
 
 /** A change to a large fleet must not flood the API server. What is dropped is still in the log. */
 export const EVENT_BURST = 100;
@@ -18,19 +19,14 @@ export interface Notice {
   message: string;
 }
 
-export interface Subject {
-  name: string;
-  namespace: string;
-  uid: string;
-}
+export type Subject = Pick<Metadata, 'name' | 'namespace' | 'uid'>;
 
-export interface RecorderOptions {
+export interface RecorderContext {
   api: KubeApi;
-  resource: Resource;
-  identity: string;
+  settings: { identity: string };
+  metrics: { droppedEvents: { inc(): void } };
   clock: Clock;
   log: Log;
-  onDropped: () => void;
 }
 
 /** Logs notices about one kind of object and sends them as Events, in the background and at most once. */
@@ -42,21 +38,24 @@ export class EventRecorder {
   };
   private readonly sending = new Set<Promise<unknown>>();
 
-  constructor(private readonly options: RecorderOptions) {}
+  constructor(
+    private readonly context: RecorderContext,
+    private readonly resource: Resource,
+  ) {}
 
   record(subject: Subject, notice: Notice, signal: AbortSignal): void {
-    const { api, resource, log, onDropped } = this.options;
+    const { api, log, metrics } = this.context;
     const { name, namespace } = subject;
-    const about = { kind: resource.kind, namespace, name, reason: notice.reason };
+    const about = { kind: this.resource.kind, namespace, name, reason: notice.reason };
     log[notice.type === 'Normal' ? 'info' : 'warn'](notice.message, about);
     if (!this.spend(notice.type)) {
-      onDropped();
+      metrics.droppedEvents.inc();
       return;
     }
     const sent = api
       .send({ method: 'POST', path: pathOf(EVENTS, namespace), body: this.event(subject, notice) }, signal)
       .catch((error: unknown) => {
-        onDropped();
+        metrics.droppedEvents.inc();
         if (!signal.aborted) log.warn('Cannot record an event.', { ...about, error: messageOf(error) });
       })
       .finally(() => this.sending.delete(sent));
@@ -69,7 +68,7 @@ export class EventRecorder {
 
   private spend(type: Notice['type']): boolean {
     const bucket = this.allowance[type];
-    const now = this.options.clock.elapsed();
+    const now = this.context.clock.elapsed();
     bucket.left = Math.min(EVENT_BURST, bucket.left + ((now - bucket.at) / 1000) * EVENTS_PER_SECOND);
     bucket.at = now;
     if (bucket.left < 1) return false;
@@ -78,14 +77,15 @@ export class EventRecorder {
   }
 
   private event({ name, namespace, uid }: Subject, { type, reason, message }: Notice): object {
-    const { resource, identity, clock } = this.options;
+    const { settings, clock } = this.context;
+    const { apiVersion, kind } = this.resource;
     const time = clock.now().toISOString();
     const prefix = name.slice(0, MAX_NAME_PREFIX).replace(/[.-]+$/, '');
     return {
       apiVersion: EVENTS.apiVersion,
       kind: EVENTS.kind,
       metadata: { name: `${prefix}.${randomUUID()}` },
-      involvedObject: { apiVersion: resource.apiVersion, kind: resource.kind, name, namespace, uid },
+      involvedObject: { apiVersion, kind, name, namespace, uid },
       type,
       reason,
       message: clip(message, MAX_MESSAGE),
@@ -94,7 +94,7 @@ export class EventRecorder {
       lastTimestamp: time,
       source: { component: 'acms-operator' },
       reportingComponent: 'acms-operator',
-      reportingInstance: identity,
+      reportingInstance: settings.identity,
     };
   }
 }

@@ -2,7 +2,7 @@ import http from 'node:http';
 import https from 'node:https';
 import { KubeConfig } from '@kubernetes/client-node';
 import type { Clock } from '../clock.js';
-import { messageOf } from '../log.js';
+import { InputError, messageOf } from '../../model/errors.js';
 
 /** Service account tokens and certificates rotate on disk, so they are read again this often. */
 const CREDENTIALS_MS = 60_000;
@@ -28,7 +28,7 @@ export function findApiServer(file: string | undefined, clock: Clock): ApiServer
     !URL.canParse(cluster.server) ||
     (/^http:/.test(cluster.server) && !cluster.skipTLSVerify)
   ) {
-    throw new Error(
+    throw new InputError(
       'no Kubernetes cluster with an https address is configured. Run in a pod, set KUBECONFIG, or pass --kubeconfig FILE.',
     );
   }
@@ -64,9 +64,12 @@ function loadKubeconfig(file: string | undefined): KubeConfig {
   } catch (error) {
     // A YAML error goes on to quote the file, which holds credentials.
     const [cause] = messageOf(error).split('\n');
-    throw new Error(`cannot read the kubeconfig${file === undefined ? '' : ` ${file}`}: ${cause ?? ''}`, {
-      cause: error,
-    });
+    throw new InputError(
+      `cannot read the kubeconfig${file === undefined ? '' : ` ${file}`}: ${cause ?? ''}`,
+      {
+        cause: error,
+      },
+    );
   }
   return config;
 }

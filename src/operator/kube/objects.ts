@@ -1,5 +1,5 @@
 import { Ajv } from 'ajv';
-import { GROUP_VERSION } from '../names.js';
+import { API_VERSION, type Named } from '../../model/node.js';
 
 export interface Metadata {
   name: string;
@@ -29,10 +29,10 @@ export interface Resource {
   plural: string;
 }
 
-export const NODES: Resource = { apiVersion: GROUP_VERSION, kind: 'AcmsNode', plural: 'acmsnodes' };
-export const CONFIGS: Resource = { apiVersion: GROUP_VERSION, kind: 'AcmsConfig', plural: 'acmsconfigs' };
+export const NODES: Resource = { apiVersion: API_VERSION, kind: 'AcmsNode', plural: 'acmsnodes' };
+export const CONFIGS: Resource = { apiVersion: API_VERSION, kind: 'AcmsConfig', plural: 'acmsconfigs' };
 export const REPORTS: Resource = {
-  apiVersion: GROUP_VERSION,
+  apiVersion: API_VERSION,
   kind: 'AcmsDriftReport',
   plural: 'acmsdriftreports',
 };
@@ -48,7 +48,7 @@ export function pathOf(resource: Resource, namespace?: string, name?: string): s
   return `/${root}/${resource.apiVersion}${scope}/${resource.plural}${object}`;
 }
 
-export function keyOf({ namespace, name }: { namespace: string; name: string }): string {
+export function keyOf({ namespace, name }: Named): string {
   return `${namespace}/${name}`;
 }
 

@@ -98,9 +98,9 @@ describe('an election', () => {
     let frozenMs = 0;
     const a = candidate('a', { ...systemClock, elapsed: () => performance.now() + frozenMs });
     await pass(1);
-    a.terms[0].assertHeld();
+    expect(a.terms[0].held()).toBe(true);
     frozenMs = 10_000;
-    expect(() => a.terms[0].assertHeld()).toThrow('no longer the leader');
+    expect([a.terms[0].held(), a.terms[0].signal.aborted]).toEqual([false, true]);
   });
 
   it('renews while the leader winds down, and then hands over without waiting for expiry', async () => {

@@ -9,14 +9,16 @@ const subject = { name: 'orders1', namespace: 'default', uid: 'u' };
 
 function recorder(send) {
   const seen = { dropped: 0, logged: 0 };
-  const events = new EventRecorder({
-    api: { send },
-    resource: NODES,
-    identity: 'pod',
-    clock: { ...systemClock, elapsed: () => 0 },
-    log: { ...quietLog, info: () => seen.logged++ },
-    onDropped: () => seen.dropped++,
-  });
+  const events = new EventRecorder(
+    {
+      api: { send },
+      settings: { identity: 'pod' },
+      clock: { ...systemClock, elapsed: () => 0 },
+      log: { ...quietLog, info: () => seen.logged++ },
+      metrics: { droppedEvents: { inc: () => seen.dropped++ } },
+    },
+    NODES,
+  );
   return { events, seen };
 }
 

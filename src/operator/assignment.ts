@@ -1,0 +1,77 @@
+import { desiredStates } from '../manifests/merge.js';
+import type { AcmsConfig } from '../model/config.js';
+import type { Desired } from '../model/desired.js';
+import type { AcmsNode } from '../model/node.js';
+import { matches } from '../model/selector.js';
+import { completedConfig, type ConfigEntry, type NodeEntry } from './entries.js';
+import { holdsBack } from './rollout.js';
+import { digest } from './text.js';
+
+/** Everything that one pass over a node is decided from. */
+export interface Assignment {
+  readonly entry: NodeEntry;
+  /** The configs that select the node, by name. */
+  readonly configs: readonly ConfigEntry[];
+  /** Those of them whose rollout has not reached the node. */
+  readonly held: readonly ConfigEntry[];
+  /** Changes with any of the specs, and when the user asks for a pass. */
+  readonly inputs: string;
+  /** What the configs ask of the node if those in `held` may write nothing. */
+  desired(node: AcmsNode, held: readonly ConfigEntry[]): Desired;
+}
+
+/** The configs of one namespace at one moment. */
+export class ConfigSet {
+  private readonly merged = new Map<string, (node: AcmsNode) => Desired>();
+  readonly entries: readonly ConfigEntry[];
+
+  constructor(entries: Iterable<ConfigEntry>) {
+    this.entries = [...entries].sort((a, b) => (a.name < b.name ? -1 : 1));
+  }
+
+  assign(entry: NodeEntry): Assignment {
+    const configs = this.entries.filter(({ selector }) => matches(selector, entry.labels));
+    const versions = configs.map(({ revision, request }) => [revision, request]);
+    return {
+      entry,
+      configs,
+      held: configs.filter((config) => holdsBack(config, entry.name)),
+      inputs: digest([entry.uid, entry.generation, entry.request, versions]),
+      desired: (node, held) => this.merger(held)(node),
+    };
+  }
+
+  private merger(held: readonly ConfigEntry[]): (node: AcmsNode) => Desired {
+    const key = held.map(({ name }) => name).join(' ');
+    const merger =
+      this.merged.get(key) ??
+      desiredStates(
+        this.entries.flatMap((entry) => {
+          const config = entry.parsed.value;
+          if (!config) return [];
+          return held.includes(entry) ? heldBack(config, completedConfig(entry)) : [config];
+        }),
+      );
+    this.merged.set(key, merger);
+    return merger;
+  }
+}
+
+/**
+ * A held config keeps its claims, so that no config of lower priority steps in. Its earlier spec stands just
+ * below it for the same reason: otherwise dropping a value would hand it to another config on every node at once.
+ */
+function heldBack(config: AcmsConfig, earlier: AcmsConfig | undefined): AcmsConfig[] {
+  const audited: AcmsConfig = { ...config, mode: 'audit' };
+  return earlier ? [audited, { ...earlier, mode: 'audit', priority: earlier.priority - 0.5 }] : [audited];
+}
+
+export function sameAssignment(a: Assignment, b: Assignment): boolean {
+  const held = ({ held }: Assignment): string => held.map(({ name }) => name).join(' ');
+  return a.inputs === b.inputs && a.entry.labelsDigest === b.entry.labelsDigest && held(a) === held(b);
+}
+
+/** The Git commits that the configs are annotated with. */
+export function commitOf({ configs }: Assignment): string | undefined {
+  return [...new Set(configs.flatMap(({ commit }) => commit ?? []))].join(', ') || undefined;
+}

@@ -1,0 +1,138 @@
+import { messageOf } from '../model/errors.js';
+import { pause } from './clock.js';
+import { conditionOf } from './conditions.js';
+import { configNotices, configStatus } from './config-status.js';
+import type { LeaderContext } from './context.js';
+import type { ConfigEntry, Entry } from './entries.js';
+import type { Inventory, InventoryListener } from './inventory.js';
+import { CONFLICT, NOT_FOUND, unlessRefused } from './kube/api.js';
+import { EventRecorder } from './kube/events.js';
+import { CONFIGS } from './kube/objects.js';
+import { statusPatch } from './kube/status-patch.js';
+import { memberOf } from './members.js';
+import { WorkQueue, type PassEnd } from './queue.js';
+import { ShardRoster } from './shard-roster.js';
+import type { ConfigStatus } from './status.js';
+import { canonicalJson } from './text.js';
+
+/** Changes to nodes are gathered for this long before their configs are counted again. */
+const GATHER_MS = 100;
+/** A status in which only the counts have moved is written no more often than this. */
+const PROGRESS_MS = 2000;
+const CONCURRENCY = 4;
+const RETRY_MS = 500;
+
+/** Writes the status of configs, and so drives their rollouts. One process does this for all shards. */
+export class Coordinator implements InventoryListener {
+  private readonly queue: WorkQueue;
+  private readonly roster: ShardRoster;
+  private readonly events: EventRecorder;
+  private readonly stirred = new Set<string>();
+  private readonly writtenAt = new Map<string, number>();
+  private cancelGathering: (() => void) | undefined;
+
+  constructor(
+    private readonly context: LeaderContext,
+    private readonly inventory: Inventory,
+  ) {
+    const { clock, settings } = context;
+    this.roster = new ShardRoster(context);
+    this.events = new EventRecorder(context, CONFIGS);
+    this.queue = new WorkQueue({
+      clock,
+      concurrency: CONCURRENCY,
+      resyncMs: settings.resyncMs,
+      retryMs: RETRY_MS,
+      pass: (key) => this.pass(key).catch((error: unknown) => this.failed(key, error)),
+    });
+  }
+
+  /** Works until `stop` aborts, which it must when the term does. */
+  async run(stop: AbortSignal): Promise<void> {
+    const { clock, metrics, settings } = this.context;
+    this.inventory.listeners.add(this);
+    metrics.configSource = () => this.inventory.configs.values();
+    this.queueAll();
+    this.queue.start();
+    while (!stop.aborted) {
+      if (await this.roster.refresh()) this.queueAll();
+      await pause(clock, settings.lease.durationMs / 3, stop);
+    }
+    this.inventory.listeners.delete(this);
+    metrics.configSource = undefined;
+    this.cancelGathering?.();
+    await this.queue.stop();
+    await this.events.flush();
+  }
+
+  nodeChanged(before: Entry | undefined, after: Entry | undefined): void {
+    const node = after ?? before;
+    if (node) this.stirred.add(node.namespace);
+    this.cancelGathering ??= this.context.clock.after(GATHER_MS, () => {
+      this.cancelGathering = undefined;
+      for (const namespace of this.stirred) {
+        for (const { key } of this.inventory.configsIn(namespace)) this.queue.add(key);
+      }
+      this.stirred.clear();
+    });
+  }
+
+  configChanged(before: Entry | undefined, after: Entry | undefined): void {
+    const config = after ?? before;
+    if (config) this.queue.add(config.key);
+  }
+
+  becameCurrent(): void {
+    this.queueAll();
+  }
+
+  private queueAll(): void {
+    for (const { key } of this.inventory.configs.values()) this.queue.add(key);
+  }
+
+  private async pass(key: string): Promise<PassEnd> {
+    const { clock } = this.context;
+    const config = this.inventory.configs.get(key);
+    if (!config) {
+      this.writtenAt.delete(key);
+      return { result: 'gone' };
+    }
+    if (!this.inventory.current) return { result: 'done' };
+
+    const nodes = this.inventory.selectedBy(config);
+    await this.roster.learn(nodes.map(({ status }) => status.shard));
+    const members = nodes.map((node) => memberOf(config, node, (shard) => this.roster.isRunning(shard)));
+    const status = configStatus(config, members, clock.now());
+    if (canonicalJson(status) === canonicalJson(config.status)) return { result: 'done' };
+
+    const quietMs = (this.writtenAt.get(key) ?? -Infinity) + PROGRESS_MS - clock.elapsed();
+    if (quietMs > 0 && onlyProgress(config.status, status)) return { result: 'done', againWithinMs: quietMs };
+    await this.write(config, status);
+    return { result: 'done' };
+  }
+
+  /** A rollout must not advance from a stale copy. If the config has changed, its watch brings another pass. */
+  private async write(config: ConfigEntry, status: ConfigStatus): Promise<void> {
+    const { api, clock, term } = this.context;
+    const request = statusPatch(CONFIGS, config, status, 'resourceVersion');
+    const answer = await unlessRefused(api.send(request, term.signal), CONFLICT, NOT_FOUND);
+    if (answer === undefined) return;
+    this.writtenAt.set(config.key, clock.elapsed());
+    this.inventory.configs.wrote(answer);
+    for (const notice of configNotices(config.status, status))
+      this.events.record(config, notice, term.signal);
+  }
+
+  private failed(key: string, error: unknown): PassEnd {
+    const { log, term } = this.context;
+    if (!term.signal.aborted) log.error('Cannot update a config.', { config: key, error: messageOf(error) });
+    return { result: 'failed' };
+  }
+}
+
+/** Whether a change is no more than nodes reporting in. */
+function onlyProgress(before: ConfigStatus, after: ConfigStatus): boolean {
+  const gist = (status: ConfigStatus): string =>
+    canonicalJson([status.observedGeneration, conditionOf(status, 'Ready')?.reason, status.rollout]);
+  return Boolean(after.pending || after.waiting) && gist(before) === gist(after);
+}

@@ -1,0 +1,133 @@
+import { isIncomplete } from '../reconcile/plan.js';
+import { afterFailure, waitLeft } from './apply-backoff.js';
+import { sameAssignment, type Assignment } from './assignment.js';
+import type { LeaderContext } from './context.js';
+import { MAX_CORRECTIONS, type DriftReports } from './drift-reports.js';
+import type { Inventory } from './inventory.js';
+import { NOT_FOUND, unlessRefused } from './kube/api.js';
+import type { EventRecorder } from './kube/events.js';
+import { NODES } from './kube/objects.js';
+import { statusPatch } from './kube/status-patch.js';
+import {
+  changeNotice,
+  correctionsOf,
+  invalidOutcome,
+  nodeStatus,
+  verdictNotice,
+  visitedOutcome,
+  type Deeds,
+  type NodeOutcome,
+} from './node-outcome.js';
+import { invalidity } from './node-verdict.js';
+import type { PassEnd } from './queue.js';
+import { canonicalJson } from './text.js';
+import { visit, type Visit } from './visit.js';
+
+export interface PassParts {
+  readonly inventory: Inventory;
+  readonly reports: DriftReports;
+  readonly events: EventRecorder;
+}
+
+/** One pass over one node: read it, write what differs, and record what came of it. */
+export class NodePass {
+  /** By UID, until the API has them. An API fault must not lose a correction, or end a back-off. */
+  private readonly unrecorded = new Map<string, Deeds>();
+
+  constructor(
+    private readonly context: LeaderContext,
+    private readonly parts: PassParts,
+  ) {}
+
+  /** Rejects on a fault of the API. Faults of the node go into its status. */
+  async run(assignment: Assignment): Promise<PassEnd> {
+    const { clock } = this.context;
+    const before = this.deedsSoFar(assignment);
+    const invalid = invalidity(assignment);
+    if (invalid) await this.record(assignment, invalidOutcome(invalid, clock.now()), before);
+    const node = assignment.entry.parsed.value;
+    if (invalid || !node) return { result: 'done' };
+
+    const gate = { outdated: false };
+    const mayWrite = (): boolean => {
+      gate.outdated = !this.stillStands(assignment);
+      return !gate.outdated && waitLeft(before.backoff, clock.now()) === 0;
+    };
+    const visited = await visit(node, assignment, mayWrite, this.context);
+    const deeds = this.takeNote(assignment, visited, before);
+    if (gate.outdated && !visited.result) return { result: 'done' };
+    await this.record(assignment, visitedOutcome(assignment, visited, deeds, clock.now()), deeds);
+
+    const unread =
+      visited.reachable !== undefined && visited.remaining.findings.some(({ type }) => type === 'Unread');
+    const againWithinMs = waitLeft(deeds.backoff, clock.now()) || undefined;
+    return { result: unread || deeds.backoff ? 'failed' : 'done', againWithinMs };
+  }
+
+  forget(uid: string): void {
+    this.unrecorded.delete(uid);
+  }
+
+  /** Whatever makes this false also queues the node again. */
+  private stillStands(assignment: Assignment): boolean {
+    const { inventory } = this.parts;
+    const latest = inventory.assignment(assignment.entry.key);
+    return inventory.current && latest !== undefined && sameAssignment(assignment, latest);
+  }
+
+  private deedsSoFar({ entry, inputs }: Assignment): Deeds {
+    const { corrections, lastChangeTime, backoff } = this.unrecorded.get(entry.uid) ?? {
+      ...entry.status,
+      corrections: [],
+    };
+    return { corrections, lastChangeTime, backoff: backoff?.inputs === inputs ? backoff : undefined };
+  }
+
+  private takeNote(assignment: Assignment, { result, remaining }: Visit, before: Deeds): Deeds {
+    const { clock, metrics, settings, term } = this.context;
+    const { entry, inputs } = assignment;
+    if (!result) {
+      const mended = remaining.writes.length === 0 && !isIncomplete(remaining);
+      return mended ? { ...before, backoff: undefined } : before;
+    }
+    const now = clock.now();
+    const corrections = correctionsOf(result, now);
+    const failed = result.status === 'failed' || result.status === 'refused';
+    const deeds: Deeds = {
+      corrections: [...corrections, ...before.corrections].slice(0, MAX_CORRECTIONS),
+      lastChangeTime: corrections[0]?.time ?? before.lastChangeTime,
+      backoff: failed
+        ? afterFailure(result, inputs, before.backoff, { retryMs: settings.retryMs, now })
+        : undefined,
+    };
+    this.unrecorded.set(entry.uid, deeds);
+    metrics.countWrites(result.records);
+    if (corrections.length > 0)
+      this.parts.events.record(entry, changeNotice(assignment, corrections), term.signal);
+    return deeds;
+  }
+
+  /** The report goes first, so that whoever waits for the status finds the report that belongs to it. */
+  private async record(assignment: Assignment, outcome: NodeOutcome, deeds: Deeds): Promise<void> {
+    const { api, clock, settings, term } = this.context;
+    const { inventory, reports, events } = this.parts;
+    const { entry } = assignment;
+    if (inventory.assignment(entry.key)?.entry.uid === entry.uid) {
+      await reports.keep(entry, outcome.report, deeds.corrections);
+      const status = nodeStatus(assignment, outcome, deeds, {
+        shard: settings.shard?.name,
+        now: clock.now(),
+      });
+      if (canonicalJson(status) !== canonicalJson(entry.status)) {
+        const answer = await unlessRefused(
+          api.send(statusPatch(NODES, entry, status, 'uid'), term.signal),
+          NOT_FOUND,
+        );
+        if (answer !== undefined) inventory.nodes.wrote(answer);
+        const notice = verdictNotice(entry.status, status);
+        if (notice) events.record(entry, notice, term.signal);
+      }
+    }
+    this.forget(entry.uid);
+  }
+}

@@ -1,0 +1,75 @@
+import { underTerm, type Context, type LeaderContext } from './context.js';
+import { Controller } from './controller.js';
+import { Coordinator } from './coordinator.js';
+import { Inventory } from './inventory.js';
+import { Election, type Term } from './kube/election.js';
+import { Lease } from './kube/lease.js';
+import { leaseName } from './names.js';
+import { aborted, withChildSignal } from './signals.js';
+
+/** How long applies in flight may go on after a request to stop. Kubernetes allows 30 s by default. */
+export const GRACE_MS = 20_000;
+
+/** One replica: it stands by until it wins the Lease of its shard, and again if it loses it. */
+export class Operator {
+  private readonly election: Election;
+  private controller: Controller | undefined;
+
+  constructor(private readonly context: Context) {
+    this.election = electionFor(context, context.settings.shard?.name);
+  }
+
+  /** A replica that stands by is ready, or an upgrade would wait for it for ever. */
+  whyNotReady(): string | undefined {
+    if (!this.election.connected) return 'the Lease has not been read';
+    return this.controller?.current === false ? 'the caches are not in step with the API server' : undefined;
+  }
+
+  /** Resolves once `stop` has aborted, the work in flight has ended, and the Lease is released. */
+  run(stop: AbortSignal): Promise<void> {
+    return this.election.run(stop, (term) => this.lead(term, stop));
+  }
+
+  /** Each term starts with empty caches, so that nothing is decided from what an earlier one knew. */
+  private lead(term: Term, stop: AbortSignal): Promise<void> {
+    return withChildSignal(term.signal, (working) =>
+      withChildSignal(stop, async (stopping) => {
+        const context = underTerm(this.context, term, working.signal);
+        const inventory = new Inventory(context);
+        const controller = new Controller(context, inventory);
+        this.controller = controller;
+        const watching = Promise.all([inventory.run(working.signal), controller.watch()]);
+        const running = Promise.all([
+          controller.run(stopping.signal),
+          coordinate(context, inventory, stopping.signal),
+        ]);
+
+        await Promise.race([aborted(working.signal), aborted(stopping.signal), running]);
+        stopping.abort();
+        const cancelGrace = context.clock.after(GRACE_MS, () => working.abort(new Error('shutting down')));
+        await running;
+        cancelGrace();
+        working.abort(new Error('shutting down'));
+        await watching;
+        this.controller = undefined;
+      }),
+    );
+  }
+}
+
+/** The leaders of the shards elect one of their number to coordinate. Without shards there is only one. */
+function coordinate(context: LeaderContext, inventory: Inventory, stop: AbortSignal): Promise<void> {
+  if (!context.settings.shard) return new Coordinator(context, inventory).run(stop);
+  return electionFor(context, undefined).run(stop, (term) =>
+    withChildSignal(stop, (stopping) => {
+      void aborted(term.signal).then(() => stopping.abort());
+      return new Coordinator(underTerm(context, term, stopping.signal), inventory).run(stopping.signal);
+    }),
+  );
+}
+
+function electionFor({ api, clock, log, settings }: Context, shard: string | undefined): Election {
+  const { name, namespace, durationMs } = settings.lease;
+  const lease = new Lease(api, clock, namespace, leaseName(name, shard));
+  return new Election({ lease, identity: settings.identity, durationMs, clock, log });
+}
