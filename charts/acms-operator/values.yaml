@@ -50,7 +50,7 @@ crds:
   # Install and upgrade the CRDs and the admission policy. Only one release in a cluster may.
   install: true
 admissionPolicy:
-  # Refuse a misspelt field when it is applied. Without this it shows later, as a Stalled condition.
+  # Refuse a misspelt or empty field when it is applied. Without this it shows later, as a Stalled condition.
   enabled: true
 
 serviceAccount:

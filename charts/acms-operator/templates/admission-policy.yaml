@@ -1,3 +1,3 @@
 {{- if and .Values.crds.install .Values.admissionPolicy.enabled }}
-{{ .Files.Get "files/crds/unknown-fields.yaml" }}
+{{ .Files.Get "files/crds/admission-policy.yaml" }}
 {{- end }}

@@ -1,0 +1,94 @@
+/**
+ * A ValidatingAdmissionPolicy that refuses unknown fields and fields with no value, as `acmsctl validate`
+ * does, whether or not the client asks for strict validation. A CRD's own CEL rules cannot see either.
+ */
+import type { Schema } from '../../src/manifests/schema/index.js';
+import { GROUP } from '../../src/model/node.js';
+
+const fieldsOf = (schema: Schema): [string, Schema][] => Object.entries(schema.properties ?? {});
+
+/** The API server checks `metadata` itself. */
+const nestedIn = (schema: Schema): [string, Schema][] =>
+  fieldsOf(schema).filter(([name, part]) => name !== 'metadata' && (part.items ?? part).type === 'object');
+
+/** The field names of each closed mapping, under its path with a final dot. */
+function knownFields(schema: Schema, path: string): [string, string[]][] {
+  if (schema.items) return knownFields(schema.items, path);
+  if (!schema.properties) return [];
+  const nested = nestedIn(schema).flatMap(([name, part]) => knownFields(part, `${path}${name}.`));
+  return [[path, Object.keys(schema.properties)], ...nested];
+}
+
+/**
+ * CEL for the faulty keys in and under `value`, as lines of `path|key`. It builds text because CEL
+ * cannot flatten lists before Kubernetes 1.34.
+ */
+function faults(schema: Schema, value: string, path: string): string {
+  if (schema.items) return `${value}.map(row, ${faults(schema.items, 'row', path)}).join('')`;
+  const unknown = schema.properties ? `!(key in variables.known['${path}']) || ` : '';
+  const here = `${value}.map(key, ${unknown}${value}[key] == null, '${path}|' + key + '\\n').join('')`;
+  const nested = nestedIn(schema).map(([name, part]) => {
+    const field = `${value}.${name}`;
+    return `(has(${field}) && ${field} != null ? ${faults(part, field, `${path}${name}.`)} : '')`;
+  });
+  return [here, ...nested].join(' +\n');
+}
+
+/** CEL: how many letters of `a` are nowhere in `b`. */
+const strangers = (a: string, b: string): string =>
+  `size(${a}.lowerAscii().split('').filter(letter, !${b}.lowerAscii().contains(letter)))`;
+
+/** CEL: `name` could be what was meant by the key `fault[1]`. */
+const NEAR = `size(name) - size(fault[1]) in [-1, 0, 1] && ${strangers('name', 'fault[1]')} <= 1 && ${strangers('fault[1]', 'name')} <= 1`;
+
+const ADVICE = 'Run "acmsctl validate" on the file for the line and a way to mend it.';
+
+const MESSAGE = `variables.faults.split('\\n', 6).filter(line, line != '' && !line.contains('\\n')).map(line, line.split('|', 2)).map(fault,
+  fault[0] + fault[1] + (!(fault[0] in variables.known) || fault[1] in variables.known[fault[0]]
+    ? ' has no value'
+    : ' is not a known field' + variables.known[fault[0]].map(name, ${NEAR}, ' (did you mean ' + name + '?)').join(''))
+).join('; ') + '. ${ADVICE}'`;
+
+/** Client-side `kubectl apply` removes nulls before it sends, but its annotation still shows them. */
+const NO_NULL_WAS_REMOVED = `!object.metadata.?annotations[?'kubectl.kubernetes.io/last-applied-configuration'].orValue('').matches(r'"spec":.*[^\\\\]":null[,}]')`;
+
+/** The policy for one resource, and the binding that enforces it. */
+export function admissionPolicy(resource: string, document: Schema): object[] {
+  const apiVersion = 'admissionregistration.k8s.io/v1';
+  const name = `${resource}.${GROUP}`;
+  const known = knownFields(document, '').map(
+    ([path, names]) => `'${path}': '${names.join(' ')}'.split(' ')`,
+  );
+  const spec = {
+    failurePolicy: 'Fail',
+    matchConstraints: {
+      resourceRules: [
+        { apiGroups: [GROUP], apiVersions: ['*'], operations: ['CREATE', 'UPDATE'], resources: [resource] },
+      ],
+    },
+    // A resource from before the policy must still be able to lose its finalizers.
+    matchConditions: [{ name: 'not-being-deleted', expression: '!has(object.metadata.deletionTimestamp)' }],
+    variables: [
+      { name: 'root', expression: 'dyn(object)' },
+      { name: 'known', expression: `{\n${known.join(',\n')}\n}` },
+      { name: 'faults', expression: faults(document, 'variables.root', '') },
+    ],
+    validations: [
+      {
+        expression: "variables.faults == ''",
+        messageExpression: MESSAGE,
+        message: `A field is unknown or has no value. ${ADVICE}`,
+      },
+      { expression: NO_NULL_WAS_REMOVED, message: `A field has no value. ${ADVICE}` },
+    ],
+  };
+  return [
+    { apiVersion, kind: 'ValidatingAdmissionPolicy', metadata: { name }, spec },
+    {
+      apiVersion,
+      kind: 'ValidatingAdmissionPolicyBinding',
+      metadata: { name },
+      spec: { policyName: name, validationActions: ['Deny'] },
+    },
+  ];
+}
