@@ -1,0 +1,106 @@
+import type { AcmsNode } from '../../model/node.js';
+import type { TableName, Target } from '../../model/table.js';
+import { printable } from '../../model/text.js';
+import { IdlError, RpcError, type RpcFailure } from '../../oncrpc/index.js';
+import type { Driver, TableRead, Unread, Write, WriteResult } from '../../reconcile/port.js';
+import { attempt, BindError } from './binding.js';
+import { callsOf, type Calls } from './calls.js';
+import { ReplyError } from './columns.js';
+import { Link, type RpcOptions } from './link.js';
+import { outcomeOf } from './outcome.js';
+import { type Page, type Send, StatusError } from './reading.js';
+import { NO_ACCESS } from './statuses.js';
+import { CALLS } from './vocabulary.js';
+
+/** Failures that say nothing of the node's other tables. */
+const ONE_TABLE_ONLY: readonly RpcFailure[] = [
+  'garbageArguments',
+  'malformed',
+  'oversized',
+  'procedureUnavailable',
+  'programMismatch',
+  'systemError',
+];
+
+export function rpcDriver(node: AcmsNode, options: RpcOptions): Driver & { close(): Promise<void> } {
+  return new RpcDriver(new Link(node, options), callsOf(options.protocol));
+}
+
+export class RpcDriver implements Driver {
+  /** The reply that the active layer was just read from. */
+  #fresh: { table: TableName; pages: Page[] } | undefined;
+
+  constructor(
+    private readonly link: Link,
+    private readonly calls: Calls,
+  ) {}
+
+  async read({ table, layer }: Target, signal: AbortSignal): Promise<TableRead> {
+    const fresh = this.#fresh;
+    this.#fresh = undefined;
+    const bothLayers = CALLS[table].process !== undefined;
+    if (layer === 'stored' && !bothLayers)
+      return { kind: 'unread', reason: `no RPC reads the stored ${table}` };
+    try {
+      const reader = this.calls.reader(table);
+      const pages =
+        layer === 'stored' && fresh?.table === table ? fresh.pages : await this.#fetch(table, signal);
+      if (bothLayers && layer === 'active') this.#keepForStored(table, pages);
+      return reader.interpret(pages, layer);
+    } catch (error) {
+      return unreadFor(error);
+    }
+  }
+
+  objection(write: Write): string | undefined {
+    const prepared = attempt(() => this.calls.prepare(write));
+    return prepared instanceof BindError ? prepared.message : undefined;
+  }
+
+  async write(write: Write, signal: AbortSignal): Promise<WriteResult> {
+    this.#fresh = undefined;
+    const prepared = attempt(() => this.calls.prepare(write));
+    if (prepared instanceof BindError) return { kind: 'refused', reason: prepared.message };
+    const { call, argument } = prepared;
+    try {
+      return outcomeOf(call, write, await this.link.send(call.procedure, argument, signal));
+    } catch (error) {
+      const { reason } = unreadFor(error);
+      return { kind: error instanceof RpcError && error.notExecuted ? 'refused' : 'unknown', reason };
+    }
+  }
+
+  close(): Promise<void> {
+    this.link.close();
+    return Promise.resolve();
+  }
+
+  /** A read that loses its connection, as at a restart of the manager, starts over once. */
+  async #fetch(table: TableName, signal: AbortSignal): Promise<Page[]> {
+    const reader = this.calls.reader(table);
+    const send: Send = (procedure, argument) => this.link.send(procedure, argument, signal);
+    try {
+      return await reader.fetch(send);
+    } catch (error) {
+      if (error instanceof RpcError && error.failure === 'disconnected') return reader.fetch(send);
+      throw error;
+    }
+  }
+
+  /** One reply serves both layers, but only for a read that follows at once, before any other I/O. */
+  #keepForStored(table: TableName, pages: Page[]): void {
+    const fresh = (this.#fresh = { table, pages });
+    setImmediate(() => {
+      if (this.#fresh === fresh) this.#fresh = undefined;
+    });
+  }
+}
+
+export function unreadFor(error: unknown): Unread {
+  const expected = [RpcError, BindError, IdlError, ReplyError].some((kind) => error instanceof kind);
+  const reason = printable(expected && error instanceof Error ? error.message : String(error));
+  const unreachable =
+    (error instanceof RpcError && !ONE_TABLE_ONLY.includes(error.failure)) ||
+    (error instanceof StatusError && NO_ACCESS.includes(error.status.name ?? ''));
+  return { kind: 'unread', reason, ...(unreachable && { unreachable }) };
+}

@@ -1,0 +1,52 @@
+/** Every name that the driver looks for in an IDL, and so every name that an alias can stand for. */
+import { TABLES } from '../../model/catalogue/index.js';
+import { layersOf, TABLE_NAMES, type TableName } from '../../model/table.js';
+import { OUTCOMES, REASONS } from './statuses.js';
+import {
+  CALLS,
+  GET_VERSION,
+  INTERFACES,
+  KEYWORDS,
+  PLUMBING,
+  readName,
+  RECORD_STATES,
+  RUNNING_STATES,
+  type Spellings,
+  STATES,
+  wireName,
+} from './vocabulary.js';
+
+export function knownProcedures(): string[] {
+  const calls = Object.values(CALLS).flatMap(({ read, writes }) => [read, ...Object.values(writes)]);
+  return [GET_VERSION, ...calls].map(([name]) => name);
+}
+
+export function knownConstants(): string[] {
+  const keywords = [STATES, INTERFACES, RECORD_STATES, RUNNING_STATES, ...Object.values(KEYWORDS)];
+  const statuses = [...OUTCOMES, ...Object.keys(REASONS)].map((name) => `MGMT_${name}`);
+  return [...keywords.flatMap((words) => Object.values(words)), ...statuses];
+}
+
+export function knownFields(): string[] {
+  return [...Object.values(PLUMBING), ...TABLE_NAMES.flatMap(fieldsOf)].map(([name]) => name);
+}
+
+function fieldsOf(table: TableName): Spellings[] {
+  const { keys, fields } = TABLES[table];
+  const { selectors = [], pagedBy, process } = CALLS[table];
+  const plain = [...selectors, ...(pagedBy ? [pagedBy] : []), ...(process?.switches ?? [])];
+  return [
+    ...plain.map((name): Spellings => [name]),
+    ...(process?.account ? [process.account] : []),
+    ...[...keys, ...fields].map((column) => wireName(table, column)),
+    ...fields.flatMap((field) => layersOf(field).map((layer) => readName(table, field, layer))),
+  ];
+}
+
+const CHANGES_THE_NODE = /(^|_)(SET|ADD|DEL|DELETE|SAVE)(_|$)/i;
+const OPERATES_THE_NODE = /STOP|START|RESET|REPLACE|SHUT/i;
+
+/** Whether `theirs` may be called in place of `ours`: never one that stops ACMS, nor a write for a read. */
+export function mayStandFor(theirs: string, ours: string): boolean {
+  return !OPERATES_THE_NODE.test(theirs) && (CHANGES_THE_NODE.test(ours) || !CHANGES_THE_NODE.test(theirs));
+}

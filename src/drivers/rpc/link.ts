@@ -1,0 +1,96 @@
+import { setMaxListeners } from 'node:events';
+import type { Log } from '../../model/log.js';
+import { type AcmsNode, displayName } from '../../model/node.js';
+import {
+  type Callable,
+  type ClientOptions,
+  lookUpPort,
+  RpcClient,
+  RpcError,
+  type Value,
+} from '../../oncrpc/index.js';
+import type { Protocol } from './binding.js';
+import { COPY_THE_IDL, REAL_PROGRAM } from './protocol.js';
+
+export interface RpcOptions extends Pick<ClientOptions, 'dial' | 'tap'> {
+  readonly protocol: Protocol;
+  readonly timeoutMs: number;
+  readonly log: Log;
+}
+
+export const REAL_MANAGER = `this is a real Remote Manager, which the bundled IDL cannot address; ${COPY_THE_IDL}`;
+export const NOT_REGISTERED =
+  'the portmapper does not list the Remote Manager on TCP; start it with @SYS$STARTUP:ACMS$MGMT_STARTUP, ' +
+  'and check that its RPC interface and tcp_enabled are on';
+
+/** The connection to one node's manager. It is made on first use, and again after a loss. */
+export class Link {
+  #client: RpcClient | undefined;
+  #lifetime = new AbortController();
+
+  constructor(
+    private readonly node: AcmsNode,
+    private readonly options: RpcOptions,
+  ) {}
+
+  /** Sends the call at most once. Every failure is an RpcError. */
+  async send(procedure: Callable, argument: Value, signal: AbortSignal): Promise<Value> {
+    if (signal.aborted) throw new RpcError('aborted', 'the call was cancelled', { sent: false });
+    const abort = (): void => this.close();
+    // A whole fleet listens to one signal.
+    setMaxListeners(0, signal);
+    signal.addEventListener('abort', abort);
+    try {
+      if (!this.#client || this.#client.closed) this.#client = await this.#connect(procedure);
+      this.options.log.debug(`rpc ${procedure.name}`, { node: displayName(this.node) });
+      return await this.#client.call(procedure, argument);
+    } catch (error) {
+      throw error instanceof RpcError ? this.#explained(error, procedure) : error;
+    } finally {
+      signal.removeEventListener('abort', abort);
+    }
+  }
+
+  close(): void {
+    this.#lifetime.abort();
+    this.#lifetime = new AbortController();
+  }
+
+  async #connect(procedure: Callable): Promise<RpcClient> {
+    const { host, rpc } = this.node.spec;
+    const { timeoutMs, dial, tap } = this.options;
+    const shared = { host, timeoutMs, dial, tap, signal: this.#lifetime.signal };
+    const port = rpc.port ?? (await this.#findPort({ ...shared, port: rpc.portmapperPort }, procedure));
+    return RpcClient.connect({ ...shared, port, credential: rpc.proxy });
+  }
+
+  /** Asked at each connection, because a manager that restarts may move. */
+  async #findPort(portmapper: ClientOptions, procedure: Callable): Promise<number> {
+    let problem = NOT_REGISTERED;
+    try {
+      const port = await lookUpPort(portmapper, procedure);
+      if (port !== undefined) return port;
+      const real = { program: REAL_PROGRAM, version: procedure.version };
+      if (this.options.protocol.bundled && (await lookUpPort(portmapper, real))) problem = REAL_MANAGER;
+    } catch (error) {
+      if (!(error instanceof RpcError)) throw error;
+      problem = `portmapper: ${error.message}`;
+    }
+    throw new RpcError('unreachable', problem);
+  }
+
+  #explained(error: RpcError, { name }: Callable): RpcError {
+    if (error.failure === 'unreachable' || error.failure === 'aborted') return error;
+    const message = `${name}: ${error.message}${this.#advice(error)}`;
+    return new RpcError(error.failure, message, { sent: !error.notExecuted, cause: error });
+  }
+
+  #advice({ failure }: RpcError): string {
+    const { bundled, label } = this.options.protocol;
+    if (failure === 'programUnavailable') {
+      return bundled ? `; if this is a real Remote Manager, ${COPY_THE_IDL}` : '; check spec.rpc.port';
+    }
+    const mismatch = ['programMismatch', 'procedureUnavailable', 'garbageArguments', 'malformed'];
+    return mismatch.includes(failure) ? `; check that ${label} is from this node's version of ACMS` : '';
+  }
+}
