@@ -119,7 +119,8 @@ function readFull(screen: Screen): Read {
 /** A label that comes round again starts the next record. */
 function blocksOf(screen: Screen): Block[] {
   const blocks: Block[] = [];
-  for (const line of logicalLines(screen, (text) => labelled(text) !== undefined)) {
+  const startsLine = (text: string): boolean => text.trim().includes(' ') || labelled(text) !== undefined;
+  for (const line of logicalLines(screen, startsLine)) {
     const entry = labelled(line.text);
     let block = blocks.at(-1);
     if (entry === undefined) {

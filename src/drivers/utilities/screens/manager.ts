@@ -46,7 +46,7 @@ export function readParameters(screen: Screen): Read {
     const [value, , min, max] = numbers.map((text) => cell('parameters', name, text));
     if (value === undefined) throw notUnderstood(row);
     values[name] = value;
-    if (!row.atEdge && min !== undefined && max !== undefined) {
+    if (!row.atEdge && !/[^\t -~]/.test(row.text) && min !== undefined && max !== undefined) {
       hints[name] = { min: numberOf(type, min), max: numberOf(type, max), dynamic: rest.includes('(D)') };
     }
   }

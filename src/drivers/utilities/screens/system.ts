@@ -13,6 +13,7 @@ const KEY_LABELS: Readonly<Partial<Record<TableName, Readonly<Record<string, Reg
   servers: { application: /^appl(?:ication)? name +(\S+)$/i, name: /^server name +(\S+)$/i },
 };
 
+const USER_NAME = /^user ?name +(\S+)$/i;
 const MAX_LABEL_WORDS = 5;
 
 /** A value, or why there is none. */
@@ -22,8 +23,8 @@ type Reading = { readonly value: string } | { readonly doubt: string };
 export function readSystem(screen: Screen, layer: Layer, old: boolean): Read {
   const { table } = screen;
   const processes = processesOn(screen);
-  if (processes.length === 0)
-    throw new ScreenError('it has no CONFIGURATION section; the command needs /FULL');
+  const [first] = processes;
+  if (first === undefined) throw new ScreenError('it has no CONFIGURATION section; the command needs /FULL');
   const allStale = old && !processes.some(({ stale }) => stale);
   const labels = fieldsByLabel(table);
   const unreadFields: Record<string, string> = {};
@@ -37,7 +38,11 @@ export function readSystem(screen: Screen, layer: Layer, old: boolean): Read {
     return values;
   };
   const rows = processes.map((process): Row => {
-    const account = identity(process, /^user ?name +(\S+)$/i)?.toUpperCase();
+    const { accountFrom } = TABLES[table];
+    const account =
+      accountFrom?.table === table
+        ? valuesOf(process, 'stored')[accountFrom.field]
+        : identity(process, USER_NAME)?.toUpperCase();
     return {
       ...makeRow(table, idOf(process, table), valuesOf(process, layer)),
       ...(process.stale || allStale ? { stale: true } : {}),
@@ -48,7 +53,7 @@ export function readSystem(screen: Screen, layer: Layer, old: boolean): Read {
   const live = new Set(rows.filter(({ stale }) => stale !== true).map(({ key }) => key));
   const current = rows.filter(({ key, stale }) => stale !== true || !live.has(key));
   if (table === 'cp') {
-    const stored = processes.map((process) => valuesOf(process, 'stored'))[0] ?? {};
+    const stored = valuesOf(processes.find(({ stale }) => !stale) ?? first, 'stored');
     return { kind: 'read', rows: asOne(current, stored), unreadFields };
   }
   // A process that has stopped several times leaves several rows.

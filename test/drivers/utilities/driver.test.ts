@@ -1,0 +1,137 @@
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { utilityDrivers } from '../../../src/drivers/utilities/index.js';
+import { writeResult } from '../../../src/drivers/utilities/write-result.js';
+import { SILENT_LOG } from '../../../src/model/log.js';
+import { startNodes } from '../../support/fleet.js';
+
+const { signal } = new AbortController();
+const SET_LOGINS = { table: 'parameters', action: 'set', id: {}, key: '', values: { max_logins: '30' } };
+
+async function start({ ssh, acmsmgr, secret } = {}) {
+  const fleet = await startNodes(1, { ssh });
+  const [served] = fleet.nodes;
+  Object.assign(served.acmsNode.spec.ssh.acmsmgr, acmsmgr);
+  const exchanges = [];
+  const logged = [];
+  const credentials = vi.fn(async () => ({ ...(await fleet.credentials(served.acmsNode)), ...secret }));
+  const drivers = utilityDrivers(served.acmsNode, {
+    credentials,
+    timeoutMs: 20_000,
+    log: { ...SILENT_LOG, debug: (...entry) => logged.push(entry) },
+    onExchange: (exchange) => exchanges.push(exchange),
+  });
+  onTestFinished(() => drivers.close());
+  return {
+    served,
+    node: served.node,
+    drivers,
+    credentials,
+    exchanges,
+    logged,
+    stored: (table) => drivers.acmscfg.read({ table, layer: 'stored' }, signal),
+    active: (table) => drivers.acmsmgr.read({ table, layer: 'active' }, signal),
+  };
+}
+
+it('connects on first use, once for both utilities, and hangs up at the end', async () => {
+  const { served, drivers, credentials, stored, active } = await start();
+  expect(credentials).not.toHaveBeenCalled();
+  expect([(await stored('traps')).kind, (await active('traps')).kind]).toEqual(['read', 'read']);
+  expect(served.terminal.connections).toBe(1);
+  await drivers.close();
+  await vi.waitFor(() => expect(served.terminal.openConnections).toBe(0), { timeout: 20_000 });
+});
+
+it('never lets ACMSCFG create a missing file, and ACMSMGR still works', async () => {
+  const { node, served, stored, active } = await start();
+  node.configFile = undefined;
+  const result = await stored('parameters');
+  expect(result).toMatchObject({ kind: 'unread', unreachable: true });
+  expect(result.reason).toMatch(/asked a question.*define ACMS\$MGMT_CONFIG/);
+  expect((await active('parameters')).kind).toBe('read');
+  expect(node.configFile).toBeUndefined();
+  expect(served.terminal.connections).toBe(1);
+});
+
+it('logs in to the Remote Manager once where proxies are off, and logs out', async () => {
+  const { node, drivers, exchanges, active } = await start({ acmsmgr: { access: 'login' } });
+  node.access.proxy = false;
+  expect([(await active('traps')).kind, (await active('acc')).kind]).toEqual(['read', 'read']);
+  await drivers.close();
+  const verbs = exchanges.flatMap(({ command }) => /^ACMSMGR (\w+)/.exec(command)?.[1] ?? []);
+  expect(verbs).toEqual(['LOGIN', 'SHOW', 'SHOW', 'LOGOUT']);
+});
+
+it('says what to do when proxies are off', async () => {
+  const { node, active } = await start();
+  node.access.proxy = false;
+  expect((await active('traps')).reason).toMatch(/NOPROXY.*access: login/);
+});
+
+it.each([{}, { narrow: true }, { cutColumns: true }])(
+  'shows no part of a password that the node echoes, and tries it once (%j)',
+  async (quirks) => {
+    const { drivers, exchanges, logged, active } = await start({
+      ssh: { quirks: { ...quirks, echoPassword: true } },
+      acmsmgr: { access: 'login' },
+      secret: { acmsmgrPassword: 'zqzq'.repeat(15) },
+    });
+    const results = [
+      await active('traps'),
+      await drivers.acmsmgr.write({ ...SET_LOGINS, layer: 'active' }, signal),
+    ];
+    expect(results.map(({ kind }) => kind)).toEqual(['unread', 'refused']);
+    expect(results[0].reason).toMatch(/ACMSMGR LOGIN failed/);
+    expect(JSON.stringify([results, exchanges, logged])).not.toMatch(/zq/i);
+    expect(exchanges.filter(({ command }) => command.includes('LOGIN'))).toHaveLength(1);
+  },
+);
+
+it('does not try refused SSH credentials again', async () => {
+  const { served, stored } = await start({ secret: { privateKey: undefined, password: 'wrong' } });
+  for (const table of ['traps', 'parameters']) expect((await stored(table)).reason).toMatch(/refused/);
+  expect(served.terminal.connections).toBe(1);
+});
+
+it('reads a name that happens to be the password as itself', async () => {
+  const { active } = await start({ secret: { acmsmgrPassword: 'orders' } });
+  expect((await active('applications')).rows.map(({ key }) => key)).toContain('ORDERS');
+});
+
+it('reaches an old SSH server with legacyAlgorithms', async () => {
+  const { stored } = await start({ ssh: { legacyAlgorithms: true } });
+  expect((await stored('traps')).kind).toBe('read');
+});
+
+it.each([
+  ['keeps', {}, 'L'.repeat(59)],
+  ['keeps', { narrow: true }, 'L'.repeat(59)],
+  ['doubts', { cutColumns: true }, undefined],
+])('%s a value that ends in the 80th column (%j)', async (_, quirks, expected) => {
+  const { node, stored } = await start({ ssh: { quirks } });
+  node.byHand.stored.addCollection(
+    { entity: 'acc', name: '*', class: 'pool' },
+    { storage_location: 'L'.repeat(59) },
+  );
+  const { rows } = await stored('collections');
+  expect(rows.at(-1).values['storage.location']).toBe(expected);
+});
+
+it('falls back to the brief table when /FULL cannot be read', async () => {
+  const { node, served, stored } = await start();
+  const key = { entity: 'cp', name: 'A  B', class: 'pool' };
+  node.byHand.stored.addCollection(key, {});
+  served.onCall = ({ name }) =>
+    void (name.endsWith('COLLECTION') && node.byHand.stored.deleteCollection(key));
+  const { rows, unreadFields } = await stored('collections');
+  expect(rows).toHaveLength(2);
+  expect(Object.keys(unreadFields)).toEqual(['storage.begin', 'storage.end']);
+});
+
+it.each([
+  ['a bad status alone', '', 44],
+  ['a failure with no cause', '%ACMSMGMT-E-FAIL, Operation failed\n', 1],
+  ['a warning that names no field', '%ACMSMGMT-W-WARN, Not all done\n', 0],
+])('does not take %s as proof that nothing was written', (_, output, status) => {
+  expect(writeResult(SET_LOGINS, { output, status }).kind).toBe('unknown');
+});
