@@ -3,13 +3,10 @@ import { createServer, type ServerResponse } from 'node:http';
 import type { Registry } from 'prom-client';
 import { InputError, messageOf } from '../model/errors.js';
 
-export interface EndpointOptions {
+export interface Address {
   /** Undefined listens on every address. */
-  host: string | undefined;
-  port: number;
-  registry: Registry;
-  /** Why the process is not ready, or undefined when it is. */
-  whyNotReady: () => string | undefined;
+  readonly host: string | undefined;
+  readonly port: number;
 }
 
 export interface Endpoints {
@@ -18,12 +15,11 @@ export interface Endpoints {
 }
 
 /** Serves /healthz, /readyz and /metrics. Health does not depend on the API server: a restart would mend nothing. */
-export async function serveEndpoints({
-  host,
-  port,
-  registry,
-  whyNotReady,
-}: EndpointOptions): Promise<Endpoints> {
+export async function serveEndpoints(
+  { host, port }: Address,
+  registry: Registry,
+  whyNotReady: () => string | undefined,
+): Promise<Endpoints> {
   const server = createServer((request, response) => {
     switch (request.url?.replace(/\?.*/, '')) {
       case '/healthz':

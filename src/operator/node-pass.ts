@@ -55,7 +55,7 @@ export class NodePass {
     };
     const visited = await visit(node, assignment, mayWrite, this.context);
     const deeds = this.takeNote(assignment, visited, before);
-    if (gate.outdated && !visited.result) return { result: 'done' };
+    if (gate.outdated) return { result: 'done' };
     await this.record(assignment, visitedOutcome(assignment, visited, deeds, clock.now()), deeds);
 
     const unread =
@@ -92,7 +92,7 @@ export class NodePass {
     }
     const now = clock.now();
     const corrections = correctionsOf(result, now);
-    const failed = result.status === 'failed' || result.status === 'refused';
+    const failed = result.status === 'failed';
     const deeds: Deeds = {
       corrections: [...corrections, ...before.corrections].slice(0, MAX_CORRECTIONS),
       lastChangeTime: corrections[0]?.time ?? before.lastChangeTime,

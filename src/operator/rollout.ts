@@ -59,24 +59,24 @@ export function nextRollout(config: ConfigEntry, members: readonly Member[]): Ro
 function advance(
   rollout: RolloutStatus,
   config: ConfigEntry,
-  declared: RolloutPolicy,
+  policy: RolloutPolicy,
   members: readonly Member[],
 ): RolloutStatus {
   const isAdmitted = ({ name }: { name: string }): boolean => config.admitted.has(name);
   const isCanary = ({ labels }: Pick<AcmsNode, 'labels'>): boolean =>
-    declared.canarySelector !== undefined && matches(declared.canarySelector, labels);
+    policy.canarySelector !== undefined && matches(policy.canarySelector, labels);
   // A node that needs no write proves nothing, and one that is down has not been harmed: neither is given a place.
   // A canary that the user has named is never passed over.
   const placed = members.flatMap(({ node, state }) => {
     const needed = state === 'Waiting' || (isCanary(node) && (state === 'Failed' || state === 'Pending'));
     return needed || isAdmitted(node) ? (node.parsed.value ?? []) : [];
   });
-  const noCanary = declared.canarySelector !== undefined && !placed.some(isCanary);
-  const policy = noCanary ? { ...declared, canarySelector: undefined, canary: 1 } : declared;
   const waves = wavesOf(placed, policy);
 
   const failed = members.filter(({ node, state }) => state === 'Failed' && isAdmitted(node));
-  const failedCanaries = rollout.wave === 1 && waves[0]?.canary ? failed.length : 0;
+  // Nodes that come and go shift the waves, so the first to be let in count as canaries too.
+  const first = rollout.wave === 1 ? config.admitted : new Set(waves[0]?.nodes.map(({ name }) => name));
+  const failedCanaries = waves[0]?.canary ? failed.filter(({ node }) => first.has(node.name)).length : 0;
   if (haltReason(policy, { total: placed.length, failed: failed.length, failedCanaries }) !== undefined) {
     return { ...rollout, phase: 'Halted', failed: failed.map(({ node }) => node.name).sort() };
   }

@@ -2,9 +2,9 @@
 import type { AcmsNode } from '../model/node.js';
 import type { Journal } from '../reconcile/journal.js';
 import type { NodePlan } from '../reconcile/plan.js';
-import { planFor } from '../reconcile/planner.js';
-import { reconcileNode } from '../reconcile/reconcile.js';
-import type { NodeResult } from '../reconcile/results.js';
+import { offlinePlan, planFor } from '../reconcile/planner.js';
+import { expressible, reconcileNode } from '../reconcile/reconcile.js';
+import type { ApplyStatus, NodeResult } from '../reconcile/results.js';
 import { commitOf, type Assignment } from './assignment.js';
 import type { LeaderContext } from './context.js';
 import type { ConfigEntry } from './entries.js';
@@ -17,8 +17,11 @@ export interface Visit {
   readonly result?: NodeResult;
   /** The configs that have something to write once their rollout reaches the node. */
   readonly waitingFor: readonly string[];
-  readonly reachable: boolean | undefined;
+  /** Left out if the node was not contacted. */
+  readonly reachable?: boolean;
 }
+
+const TRIED: readonly ApplyStatus[] = ['applied', 'failed', 'interrupted'];
 
 export async function visit(
   node: AcmsNode,
@@ -28,32 +31,29 @@ export async function visit(
 ): Promise<Visit> {
   const { held } = assignment;
   const { maxDeletes } = settings;
-  const writing = { allowed: false };
+  const desired = assignment.desired(node, held);
   const session = connect(node);
-  const { plan, result, after, observed } = await journals
-    .use(commitOf(assignment), (journal) =>
-      reconcileNode(node, assignment.desired(node, held), session, {
-        maxDeletes,
-        signal: term.signal,
-        journal: fenced(journal, term),
-        undo: true,
-        mayWrite: () => (writing.allowed = mayWrite()),
-      }),
-    )
-    .finally(() => session.close());
+  try {
+    const { result, after, observed } = await journals.use(commitOf(assignment), (journal) => {
+      const writing = { journal: fenced(journal, term), undo: true, mayWrite };
+      return reconcileNode(node, desired, session, { ...writing, maxDeletes, signal: term.signal });
+    });
+    if (offlinePlan(node, desired)) return { remaining: after, waitingFor: [] };
 
-  const planHolding = (configs: readonly ConfigEntry[]): NodePlan =>
-    planFor(node, assignment.desired(node, configs), observed, { maxDeletes });
-  const contacted = plan.skipped === undefined && assignment.desired(node, held).refusals.length === 0;
-  const waits = (config: ConfigEntry): boolean =>
-    planHolding(held.filter((other) => other !== config)).writes.length > 0;
-  const reads = contacted ? plan.targets.map((target) => observed.get(target)) : [];
-  return {
-    remaining: contacted && held.length > 0 ? planHolding([]) : after,
-    result: writing.allowed && plan.writes.length > 0 ? result : undefined,
-    waitingFor: contacted ? held.filter(waits).map(({ name }) => name) : [],
-    reachable: contacted ? !reads.some((read) => read.kind === 'unread' && read.unreachable) : undefined,
-  };
+    const planHolding = (configs: readonly ConfigEntry[]): NodePlan =>
+      expressible(planFor(node, assignment.desired(node, configs), observed, { maxDeletes }), session);
+    const waits = (config: ConfigEntry): boolean =>
+      planHolding(held.filter((other) => other !== config)).writes.length > 0;
+    const reads = after.targets.map((target) => observed.get(target));
+    return {
+      remaining: held.length > 0 ? planHolding([]) : after,
+      result: TRIED.includes(result.status) ? result : undefined,
+      waitingFor: held.filter(waits).map(({ name }) => name),
+      reachable: !reads.some((read) => read.kind === 'unread' && read.unreachable),
+    };
+  } finally {
+    await session.close();
+  }
 }
 
 /** The journal is the last stop before each write, so this is where an overdue term is made to abort. */

@@ -3,8 +3,6 @@ import { createServer } from 'node:http';
 import { systemClock } from '../../src/operator/clock.js';
 import { HttpApi } from '../../src/operator/kube/http-api.js';
 
-export const quietLog = { debug() {}, info() {}, warn() {}, error() {} };
-
 /** An API server on loopback that stores and watches objects, and fails in any way a test asks for. */
 export async function startFakeApi({ timeoutMs = 5000 } = {}) {
   const objects = new Map();

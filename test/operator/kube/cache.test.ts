@@ -1,8 +1,9 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
+import { SILENT_LOG } from '../../../src/model/log.js';
 import { systemClock } from '../../../src/operator/clock.js';
 import { Cache } from '../../../src/operator/kube/cache.js';
 import { NODES } from '../../../src/operator/kube/objects.js';
-import { quietLog, startFakeApi } from '../fake-api.js';
+import { startFakeApi } from '../fake-api.js';
 
 const soon = (check) => vi.waitFor(check, { timeout: 20_000, interval: 10 });
 let fake, stop, running, changes;
@@ -28,7 +29,7 @@ function startCache(watchMs = 60_000) {
     namespace: 'default',
     watchMs,
     clock: systemClock,
-    log: quietLog,
+    log: SILENT_LOG,
     read: ({ metadata, spec }) => ({ ...metadata, ...spec }),
     onChange: (before, after) => changes.push(`${(after ?? before).name}=${after?.value}`),
     onCurrent() {},

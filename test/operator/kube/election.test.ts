@@ -1,10 +1,10 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
+import { SILENT_LOG } from '../../../src/model/log.js';
 import { systemClock } from '../../../src/operator/clock.js';
 import { ApiError } from '../../../src/operator/kube/api.js';
 import { Election } from '../../../src/operator/kube/election.js';
 import { Lease } from '../../../src/operator/kube/lease.js';
 import { aborted } from '../../../src/operator/signals.js';
-import { quietLog } from '../fake-api.js';
 
 let stored, version, overlaps, leaders;
 
@@ -31,7 +31,7 @@ function store({ method, body }) {
 function candidate(identity, clock = systemClock) {
   const self = { stop: new AbortController(), send: async (request) => store(request), terms: [] };
   const lease = new Lease({ send: (...args) => self.send(...args) }, clock, 'default', 'lease');
-  self.election = new Election({ lease, identity, durationMs: 15_000, clock, log: quietLog });
+  self.election = new Election({ lease, identity, durationMs: 15_000, clock, log: SILENT_LOG });
   self.done = self.election.run(self.stop.signal, async (term) => {
     self.terms.push(term);
     overlaps += leaders.size;

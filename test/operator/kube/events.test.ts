@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
+import { SILENT_LOG } from '../../../src/model/log.js';
 import { systemClock } from '../../../src/operator/clock.js';
 import { EVENT_BURST, EventRecorder } from '../../../src/operator/kube/events.js';
 import { NODES } from '../../../src/operator/kube/objects.js';
-import { quietLog } from '../fake-api.js';
 
 const { signal } = new AbortController();
 const subject = { name: 'orders1', namespace: 'default', uid: 'u' };
@@ -14,7 +14,7 @@ function recorder(send) {
       api: { send },
       settings: { identity: 'pod' },
       clock: { ...systemClock, elapsed: () => 0 },
-      log: { ...quietLog, info: () => seen.logged++ },
+      log: { ...SILENT_LOG, info: () => seen.logged++ },
       metrics: { droppedEvents: { inc: () => seen.dropped++ } },
     },
     NODES,
