@@ -49,8 +49,9 @@ function advice(section: string, key: string, theirs: readonly string[], ours: r
   const taken = new Set(ours.map(baseName));
   const free = theirs.filter((name) => !taken.has(baseName(name)));
   const name = key.slice(key.indexOf('.') + 1);
+  const words = (text: string): string[] => baseName(text).split(/[_$]+/);
   const guess =
-    nearest(name, free) ?? free.find((other) => baseName(other).endsWith(baseName(name).slice(-8)));
+    nearest(name, free) ?? free.find((other) => words(name).every((word) => words(other).includes(word)));
   const line = `"${section}: { ${key}: ${guess ?? 'ITS_NAME'} }"`;
   return guess
     ? `the nearest is ${guess}. If that is the same thing, put ${line} in an --aliases file`
