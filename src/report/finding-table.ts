@@ -1,12 +1,12 @@
 /** Findings as a Markdown table. */
 import type { Finding } from '../model/report.js';
-import { code, nodeNames, prose, tableHead, tableRow, type Block } from './markdown.js';
+import { code, nodeTable, prose, type Block } from './markdown.js';
 import type { NodeGroup } from './node-groups.js';
 import { settingOf, shown } from './wording.js';
 
 const TITLES = ['Finding', 'Layer', 'Setting', 'Actual', 'Declared', 'Config', 'Meaning'];
 
-export function valueCell(value: string | undefined): string {
+function valueCell(value: string | undefined): string {
   return value === undefined ? '' : code(shown(value));
 }
 
@@ -14,16 +14,14 @@ export function findingTable<T extends Finding>(
   { nodes, value: findings }: NodeGroup<readonly T[]>,
   label: (finding: T) => string = ({ type }) => type,
 ): Block {
-  const lines = findings.map((finding) =>
-    tableRow([
-      label(finding),
-      finding.layer,
-      code(settingOf(finding)),
-      valueCell(finding.actual),
-      valueCell(finding.desired),
-      code(finding.source),
-      prose(finding.message),
-    ]),
-  );
-  return { nodes, head: `#### ${nodeNames(nodes)}\n\n${tableHead(TITLES)}`, lines };
+  const rows = findings.map((finding) => [
+    label(finding),
+    finding.layer,
+    code(settingOf(finding)),
+    valueCell(finding.actual),
+    valueCell(finding.desired),
+    code(finding.source),
+    prose(finding.message),
+  ]);
+  return nodeTable(nodes, TITLES, rows);
 }

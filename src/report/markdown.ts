@@ -39,17 +39,13 @@ export function prose(text: string): string {
   return runs.map(({ plain, words }) => (plain ? words.join(' ') : span(words.join(' ')))).join(' ');
 }
 
-export function nodeNames(nodes: readonly string[]): string {
+function nodeNames(nodes: readonly string[]): string {
   return nodeList(nodes, code, MAX_NAMES);
 }
 
 /** Parsers disagree on a backslash before an escaped bar, so that backslash is spelt out. */
-export function tableRow(cells: readonly string[]): string {
+function tableRow(cells: readonly string[]): string {
   return `| ${cells.map((cell) => cell.replaceAll('\\|', '\\x5c|').replaceAll('|', '\\|')).join(' | ')} |`;
-}
-
-export function tableHead(titles: readonly string[]): string {
-  return `${tableRow(titles)}\n${tableRow(titles.map(() => '---'))}`;
 }
 
 /** Lines about some nodes. It can be cut after any line; `head` is shown only with the first. */
@@ -62,6 +58,15 @@ export interface Block {
 export interface Section {
   readonly title: string;
   readonly blocks: readonly Block[];
+}
+
+export function nodeTable(
+  nodes: readonly string[],
+  titles: readonly string[],
+  rows: readonly string[][],
+): Block {
+  const head = `#### ${nodeNames(nodes)}\n\n${tableRow(titles)}\n${tableRow(titles.map(() => '---'))}`;
+  return { nodes, head, lines: rows.map(tableRow) };
 }
 
 export function obstacleSection(title: string, groups: readonly NodeGroup<Obstacle>[]): Section {

@@ -1,4 +1,5 @@
 /** Says a thing once for all the nodes that it is true of. */
+import { displayName, type Named } from '../model/node.js';
 import { count } from '../model/text.js';
 
 export interface NodeGroup<T> {
@@ -6,16 +7,28 @@ export interface NodeGroup<T> {
   readonly value: T;
 }
 
-/** Groups equal plain data, in order of first appearance. */
-export function groupNodes<T>(pairs: Iterable<readonly [node: string, value: T]>): NodeGroup<T>[] {
+/** Groups the equal values that the nodes have, in order of first appearance. Values are plain data. */
+export function groupNodes<N, T>(
+  nodes: readonly N[],
+  named: (node: N) => Named,
+  valuesOf: (node: N) => readonly T[],
+): NodeGroup<T>[] {
   const groups = new Map<string, { nodes: string[]; value: T }>();
-  for (const [node, value] of pairs) {
-    const signature = JSON.stringify(value);
-    const group = groups.get(signature);
-    if (group === undefined) groups.set(signature, { nodes: [node], value });
-    else if (group.nodes.at(-1) !== node) group.nodes.push(node);
+  for (const node of nodes) {
+    const name = displayName(named(node));
+    for (const value of valuesOf(node)) {
+      const signature = JSON.stringify(value);
+      const group = groups.get(signature);
+      if (group === undefined) groups.set(signature, { nodes: [name], value });
+      else if (group.nodes.at(-1) !== name) group.nodes.push(name);
+    }
   }
   return [...groups.values()];
+}
+
+/** A list as one value to group by, or no value if it is empty. */
+export function unlessEmpty<T>(list: readonly T[]): (readonly T[])[] {
+  return list.length > 0 ? [list] : [];
 }
 
 /** How many different nodes the groups hold. */
@@ -46,7 +59,7 @@ function runsOf(nodes: readonly string[]): string[][] {
 }
 
 /** The names, with unbroken runs folded to `node1..node40`. `more` counts the nodes past `limit` entries. */
-export function foldNodes(nodes: readonly string[], limit = Infinity): { names: string[]; more: number } {
+function foldNodes(nodes: readonly string[], limit = Infinity): { names: string[]; more: number } {
   const runs = runsOf(nodes);
   return {
     names: runs.slice(0, limit).map((run) => (run.length > 1 ? [run[0], run.at(-1)] : run).join('..')),

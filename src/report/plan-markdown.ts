@@ -1,29 +1,28 @@
 /** A plan for a pull request comment. */
 import type { NodePlan } from '../reconcile/plan.js';
 import { findingTable } from './finding-table.js';
-import { code, comment, nodeNames, obstacleSection, tableHead, tableRow, type Block } from './markdown.js';
+import { code, comment, nodeTable, obstacleSection, type Block } from './markdown.js';
 import type { NodeGroup } from './node-groups.js';
 import { byRestart, outlineOf, type Changes } from './plan-outline.js';
-import { commitWords, settingOf } from './wording.js';
+import { TITLES, commitWords, settingOf } from './wording.js';
 import { fieldChanges, subjectOf } from './write-lines.js';
 
-const TITLES = ['Step', 'Layer', 'Write', 'Field', 'Change', 'Config'];
+const COLUMNS = ['Step', 'Layer', 'Write', 'Field', 'Change', 'Config'];
 
 export function planMarkdown(
   plans: readonly NodePlan[],
   { takenAt, commit }: { readonly takenAt: string; readonly commit?: string },
 ): string {
   const { summary, refused, unread, changes, drift, pending, skipped } = outlineOf(plans);
-  const origin = commit === undefined ? commitWords(commit) : `commit ${code(commit)}`;
   return comment(
-    ['## ACMS plan', `**${summary}**`, `Taken ${code(takenAt)} from ${origin}.`],
+    ['## ACMS plan', `**${summary}**`, `Taken ${code(takenAt)} from ${commitWords(commit, code)}.`],
     [
-      obstacleSection('Refused: these nodes get no writes', refused),
-      obstacleSection('Not read: the state of these is unknown', unread),
+      obstacleSection(TITLES.refused, refused),
+      obstacleSection(TITLES.unread, unread),
       { title: 'Writes, in order', blocks: changes.map(changeTable) },
-      { title: 'Drift that this plan does not mend', blocks: drift.map((group) => findingTable(group)) },
-      { title: 'Pending a restart', blocks: pending.map((group) => findingTable(group)) },
-      obstacleSection('Skipped: these nodes were not contacted', skipped),
+      { title: TITLES.unmended, blocks: drift.map((group) => findingTable(group)) },
+      { title: TITLES.pending, blocks: pending.map((group) => findingTable(group)) },
+      obstacleSection(TITLES.skipped, skipped),
     ],
   );
 }
@@ -41,6 +40,6 @@ function changeTable({ nodes, value: { writes, waits } }: NodeGroup<Changes>): B
   const after = byRestart(waits).map(
     ([restart, findings]) => `\nThen waits for ${restart}: ${findings.map(settingOf).map(code).join(', ')}.`,
   );
-  const head = `#### ${nodeNames(nodes)}\n\n${tableHead(TITLES)}`;
-  return { nodes, head, lines: [...rows.map(tableRow), ...after] };
+  const table = nodeTable(nodes, COLUMNS, rows);
+  return { ...table, lines: [...table.lines, ...after] };
 }

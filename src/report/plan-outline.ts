@@ -1,12 +1,13 @@
 /** What a set of plans comes to, grouped for a reader. The text and Markdown plans both show this. */
-import { displayName } from '../model/node.js';
+import { TABLES } from '../model/catalogue/index.js';
 import type { Finding } from '../model/report.js';
-import { rowLabel } from '../model/rows.js';
+import { fieldOf } from '../model/table.js';
 import { count } from '../model/text.js';
+import { changesOf } from '../reconcile/changes.js';
 import type { NodePlan } from '../reconcile/plan.js';
 import type { Write } from '../reconcile/port.js';
-import { groupNodes, nodesIn, type NodeGroup } from './node-groups.js';
-import { SKIP_REASONS, isDrift, tally, unreadCauses, type Obstacle } from './wording.js';
+import { groupNodes, nodesIn, unlessEmpty, type NodeGroup } from './node-groups.js';
+import { SKIP_REASONS, isDrift, settingOf, tally, unreadCauses, type Obstacle } from './wording.js';
 
 /** What is left on the nodes when no more is written. */
 export interface Remainder {
@@ -16,10 +17,12 @@ export interface Remainder {
   readonly skipped: readonly NodeGroup<Obstacle>[];
 }
 
+export type Wait = Pick<Finding, 'table' | 'key' | 'field' | 'restart' | 'actual' | 'desired'>;
+
 export interface Changes {
   readonly writes: readonly Write[];
   /** What will wait for a restart once the writes are in. */
-  readonly waits: readonly Finding[];
+  readonly waits: readonly Wait[];
 }
 
 export interface PlanOutline extends Remainder {
@@ -29,46 +32,76 @@ export interface PlanOutline extends Remainder {
 }
 
 function grouped<T>(plans: readonly NodePlan[], valuesOf: (plan: NodePlan) => readonly T[]): NodeGroup<T>[] {
-  return groupNodes(
-    plans.flatMap((plan) => valuesOf(plan).map((value) => [displayName(plan.node), value] as const)),
-  );
+  return groupNodes(plans, ({ node }) => node, valuesOf);
 }
 
-function isPending({ type }: Finding): boolean {
-  return type === 'PendingRestart';
+/** Whether a restart is all that it lacks. It is not while the stored value is wrong too. */
+function waitsAmong(findings: readonly Finding[]): (finding: Finding) => boolean {
+  const wrong = new Set(findings.filter((each) => isDrift(each) && each.layer === 'stored').map(settingOf));
+  return (finding) => finding.type === 'PendingRestart' && !wrong.has(settingOf(finding));
+}
+
+function split(findings: readonly Finding[]): { waits: Finding[]; drift: Finding[] } {
+  const waits = waitsAmong(findings);
+  const drift = findings.filter((each) => isDrift(each) || (each.type === 'PendingRestart' && !waits(each)));
+  return { waits: findings.filter(waits), drift };
 }
 
 export function remainderOf(plans: readonly NodePlan[]): Remainder {
-  const having = (wanted: (finding: Finding) => boolean): NodeGroup<Finding[]>[] =>
-    grouped(plans, ({ findings }) => (findings.some(wanted) ? [findings.filter(wanted)] : []));
   return {
     unread: grouped(plans, ({ findings }) => unreadCauses(findings)),
-    drift: having(isDrift),
-    pending: having(isPending),
+    drift: grouped(plans, ({ findings }) => unlessEmpty(split(findings).drift)),
+    pending: grouped(plans, ({ findings }) => unlessEmpty(split(findings).waits)),
     skipped: grouped(plans, ({ skipped }) => (skipped ? [{ why: SKIP_REASONS[skipped] }] : [])),
   };
 }
 
-function mends(write: Write, { layer, table, key = '', field }: Finding): boolean {
-  if (write.layer !== layer || write.table !== table) return false;
-  if (write.key === '') return key in write.values;
-  if (key !== write.key && key !== rowLabel(table, write)) return false;
-  return write.action !== 'set' || (field !== undefined && field in write.values);
-}
-
-/** The findings that are shown neither as a write nor as what the writes wait for. */
-function unanswered({ findings, writes }: NodePlan): Finding[] {
-  if (writes.length === 0) return [...findings];
+/** The findings that the plan's writes leave standing. */
+function unmended({ findings, writes }: NodePlan): Finding[] {
+  const written = new Set(
+    writes.flatMap((write) =>
+      changesOf(write).map((change) => `${write.layer} ${settingOf({ ...write, ...change })}`),
+    ),
+  );
   return findings.filter(
-    (finding) => !isPending(finding) && !(isDrift(finding) && writes.some((write) => mends(write, finding))),
+    (finding) => !isDrift(finding) || !written.has(`${finding.layer} ${settingOf(finding)}`),
   );
 }
 
+/** Stored writes to a table whose active layer is not managed. No finding says that they wait. */
+function storedOnly({ writes, targets }: NodePlan): Wait[] {
+  const running = new Set(targets.filter(({ layer }) => layer === 'active').map(({ table }) => table));
+  return writes
+    .filter(({ layer, table }) => layer === 'stored' && !running.has(table))
+    .flatMap((write) =>
+      changesOf(write).map(({ key, field }) => {
+        const table = TABLES[write.table];
+        return {
+          table: table.name,
+          key,
+          field,
+          restart: fieldOf(table, field ?? key)?.restart ?? table.restart,
+        };
+      }),
+    );
+}
+
 export function outlineOf(plans: readonly NodePlan[]): PlanOutline {
+  const after = plans.map((plan) => ({ ...plan, findings: unmended(plan) }));
+  // A node with writes shows its waits under them.
+  const rest = after.map((plan) => {
+    const waits = waitsAmong(plan.findings);
+    return plan.writes.length === 0
+      ? plan
+      : { ...plan, findings: plan.findings.filter((each) => !waits(each)) };
+  });
   const outline = {
-    ...remainderOf(plans.map((plan) => ({ ...plan, findings: unanswered(plan) }))),
-    changes: grouped(plans, ({ writes, findings }) =>
-      writes.length === 0 ? [] : [{ writes, waits: findings.filter(isPending) }],
+    ...remainderOf(rest),
+    changes: grouped(after, (plan) =>
+      unlessEmpty(plan.writes).map((writes) => ({
+        writes,
+        waits: [...split(plan.findings).waits, ...storedOnly(plan)],
+      })),
     ),
     refused: grouped(plans, ({ refusals }) => refusals.map(({ message }) => ({ why: message }))),
   };
@@ -104,7 +137,7 @@ function summaryOf(plans: readonly NodePlan[], outline: Omit<PlanOutline, 'summa
 }
 
 /** The waits under the restart that ends them: `a restart of ACMS`. */
-export function byRestart(waits: readonly Finding[]): [restart: string, waits: Finding[]][] {
+export function byRestart(waits: readonly Wait[]): [restart: string, waits: Wait[]][] {
   return [...new Set(waits.map(({ restart }) => restart))].map((restart) => [
     restart === undefined ? 'a restart' : `a restart of ${restart}`,
     waits.filter((finding) => finding.restart === restart),

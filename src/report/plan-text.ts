@@ -1,13 +1,12 @@
 /** A plan for a terminal. */
-import type { Finding } from '../model/report.js';
 import { count, printable } from '../model/text.js';
 import type { NodePlan } from '../reconcile/plan.js';
 import type { Colors } from './colors.js';
 import { columns } from './columns.js';
 import type { NodeGroup } from './node-groups.js';
-import { byRestart, outlineOf, type Changes, type Remainder } from './plan-outline.js';
+import { byRestart, outlineOf, type Changes, type Remainder, type Wait } from './plan-outline.js';
 import { findingLines, indent, nodeHeading, obstacleLines, page, section } from './text-blocks.js';
-import { settingOf, valuesOf } from './wording.js';
+import { TITLES, settingOf, valuesOf } from './wording.js';
 import { writeLines } from './write-lines.js';
 
 export function planText(plans: readonly NodePlan[], colors: Colors): string {
@@ -15,8 +14,8 @@ export function planText(plans: readonly NodePlan[], colors: Colors): string {
   const troubled = outline.refused.length > 0 || outline.unread.length > 0;
   return page([
     ...outline.changes.map((group) => changeBlock(group, colors)),
-    section(colors.red('Refused: these nodes get no writes'), outline.refused, colors, obstacleLines),
-    ...remainderBlocks(outline, 'Drift that this plan does not mend', colors),
+    section(colors.red(TITLES.refused), outline.refused, colors, obstacleLines),
+    ...remainderBlocks(outline, TITLES.unmended, colors),
     [colors.bold(troubled ? colors.red(outline.summary) : outline.summary)],
   ]);
 }
@@ -24,10 +23,10 @@ export function planText(plans: readonly NodePlan[], colors: Colors): string {
 export function remainderBlocks(remainder: Remainder, driftTitle: string, colors: Colors): string[][] {
   const { unread, drift, pending, skipped } = remainder;
   return [
-    section(colors.red('Not read: the state of these is unknown'), unread, colors, obstacleLines),
+    section(colors.red(TITLES.unread), unread, colors, obstacleLines),
     section(colors.yellow(driftTitle), drift, colors, (findings) => findingLines(findings, colors)),
-    section(colors.cyan('Pending a restart'), pending, colors, (waits) => waitLines('Waits', waits, colors)),
-    section('Skipped: these nodes were not contacted', skipped, colors, obstacleLines),
+    section(colors.cyan(TITLES.pending), pending, colors, (waits) => waitLines('Waits', waits, colors)),
+    section(TITLES.skipped, skipped, colors, obstacleLines),
   ];
 }
 
@@ -43,7 +42,7 @@ function changeBlock({ nodes, value: { writes, waits } }: NodeGroup<Changes>, co
   ];
 }
 
-function waitLines(verb: string, waits: readonly Finding[], colors: Colors): string[] {
+function waitLines(verb: string, waits: readonly Wait[], colors: Colors): string[] {
   return byRestart(waits).flatMap(([restart, findings]) => [
     colors.cyan(`${verb} for ${restart}:`),
     ...indent(columns(findings.map((finding) => [settingOf(finding), valuesOf(finding)].map(printable)))),

@@ -38,7 +38,11 @@ const STATUS_WIDTH = 10;
 
 export function resultsText(outcomes: readonly NodeOutcome[], colors: Colors): string {
   const results = outcomes.map(({ result }) => result);
-  const stories = groupNodes(results.map(({ node, ...story }) => [displayName(node), story] as const));
+  const stories = groupNodes(
+    results,
+    ({ node }) => node,
+    ({ status, records, reasons }) => [{ status, records, reasons }],
+  );
   const remainder = remainderOf(outcomes.map(({ after }) => after));
   const troubled =
     remainder.unread.length > 0 ||

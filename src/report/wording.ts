@@ -1,7 +1,15 @@
 /** The words that every format uses for findings. They hold foreign text: each format escapes them. */
-import type { Finding, Report } from '../model/report.js';
+import type { Correction, Finding, Report } from '../model/report.js';
 import { settingLabel } from '../model/rows.js';
 import { LAYERS, type Target } from '../model/table.js';
+
+export const TITLES = {
+  refused: 'Refused: these nodes get no writes',
+  unread: 'Not read: the state of these is unknown',
+  skipped: 'Skipped: these nodes were not contacted',
+  pending: 'Pending a restart',
+  unmended: 'Drift that this plan does not mend (audit mode, a refusal, or no write can)',
+} as const;
 
 export const SKIP_REASONS: Readonly<Record<NonNullable<Report['skipped']>, string>> = {
   Suspended: 'suspended',
@@ -18,7 +26,7 @@ export function settingOf({ table, key, field }: Pick<Finding, 'table' | 'key' |
 }
 
 /** `is 20, declared 30`. */
-export function valuesOf({ actual, desired }: Finding): string {
+export function valuesOf({ actual, desired }: Pick<Finding, 'actual' | 'desired'>): string {
   const parts = [
     actual === undefined ? '' : `is ${shown(actual)}`,
     desired === undefined ? '' : `declared ${shown(desired)}`,
@@ -59,6 +67,12 @@ export function tally(parts: readonly (readonly [amount: number, words: string])
   return parts.flatMap(([amount, words]) => (amount > 0 ? [`${amount} ${words}`] : [])).join(', ');
 }
 
-export function commitWords(commit: string | undefined): string {
-  return commit === undefined ? 'no recorded commit' : `commit ${commit}`;
+export function commitWords(commit: string | undefined, show: (text: string) => string): string {
+  return commit === undefined ? 'no recorded commit' : `commit ${show(commit)}`;
+}
+
+/** `20 -> 30`, or what happened to a whole row. */
+export function correctionWords({ from, to }: Correction): string {
+  if (from === undefined) return `added (${to ?? ''})`;
+  return to === undefined ? `deleted (was ${from})` : `${shown(from)} -> ${shown(to)}`;
 }

@@ -1,0 +1,80 @@
+/** The drift report for a spreadsheet: a row for each finding, and at least one for each node. */
+import { stringify } from 'csv-stringify/sync';
+import { printable } from '../../model/text.js';
+import { correctionWords } from '../wording.js';
+import { STANDING_WORDS, gapsOf, omissionOf, skipOf, type NodeView, type Survey } from './survey.js';
+
+const NODE_COLUMNS = ['namespace', 'node', 'state'] as const;
+const DETAILS = [
+  'type',
+  'layer',
+  'table',
+  'key',
+  'field',
+  'desired',
+  'actual',
+  'source',
+  'restart',
+  'message',
+] as const;
+const ORIGIN_COLUMNS = ['takenAt', 'commit'] as const;
+const SINCE_COLUMNS = ['change', 'sinceTakenAt', 'sinceCommit'] as const;
+
+type Detail = Partial<Record<(typeof DETAILS)[number] | 'change', string>>;
+
+const FORMULA_SIGNS = /(^|[;,])(?=[\s"]*[=+\-@\uFF1D\uFF0B\uFF0D\uFF20])/g;
+
+/**
+ * An apostrophe keeps a spreadsheet from running a cell as a formula. One goes after an inner separator
+ * too, where a spreadsheet set to another separator would start a cell. A negative number is left alone.
+ */
+function cell(text = ''): string {
+  if (/^-\d+$/.test(text)) return text;
+  return printable(text.replace(/\r?\n/g, ' ')).replace(FORMULA_SIGNS, "$1'");
+}
+
+function note(type: string, message: string | undefined): Detail[] {
+  return message === undefined ? [] : [{ type, message }];
+}
+
+function detailsOf(node: NodeView): Detail[] {
+  const { report, findings, former, standing } = node;
+  const unexplained = gapsOf(node).filter(({ why }) => !findings.some(({ message }) => message === why));
+  const details = [
+    ...(report?.refusals ?? []).flatMap((refusal) => note('Refused', refusal)),
+    ...note('Skipped', skipOf(node)),
+    ...unexplained.flatMap(({ what = '', why }) => note('Unread', `${what}: ${why}`)),
+    ...findings,
+    ...note('Omitted', omissionOf(node)),
+    ...former,
+    ...(report?.corrections ?? []).map((correction) => ({
+      ...correction,
+      type: 'Corrected',
+      actual: correction.from,
+      desired: correction.to,
+      message: `corrected at ${correction.time}: ${correctionWords(correction)}`,
+    })),
+  ];
+  return details.length > 0 ? details : [{ message: STANDING_WORDS[standing] }];
+}
+
+export function* driftCsv({ nodes, since, origin }: Survey): Iterable<string> {
+  const options = { record_delimiter: 'windows', quoted_match: ';' } as const;
+  yield stringify(
+    [[...NODE_COLUMNS, ...DETAILS, ...ORIGIN_COLUMNS, ...(since ? SINCE_COLUMNS : [])]],
+    options,
+  );
+  for (const node of nodes) {
+    const { metadata, standing, report } = node;
+    const rows = detailsOf(node).map((detail) => [
+      ...[metadata.namespace, metadata.name, standing],
+      ...DETAILS.map((column) => detail[column]),
+      ...[report?.takenAt ?? origin.latest, report?.commit],
+      ...(since ? [detail.change, since.latest, since.commits.join(' ').trim()] : []),
+    ]);
+    yield stringify(
+      rows.map((row) => row.map(cell)),
+      options,
+    );
+  }
+}

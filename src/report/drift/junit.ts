@@ -1,0 +1,105 @@
+/** The drift report for a CI system: a suite for each node, and a case for each of its layers. */
+import { stateOf, type Report } from '../../model/report.js';
+import { LAYERS, type Layer } from '../../model/table.js';
+import { markup, type Markup } from '../markup.js';
+import { correctionWords, settingOf, valuesOf } from '../wording.js';
+import { isUnexplained, type Entry } from './since.js';
+import { STANDING_WORDS, omissionOf, originWords, skipOf, type NodeView, type Survey } from './survey.js';
+
+type Verdict = 'error' | 'failure' | 'skipped';
+
+interface Case {
+  readonly name: string;
+  /** Left out: it passed. */
+  readonly verdict?: Verdict;
+  readonly message: string;
+  readonly lines: readonly string[];
+}
+
+function entryLine(entry: Entry): string {
+  const { change, type, layer, source, message } = entry;
+  const facts = [valuesOf(entry), source === undefined ? '' : `from ${source}`].filter(Boolean).join(', ');
+  const head = [change && `[${change}]`, type, layer, settingOf(entry), facts && `(${facts})`];
+  return `${head.filter(Boolean).join(' ')}: ${message}`;
+}
+
+function layerCase(node: NodeView, report: Report, layer: Layer, strict: boolean): Case[] {
+  const findings = node.findings.filter((finding) => finding.layer === layer);
+  if (report.tables[layer].length === 0 && findings.length === 0) return [];
+  const state = isUnexplained(report, layer) ? 'Unknown' : (report.layers[layer] ?? stateOf(findings));
+  const lines = findings.map(entryLine);
+  const name = `${layer} layer`;
+  if (state === 'Unknown')
+    return [{ name, verdict: 'error', message: `the ${name} was not read in full`, lines }];
+  const fails = state === 'Drifted' || (strict && state === 'PendingRestart');
+  const message = `the ${name} is ${STANDING_WORDS[state]}`;
+  return [{ name, verdict: fails ? 'failure' : undefined, message, lines }];
+}
+
+/** The cases fail exactly when the exit status is not 0. */
+function casesOf(node: NodeView, strict: boolean): Case[] {
+  const { report, standing } = node;
+  const refusals = report?.refusals ?? [];
+  const skip = skipOf(node);
+  const cases =
+    report && skip === undefined ? LAYERS.flatMap((layer) => layerCase(node, report, layer, strict)) : [];
+  if (refusals.length > 0) {
+    return [
+      { name: 'configs', verdict: 'error', message: 'the node gets no writes', lines: refusals },
+      ...cases,
+    ];
+  }
+  if (skip !== undefined) return [{ name: 'audit', verdict: 'skipped', message: skip, lines: [] }];
+  const drifted = standing === 'Drifted' || (strict && standing === 'PendingRestart');
+  const verdict = standing === 'Unknown' ? 'error' : drifted ? 'failure' : undefined;
+  if (cases.some((each) => each.verdict === verdict)) return cases;
+  return [
+    ...cases,
+    { name: 'audit', verdict, message: `the node is ${STANDING_WORDS[standing]}`, lines: [] },
+  ];
+}
+
+function counts(cases: readonly Case[]): Markup {
+  const having = (wanted: Verdict): number => cases.filter(({ verdict }) => verdict === wanted).length;
+  return markup`tests="${cases.length}" failures="${having('failure')}" errors="${having('error')}" skipped="${having('skipped')}"`;
+}
+
+function caseXml(node: string, { name, verdict, message, lines }: Case): Markup {
+  const text = lines.join('\n');
+  const body =
+    verdict === undefined
+      ? text !== '' && markup`<system-out>${text}</system-out>`
+      : markup`<${verdict} message="${message}">${text}</${verdict}>`;
+  return markup`    <testcase classname="${node}" name="${`${node} ${name}`}">${body}</testcase>\n`;
+}
+
+function suiteXml(node: NodeView, cases: readonly Case[], { origin, since }: Survey): Markup {
+  const { name, report, standing, former } = node;
+  const takenAt = report?.takenAt ?? origin.latest;
+  const properties = [
+    ['state', standing],
+    ['takenAt', takenAt],
+    ['commit', report?.commit ?? 'none recorded'],
+    ...(since ? [['since', originWords(since)]] : []),
+  ].map(([key, value]) => markup`<property name="${key}" value="${value}"/>`);
+  const notes = [
+    omissionOf(node),
+    ...former.map(entryLine),
+    ...(report?.corrections ?? []).map(
+      (each) => `Corrected at ${each.time}: ${each.layer} ${settingOf(each)} ${correctionWords(each)}`,
+    ),
+  ].filter(Boolean);
+  // The JUnit schema's timestamp has no zone.
+  const timestamp = new Date(takenAt).toISOString().slice(0, 19);
+  return markup`  <testsuite name="${name}" ${counts(cases)} timestamp="${timestamp}" time="0">
+    <properties>${properties}</properties>
+${cases.map((each) => caseXml(name, each))}${notes.length > 0 && markup`    <system-out>${notes.join('\n')}</system-out>\n`}  </testsuite>\n`;
+}
+
+export function* driftJunit(survey: Survey): Iterable<string> {
+  const suites = survey.nodes.map((node) => ({ node, cases: casesOf(node, survey.strict) }));
+  yield '<?xml version="1.0" encoding="UTF-8"?>\n';
+  yield markup`<testsuites name="ACMS drift" ${counts(suites.flatMap(({ cases }) => cases))}>\n`.text;
+  for (const { node, cases } of suites) yield suiteXml(node, cases, survey).text;
+  yield '</testsuites>\n';
+}

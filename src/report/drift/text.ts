@@ -1,0 +1,50 @@
+/** The drift report for a terminal. */
+import type { Correction } from '../../model/report.js';
+import { printable } from '../../model/text.js';
+import type { Colors, Hue } from '../colors.js';
+import { columns } from '../columns.js';
+import { findingLines, obstacleLines, page, section } from '../text-blocks.js';
+import { correctionWords, settingOf } from '../wording.js';
+import { correctionPart, findingParts, obstacleParts } from './outline.js';
+import type { Change, Entry } from './since.js';
+import { changeSummary, coverageOf, exitStatusOf, originWords, summaryOf, type Survey } from './survey.js';
+
+const CHANGE_HUES: Readonly<Record<Change, Hue>> = {
+  new: 'red',
+  unchanged: 'dim',
+  mended: 'green',
+  unverified: 'magenta',
+};
+
+const STATUS_HUES = ['green', 'red', 'yellow'] as const;
+
+export function driftText(survey: Survey, colors: Colors): string {
+  const { origin, since } = survey;
+  const mark = ({ change }: Entry): string =>
+    change === undefined ? '' : colors[CHANGE_HUES[change]](change);
+  const corrected = correctionPart(survey);
+  return page([
+    [
+      `Drift report taken ${originWords(origin, printable)}.`,
+      ...(since ? [`Compared with the one taken ${originWords(since, printable)}.`] : []),
+    ],
+    ...findingParts(survey).map(({ title, groups }) =>
+      section(title, groups, colors, (entries) => findingLines(entries, colors, mark)),
+    ),
+    section(corrected.title, corrected.groups, colors, (corrections) =>
+      columns(corrections.map(correctionRow)),
+    ),
+    ...obstacleParts(survey).map(({ title, groups }) => section(title, groups, colors, obstacleLines)),
+    [
+      coverageOf(survey),
+      ...(since ? [`Since the older report: ${changeSummary(survey)}.`] : []),
+      colors.bold(colors[STATUS_HUES[exitStatusOf(survey)]](summaryOf(survey))),
+    ],
+  ]);
+}
+
+function correctionRow(correction: Correction): string[] {
+  const { time, layer, source } = correction;
+  const asker = source === undefined ? '' : `from ${source}`;
+  return [time, layer, settingOf(correction), correctionWords(correction), asker].map(printable);
+}
