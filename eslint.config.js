@@ -10,10 +10,10 @@ const mayImport = {
   dcl: [],
   manifests: ['model'],
   reconcile: ['model'],
-  history: ['model', 'reconcile'],
+  history: ['model', 'manifests', 'reconcile'],
   drivers: ['model', 'reconcile', 'oncrpc', 'dcl'],
   report: ['model', 'reconcile'],
-  importer: ['model', 'reconcile', 'drivers', 'dcl'],
+  importer: ['model', 'manifests', 'reconcile', 'drivers', 'report', 'dcl'],
   doctor: ['model', 'reconcile', 'drivers', 'oncrpc', 'dcl'],
   // Not model/: the simulator states the node's rules itself, so a wrong rule in the engine fails a test.
   simulator: ['oncrpc', 'dcl'],

@@ -1,6 +1,6 @@
 /** Kubernetes label selectors. */
 import { InputError } from './errors.js';
-import type { Labels } from './node.js';
+import { GROUP, type Labels } from './node.js';
 
 export const OPERATORS = ['In', 'NotIn', 'Exists', 'DoesNotExist'] as const;
 
@@ -12,6 +12,13 @@ export interface Requirement {
 
 /** All must hold, so the empty selector matches everything. */
 export type Selector = readonly Requirement[];
+
+/** Every node has this label, with its own name as the value, so that a config can select nodes by name. */
+export const NAME_LABEL = `${GROUP}/name`;
+
+export function selectableLabels(node: { readonly name: string; readonly labels: Labels }): Labels {
+  return { ...node.labels, [NAME_LABEL]: node.name };
+}
 
 export function matches(selector: Selector, labels: Labels): boolean {
   return selector.every(({ key, operator, values }) => {

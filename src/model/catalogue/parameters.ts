@@ -58,7 +58,7 @@ const fields: readonly Field[] = [
   auditLevel('security_audit_level', 'logins and access checks'),
   auditLevel('snap_audit_level', 'data snapshots'),
   priority('snap_priority', 'snapshot'),
-  stackSize('snap_stacksize', 'snapshot', 400),
+  stackSize('snap_stacksize', 'snapshot', 30),
   dynamic('snmp_agent_time_out', 10, 1, SECONDS_MAX, 'Seconds that the SNMP master agent waits for an answer.'),
   atStart('snmp_are_you_there', 300, 1, SECONDS_MAX, 'Seconds between keep-alives to the SNMP master agent.'),
   auditLevel('snmp_audit_level', 'the SNMP interface'),
