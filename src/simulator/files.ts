@@ -1,8 +1,11 @@
-import { mkdir, rename, writeFile } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
+import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { dump } from 'js-yaml';
 import { SSH_USER, type Fleet } from './fleet.js';
 import { LOOPBACK, manifestOf, SECRET_NAME, type ManifestOptions } from './manifest.js';
+
+const HEADER = '# Simulated nodes. acmsctl sim replaces this file each time it starts.\n';
 
 export interface FleetFiles {
   readonly nodes: string;
@@ -13,20 +16,46 @@ export interface FleetFiles {
   readonly sshConfig: string;
 }
 
-/** Writes all that acmsctl and `ssh` need to reach the fleet. `folder` must be an absolute path. */
-export async function writeFleetFiles(
-  fleet: Fleet,
-  folder: string,
-  options: ManifestOptions = {},
-): Promise<FleetFiles> {
+function filesIn(folder: string): FleetFiles {
   const secrets = join(folder, 'secrets');
-  const files = {
+  return {
     nodes: join(folder, 'nodes.yaml'),
     secrets,
     privateKey: join(secrets, SECRET_NAME, 'ssh-privatekey'),
     knownHosts: join(folder, 'known_hosts'),
     sshConfig: join(folder, 'ssh_config'),
   };
+}
+
+/** Something in `folder` that a simulator would overwrite and did not write, such as a site's real key. */
+export async function foreignFile(folder: string): Promise<string | undefined> {
+  const files = filesIn(folder);
+  if ((await readFile(files.nodes, 'utf8').catch(() => '')).startsWith(HEADER)) return undefined;
+  const taken = [
+    files.nodes,
+    dirname(files.privateKey),
+    files.knownHosts,
+    files.sshConfig,
+    controlFile(folder),
+  ];
+  return taken.find((path) => existsSync(path));
+}
+
+/** It holds the port and the token for giving orders to a running simulator. */
+export function controlFile(folder: string): string {
+  return join(folder, 'control');
+}
+
+/** Writes all that acmsctl and `ssh` need to reach the fleet. `folder` must be an absolute path. */
+export async function writeFleetFiles(
+  fleet: Fleet,
+  folder: string,
+  options: ManifestOptions = {},
+): Promise<FleetFiles> {
+  const files = filesIn(folder);
+  const { secrets } = files;
+  const documents = fleet.nodes.map((served) => dump(manifestOf(served, options), { lineWidth: -1 }));
+  await replaceFile(files.nodes, HEADER + documents.join('---\n'));
   await mkdir(secrets, { recursive: true });
   if (fleet.secret) {
     for (const [key, text] of Object.entries(fleet.secret))
@@ -34,10 +63,6 @@ export async function writeFleetFiles(
     await replaceFile(files.knownHosts, knownHosts(fleet));
     await replaceFile(files.sshConfig, sshConfig(fleet, files));
   }
-  await replaceFile(
-    files.nodes,
-    fleet.nodes.map((served) => dump(manifestOf(served, options), { lineWidth: -1 })).join('---\n'),
-  );
   return files;
 }
 

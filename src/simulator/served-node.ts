@@ -46,11 +46,21 @@ export class ServedNode {
     this.terminal = await startTerminal({ ...ssh, node: this.node, latencyMs, onCommand });
   }
 
-  /** Resolves once the node answers again. A reboot also ends every SSH session. */
-  async restart(part: Part = 'manager'): Promise<void> {
+  /** Stopping OpenVMS also ends every SSH session. */
+  stop(part: Part): void {
     if (part === 'openvms') this.terminal?.dropConnections();
-    this.node.restart(part);
-    await this.rpc.settled();
+    this.node.stop(part);
+  }
+
+  /** Resolves once the node answers again. */
+  start(part: Part): Promise<void> {
+    this.node.start(part);
+    return this.rpc.settled();
+  }
+
+  restart(part: Part = 'manager'): Promise<void> {
+    this.stop(part);
+    return this.start(part);
   }
 
   async close(): Promise<void> {
