@@ -1,5 +1,3 @@
-import { messageOf } from '../model/errors.js';
-import type { Log } from '../model/log.js';
 import type { Journal } from '../reconcile/journal.js';
 
 export type OpenRun = (commit: string | undefined) => Journal & { close(): Promise<void> };
@@ -13,10 +11,7 @@ interface Run {
 export class JournalRuns {
   private readonly open = new Map<string | undefined, Run>();
 
-  constructor(
-    private readonly openRun: OpenRun,
-    private readonly log: Log,
-  ) {}
+  constructor(private readonly openRun: OpenRun) {}
 
   /** Work that writes nothing joins no run. */
   async use<T>(commit: string | undefined, work: (journal: Journal) => Promise<T>): Promise<T> {
@@ -42,8 +37,6 @@ export class JournalRuns {
   private async leave(commit: string | undefined, run: Run): Promise<void> {
     if (--run.users > 0) return;
     this.open.delete(commit);
-    await run.journal.close().catch((error: unknown) => {
-      this.log.error('Cannot close a run of the journal.', { error: messageOf(error) });
-    });
+    await run.journal.close();
   }
 }

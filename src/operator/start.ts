@@ -49,9 +49,8 @@ export async function runOperator(options: StartOptions, stop: AbortSignal): Pro
     timeoutMs: API_TIMEOUT_MS,
     onAnswer: (method, code) => metrics.apiRequests.inc({ method, code: code ?? 'none' }),
   });
-  const journals = new JournalRuns(
-    (commit) => openJournal(options.journal, { command: 'operator', user: given.identity, commit }),
-    log,
+  const journals = new JournalRuns((commit) =>
+    openJournal(options.journal, { command: 'operator', user: given.identity, commit }),
   );
   // Not under `stop`: an apply that is allowed to finish may still need its Secret.
   await withChildSignal(new AbortController().signal, async ({ signal }) => {

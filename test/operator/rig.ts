@@ -66,7 +66,7 @@ export async function startRig(count, settings = {}) {
         },
         api: fake.api,
         connect: (node) => (rig.visited.push(node.name), connect(node)),
-        journals: new JournalRuns(() => rig.journal, log),
+        journals: new JournalRuns(() => rig.journal),
         metrics: new Metrics(),
         clock,
         log,

@@ -58,11 +58,12 @@ export class Election {
   }
 
   private async acquire(signal: AbortSignal): Promise<Hold | undefined> {
-    const { lease, identity, durationMs, clock } = this.options;
+    const { lease, identity, durationMs, clock, log } = this.options;
     const record = await lease.read(signal);
     const { holderIdentity, leaseDurationSeconds, leaseTransitions } = record?.spec ?? {};
     const theirsMs = leaseDurationSeconds === undefined ? durationMs : leaseDurationSeconds * 1000;
     const free = record ? !holderIdentity || holderIdentity === identity : !this.rivalSeen;
+    if (!free && !this.rivalSeen) log.info('Standing by.', { lease: lease.name, holder: holderIdentity });
     if (record) this.rivalSeen = !free;
     if (!free && lease.unchangedMs < theirsMs) return undefined;
     const taken = {
