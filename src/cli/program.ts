@@ -3,16 +3,19 @@ import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { dataOf } from '../model/data.js';
 import * as apply from './apply.js';
+import * as drift from './drift.js';
 import * as explain from './explain.js';
+import * as get from './get.js';
 import * as history from './history.js';
 import * as operator from './operator.js';
 import * as plan from './plan.js';
+import * as render from './render.js';
 import * as rollback from './rollback.js';
 import * as sim from './sim.js';
 import type { Terminal } from './terminal.js';
 import * as validate from './validate.js';
 
-const COMMANDS = [validate, plan, apply, explain, history, rollback, operator, sim];
+const COMMANDS = [validate, plan, apply, drift, get, render, explain, history, rollback, operator, sim];
 
 const EXIT_STATUS = `
 Exit status:

@@ -1,20 +1,13 @@
 /** Nodes' tables for a terminal, active beside stored. Nodes that hold the same are shown once. */
 import { TABLES } from '../model/catalogue/index.js';
-import type { Named } from '../model/node.js';
 import { LAYERS, layersOf, type Field, type Layer } from '../model/table.js';
 import { printable } from '../model/text.js';
 import type { Colors } from './colors.js';
 import { columns } from './columns.js';
 import { groupNodes, type NodeGroup } from './node-groups.js';
-import type { PairedRow, PairedTable } from './node-tables.js';
+import type { NodeTables, PairedRow, PairedTable } from './node-tables.js';
 import { indent, nodeHeading, obstacleLines, page, section } from './text-blocks.js';
 import { SKIP_REASONS, TITLES, shown, unreadCauses, type Obstacle } from './wording.js';
-
-export interface NodeTables {
-  readonly metadata: Named;
-  readonly skipped?: 'Suspended';
-  readonly tables: readonly PairedTable[];
-}
 
 export function nodeTablesText(nodes: readonly NodeTables[], colors: Colors): string {
   const each = <T>(valuesOf: (node: NodeTables) => readonly T[]): NodeGroup<T>[] =>

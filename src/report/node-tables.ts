@@ -1,5 +1,6 @@
 /** A node's tables with the two layers side by side: plain data, printed as it is in JSON and YAML. */
 import { TABLES } from '../model/catalogue/index.js';
+import type { Named } from '../model/node.js';
 import { rowLabel, type Row } from '../model/rows.js';
 import { layersOf, type Layer, type TableName, type Values } from '../model/table.js';
 import type { Observed } from '../reconcile/observe.js';
@@ -29,6 +30,12 @@ export interface PairedTable {
   /** Why a field is left out of a layer that was read. */
   readonly unreadFields?: ByLayer<Values>;
   readonly rows: readonly PairedRow[];
+}
+
+export interface NodeTables {
+  readonly metadata: Named;
+  readonly skipped?: 'Suspended';
+  readonly tables: readonly PairedTable[];
 }
 
 function byLayer<T>(table: TableName, valueOf: (layer: Layer) => T | undefined): ByLayer<T> | undefined {

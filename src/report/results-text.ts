@@ -67,7 +67,7 @@ function storyBlock({ nodes, value }: NodeGroup<Story>, verdict: string, colors:
   ];
 }
 
-function recordLines({ write, status, message, fields, undo }: WriteRecord, colors: Colors): string[] {
+export function recordLines({ write, status, message, fields, undo }: WriteRecord, colors: Colors): string[] {
   const undone = undo?.status === 'undone';
   const [words, hue] = undone && status === 'done' ? (['undone', 'yellow'] as const) : WRITE_WORDS[status];
   const [head = '', ...changes] = writeLines(write, colors, fields);

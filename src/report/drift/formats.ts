@@ -5,7 +5,7 @@ import type { Survey } from './survey.js';
 export const DRIFT_FORMATS = ['text', 'json', 'yaml', 'markdown', 'html', 'junit', 'csv'] as const;
 export type DriftFormat = (typeof DRIFT_FORMATS)[number];
 
-/** The report in pieces, so that a large one need not be held whole. */
+/** The report in pieces of whole lines, so that a large one need not be held whole. */
 export async function renderDrift(
   survey: Survey,
   format: DriftFormat,

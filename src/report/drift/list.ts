@@ -57,9 +57,9 @@ function notRead(node: NodeView): object[] {
 
 /** The same text as the whole list would give, an item at a time. */
 export function* driftJson(survey: Survey): Iterable<string> {
-  yield `${json(listHead(survey)).slice(0, -'\n}'.length)},\n  "items": [`;
+  yield `${json(listHead(survey)).slice(0, -'\n}'.length)},\n  "items": [\n`;
   for (const [index, item] of survey.items.entries()) {
-    yield (index === 0 ? '' : ',') + `\n${json(item)}`.replaceAll('\n', '\n    ');
+    yield `    ${json(item).replaceAll('\n', '\n    ')}${index < survey.items.length - 1 ? ',' : ''}\n`;
   }
-  yield '\n  ]\n}\n';
+  yield '  ]\n}\n';
 }
