@@ -12,7 +12,7 @@ const mayImport = {
   reconcile: ['model'],
   history: ['model', 'manifests', 'reconcile'],
   drivers: ['model', 'reconcile', 'oncrpc', 'dcl'],
-  report: ['model', 'reconcile'],
+  report: ['model', 'reconcile', 'history'],
   importer: ['model', 'manifests', 'reconcile', 'drivers', 'report', 'dcl'],
   doctor: ['model', 'reconcile', 'drivers', 'oncrpc', 'dcl'],
   // Not model/: the simulator states the node's rules itself, so a wrong rule in the engine fails a test.

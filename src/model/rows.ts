@@ -69,7 +69,18 @@ export function rowLabel(table: TableName, row: RowRef): string {
   return name === '' || name === row.key ? row.key : `${row.key} (${name})`;
 }
 
-/** A setting as people know it: `parameters max_logins`, `traps acc/*\/exists min`. */
+/** A setting as people know it: `parameters max_logins`, `collections exc/ORDERS/runtime state`. */
 export function settingLabel(table: TableName, key: string, field?: string): string {
   return [table, key, field].filter(Boolean).join(' ');
+}
+
+/** A value as findings name it. */
+export interface Address {
+  readonly key: string;
+  readonly field?: string;
+}
+
+/** In a table of one row, the field is the key. */
+export function addressOf(table: TableName, key: string, field: string): Address {
+  return TABLES[table].rows === 'single' ? { key: field } : { key, field };
 }

@@ -81,6 +81,8 @@ export interface Table {
   readonly slowToSettle?: boolean;
   /** Pairs of integer fields in which the first may not exceed the second. */
   readonly bounds?: readonly (readonly [low: string, high: string])[];
+  /** The node holds `bounds` itself, field by field, so the two of a pair go in separate calls. */
+  readonly checksBounds?: boolean;
   /** The setting that names the OpenVMS account which holds this table's quotas. */
   readonly accountFrom?: { readonly table: TableName; readonly field: string };
 }
@@ -93,6 +95,11 @@ export interface Target {
 
 export function fieldOf(table: Table, name: string): Field | undefined {
   return table.fields.find((field) => field.name === name);
+}
+
+/** Whether a table lives in the Remote Manager's startup file, which no RPC reaches. */
+export function needsAcmscfg({ table, layer }: Target): boolean {
+  return layer === 'stored' && MANAGER_TABLES.some((name) => name === table);
 }
 
 export function layersOf(field: Field): readonly Layer[] {

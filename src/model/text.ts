@@ -29,6 +29,8 @@ export async function readText(file: string, maxBytes: number, options: DecodeOp
 export interface DecodeOptions {
   /** Read what is not UTF-8 as Latin-1, which is close to what OpenVMS writes, rather than refuse it. */
   readonly latin1Fallback?: boolean;
+  /** Put U+FFFD in place of what cannot be decoded. */
+  readonly lossy?: boolean;
 }
 
 /** UTF-8 or UTF-16, with or without a byte-order mark. Lines end in `\n`, and a closing Ctrl-Z is dropped. */
@@ -36,7 +38,7 @@ export function decodeText(bytes: Buffer, name: string, options: DecodeOptions =
   const encoding = encodingOf(bytes);
   let text: string;
   try {
-    text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    text = new TextDecoder(encoding, { fatal: !options.lossy }).decode(bytes);
   } catch {
     if (encoding !== 'utf-8' || !options.latin1Fallback) {
       const lossy = new TextDecoder(encoding).decode(bytes);

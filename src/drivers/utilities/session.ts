@@ -3,7 +3,7 @@ import { messagesIn } from '../../dcl/messages.js';
 import { qualifier } from '../../dcl/quote.js';
 import { redactor, type Redact } from '../../dcl/redact.js';
 import { ShellError } from '../../dcl/shell-error.js';
-import { openShell, type CommandResult, type DclShell, type Exchange } from '../../dcl/shell.js';
+import type { CommandResult, DclShell, Exchange } from '../../dcl/shell.js';
 import { messageOf } from '../../model/errors.js';
 import type { Log } from '../../model/log.js';
 import { displayName, type AcmsNode, type SshSpec } from '../../model/node.js';
@@ -98,6 +98,8 @@ export class UtilitySession {
     this.redact = redactor(secrets);
     const { timeoutMs } = this.options;
     const onExchange = (exchange: Exchange): void => this.record(exchange);
+    // ssh2 is slow to load, and a run over RPC alone never needs it.
+    const { openShell } = await import('../../dcl/shell.js');
     const shell = await openShell({ ...ssh, host, credentials, secrets, timeoutMs, signal, onExchange });
     try {
       const { output, status } = await shell.run(DEFINE_UTILITIES, { signal });

@@ -1,6 +1,6 @@
 /**
  * The Remote Manager's 47 parameters. Where HP's guide gives two ranges the wider one stands here,
- * and where it is of two minds about a parameter being dynamic, it is tried as dynamic.
+ * and where it is of two minds about a parameter being dynamic, its sample of SHOW PARAMETER decides.
  * A node's own SHOW PARAMETER columns override both.
  */
 import type { Field, Table } from '../table.js';
@@ -59,7 +59,7 @@ const fields: readonly Field[] = [
   auditLevel('snap_audit_level', 'data snapshots'),
   priority('snap_priority', 'snapshot'),
   stackSize('snap_stacksize', 'snapshot', 30),
-  dynamic('snmp_agent_time_out', 10, 1, SECONDS_MAX, 'Seconds that the SNMP master agent waits for an answer.'),
+  atStart('snmp_agent_time_out', 10, 1, SECONDS_MAX, 'Seconds that the SNMP master agent waits for an answer.'),
   atStart('snmp_are_you_there', 300, 1, SECONDS_MAX, 'Seconds between keep-alives to the SNMP master agent.'),
   auditLevel('snmp_audit_level', 'the SNMP interface'),
   priority('snmp_priority', 'SNMP'),

@@ -158,6 +158,7 @@ export const servers: Table = {
   layers: ['active'],
   restart: 'the application',
   bounds: [['minimum_instances', 'maximum_instances']],
+  checksBounds: true,
   fields: [
     whileRunning('creation_delay', COUNT, 'Seconds before the first extra process is created.'),
     whileRunning('creation_interval', COUNT, 'Seconds between creations of further processes.'),

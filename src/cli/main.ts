@@ -1,0 +1,27 @@
+#!/usr/bin/env node
+/** The entry point: runs one command, and turns whatever it throws into a message and an exit status. */
+import { InputError, codeOf, messageOf } from '../model/errors.js';
+import { printable } from '../model/text.js';
+import { createProgram } from './program.js';
+import { processTerminal } from './terminal.js';
+
+const terminal = processTerminal();
+
+// A reader that has gone, such as `head`, is no reason to stop between two writes to a node.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error) => {
+    if (codeOf(error) === 'EPIPE') return;
+    if (stream === process.stdout) terminal.err(`error: the output cannot be written: ${messageOf(error)}`);
+    terminal.exit(1);
+  });
+}
+
+try {
+  await createProgram(terminal).parseAsync();
+} catch (error) {
+  const traced =
+    !(error instanceof InputError) && error instanceof Error && process.argv.includes('--verbose');
+  const text = traced ? (error.stack ?? '') : messageOf(error);
+  terminal.err(`error: ${text.split('\n').map(printable).join('\n')}`);
+  terminal.exit(1);
+}

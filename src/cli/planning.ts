@@ -1,0 +1,67 @@
+/** Plans a whole fleet, and shows or saves the result. */
+import type { FleetPlan } from '../history/saved-plan.js';
+import { byName } from '../model/node.js';
+import { isIncomplete, type NodePlan } from '../reconcile/plan.js';
+import { planNode } from '../reconcile/reconcile.js';
+import { planText } from '../report/plan-text.js';
+import type { Fleet, OpenFleet } from './fleet.js';
+import type { Terminal } from './terminal.js';
+
+interface PlanningOptions {
+  readonly maxDeletes: number;
+  /** The plan is about to be applied, so nodes with writes stay connected. */
+  readonly hold?: boolean;
+}
+
+export async function planFleet(
+  fleet: Fleet,
+  open: OpenFleet,
+  { maxDeletes, hold }: PlanningOptions,
+): Promise<FleetPlan> {
+  const takenAt = new Date().toISOString();
+  const commit = fleet.commit();
+  const nodes = await open.each(fleet.nodes, 'Reading', async (node, session) => {
+    const plan = await planNode(node, fleet.desired(node), session, { maxDeletes, signal: open.signal });
+    if (hold && plan.writes.length > 0) open.sessions.hold(node);
+    return plan;
+  });
+  return { takenAt, commit: await commit, rollout: rolloutFor(fleet, nodes), nodes };
+}
+
+/** The rollout of the highest-priority config that has one and asks for a write. */
+function rolloutFor({ configs }: Fleet, plans: readonly NodePlan[]): FleetPlan['rollout'] {
+  const staged = configs
+    .filter(({ rollout }) => rollout)
+    .sort((a, b) => b.priority - a.priority || byName(a, b));
+  return staged.find(({ name, namespace }) =>
+    plans.some(
+      ({ node, writes }) =>
+        node.namespace === namespace && writes.some(({ sources }) => sources.includes(name)),
+    ),
+  )?.rollout;
+}
+
+interface ShowFlags {
+  readonly out?: string;
+  readonly output: 'text' | 'json' | 'yaml' | 'markdown';
+}
+
+export async function showPlan(
+  plan: FleetPlan,
+  { out, output }: ShowFlags,
+  terminal: Terminal,
+): Promise<void> {
+  const changes = plan.nodes.some(({ writes }) => writes.length > 0);
+  terminal.exit(plan.nodes.some(isIncomplete) ? 1 : changes ? 2 : 0);
+  if (output === 'text') {
+    terminal.out(planText(plan.nodes, terminal.colors));
+  } else if (output === 'markdown') {
+    terminal.out((await import('../report/plan-markdown.js')).planMarkdown(plan.nodes, plan));
+  } else {
+    const { planDocument } = await import('../history/saved-plan.js');
+    terminal.out((await import('../report/structured.js')).structured(planDocument(plan), output));
+  }
+  if (out === undefined) return;
+  await (await import('../history/saved-plan.js')).savePlan(out, plan);
+  terminal.err(`Saved the plan. Apply exactly this with: acmsctl apply --plan ${out}`);
+}

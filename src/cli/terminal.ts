@@ -1,0 +1,86 @@
+/** Results go to standard output; progress, questions and logs go to standard error. */
+import picocolors from 'picocolors';
+
+export type Colors = ReturnType<typeof picocolors.createColors>;
+
+export interface Progress {
+  tick(): void;
+  done(): void;
+}
+
+export interface Terminal {
+  /** Each ends the text with a line break, unless it has one. */
+  out(text: string): void;
+  err(text: string): void;
+  /** For standard output. */
+  readonly colors: Colors;
+  /** Whether a person can be asked. */
+  readonly interactive: boolean;
+  confirm(question: string, signal: AbortSignal): Promise<boolean>;
+  /** Shows only on a terminal. */
+  progress(label: string, total: number): Progress;
+  /** Sets the exit status. 1 wins over any other. */
+  exit(status: number): void;
+}
+
+const CLEAR_LINE = '\r\x1b[K';
+const REDRAW_MS = 80;
+const BAR_WIDTH = 24;
+
+export function processTerminal(): Terminal {
+  const { stdin, stdout, stderr, env } = process;
+  const capable = env.TERM !== 'dumb';
+  const forced = Boolean(env.FORCE_COLOR) && env.FORCE_COLOR !== '0';
+  let drawn = false;
+  const clear = (): void => {
+    if (drawn) stderr.write(CLEAR_LINE);
+    drawn = false;
+  };
+  const writer =
+    (stream: NodeJS.WriteStream) =>
+    (text: string): void => {
+      clear();
+      if (text !== '') stream.write(text.endsWith('\n') ? text : `${text}\n`);
+    };
+  return {
+    out: writer(stdout),
+    err: writer(stderr),
+    colors: picocolors.createColors(!env.NO_COLOR && (forced || (stdout.isTTY && capable))),
+    get interactive() {
+      return stdin.isTTY && stderr.isTTY;
+    },
+    confirm,
+    progress(label, total) {
+      let [finished, drawnAt] = [0, 0];
+      const draw = (): void => {
+        if (!stderr.isTTY || !capable || total === 0 || Date.now() - drawnAt < REDRAW_MS) return;
+        const bar = '#'.repeat(Math.round((finished / total) * BAR_WIDTH)).padEnd(BAR_WIDTH, '.');
+        stderr.write(`${CLEAR_LINE}${label} [${bar}] ${finished}/${total}`);
+        [drawn, drawnAt] = [true, Date.now()];
+      };
+      draw();
+      return {
+        tick() {
+          finished++;
+          draw();
+        },
+        done: clear,
+      };
+    },
+    exit(status) {
+      if (process.exitCode !== 1) process.exitCode = status;
+    },
+  };
+}
+
+/** Ctrl-C and the end of input are a no. */
+async function confirm(question: string, signal: AbortSignal): Promise<boolean> {
+  const { createInterface } = await import('node:readline');
+  const prompt = createInterface({ input: process.stdin, output: process.stderr, signal });
+  const answer = await new Promise<string>((resolve) => {
+    prompt.once('close', () => resolve(''));
+    prompt.question(`${question} [y/N] `, resolve);
+  });
+  prompt.close();
+  return /^y(es)?$/i.test(answer.trim());
+}

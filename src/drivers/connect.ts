@@ -1,0 +1,46 @@
+/** Chooses the driver for each table and layer of a node. */
+import type { Log } from '../model/log.js';
+import type { AcmsNode } from '../model/node.js';
+import { needsAcmscfg } from '../model/table.js';
+import type { Connect, Driver, Session } from '../reconcile/port.js';
+import type { CredentialSource } from './credentials.js';
+import { rpcDriver, type Protocol } from './rpc/index.js';
+import { utilityDrivers, type UtilityDrivers } from './utilities/index.js';
+
+export interface ConnectOptions {
+  readonly protocol: Protocol;
+  readonly credentials: CredentialSource;
+  /** For each call or command. */
+  readonly timeoutMs: number;
+  readonly log: Log;
+}
+
+const NO_SSH =
+  'only ACMSCFG on the node reaches the stored layer, and the node has no ssh section; ' +
+  'add spec.ssh, or set scope: active on the config, or make the stored changes with "acmsctl render"';
+
+const withoutSsh: Driver = {
+  read: () => Promise.resolve({ kind: 'unread', reason: NO_SSH }),
+  objection: () => NO_SSH,
+  write: () => Promise.resolve({ kind: 'refused', reason: NO_SSH }),
+};
+
+export function connector(options: ConnectOptions): Connect {
+  return (node) => openSession(node, options);
+}
+
+function openSession(node: AcmsNode, options: ConnectOptions): Session {
+  let rpc: ReturnType<typeof rpcDriver> | undefined;
+  let ssh: UtilityDrivers | undefined;
+  return {
+    driver(target) {
+      if (!needsAcmscfg(target) && node.spec.activeVia === 'rpc') return (rpc ??= rpcDriver(node, options));
+      if (node.spec.ssh === undefined) return withoutSsh;
+      ssh ??= utilityDrivers(node, { ...options, credentials: () => options.credentials(node) });
+      return needsAcmscfg(target) ? ssh.acmscfg : ssh.acmsmgr;
+    },
+    async close() {
+      await Promise.all([rpc?.close(), ssh?.close()]);
+    },
+  };
+}

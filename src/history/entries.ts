@@ -1,0 +1,44 @@
+/**
+ * The journal's format. A journal is a folder, and each run appends JSON lines to a file of its own,
+ * so that two runs never contend for one.
+ */
+import type { AcmsNode } from '../model/node.js';
+import type { Write } from '../reconcile/port.js';
+import type { Outcome } from '../reconcile/results.js';
+
+export const JOURNAL_VERSION = 1;
+export const RUN_SUFFIX = '.jsonl';
+
+export interface RunHeader {
+  /** `apply`, `rollback` or `operator`. */
+  readonly command: string;
+  readonly user: string;
+  readonly commit?: string;
+  /** What was applied: the manifests, a saved plan, or the run that is rolled back. */
+  readonly source?: string;
+}
+
+export type Line =
+  | ({
+      readonly type: 'run';
+      readonly version: number;
+      readonly id: string;
+      readonly time: string;
+    } & RunHeader)
+  /** Before a node's first intent: all that a rollback needs to reach it. */
+  | { readonly type: 'node'; readonly node: AcmsNode }
+  | {
+      readonly type: 'intent';
+      readonly entry: number;
+      readonly time: string;
+      /** `namespace/name` */
+      readonly node: string;
+      readonly write: Write;
+      readonly undoes?: number;
+    }
+  | { readonly type: 'outcome'; readonly entry: number; readonly time: string; readonly outcome: Outcome }
+  | { readonly type: 'end'; readonly time: string };
+
+export function nodeKey({ namespace, name }: AcmsNode): string {
+  return `${namespace}/${name}`;
+}

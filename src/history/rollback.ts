@@ -1,0 +1,74 @@
+/** The inverse of a run, as a plan like any other. */
+import type { Refusal } from '../model/desired.js';
+import { byName, type AcmsNode } from '../model/node.js';
+import type { Finding } from '../model/report.js';
+import { findRow } from '../model/rows.js';
+import { basisRow } from '../reconcile/basis.js';
+import { tooManyDeletes, unsafeValues } from '../reconcile/guards.js';
+import { inverseOf } from '../reconcile/inverse.js';
+import { distinctTargets, observe, targetKey, type Observed } from '../reconcile/observe.js';
+import type { Basis, NodePlan } from '../reconcile/plan.js';
+import { refused } from '../reconcile/planner.js';
+import type { Session, Write } from '../reconcile/port.js';
+import { expressible, type ReadOptions } from '../reconcile/reconcile.js';
+import { leftChange } from '../reconcile/results.js';
+import type { Entry, Run } from './reader.js';
+
+/** By node, the writes of a run that left a change or may have, last first. */
+export function standingWrites(run: Run): Map<AcmsNode, Entry[]> {
+  const standing = run.entries.filter(
+    ({ outcome, undoes }) => undoes === undefined && (!outcome || leftChange(outcome)),
+  );
+  const nodes = [...new Set(standing.map(({ node }) => node))].sort(byName);
+  const byNode = new Map<AcmsNode, Entry[]>(nodes.map((node) => [node, []]));
+  for (const entry of standing) byNode.get(entry.node)?.unshift(entry);
+  return byNode;
+}
+
+export async function planRollback(
+  node: AcmsNode,
+  entries: readonly Entry[],
+  session: Session,
+  options: ReadOptions,
+): Promise<NodePlan> {
+  const targets = distinctTargets(entries.map(({ write }) => write));
+  const observed = await observe(session, targets, options.signal);
+  const findings = targets.flatMap((target): Finding[] => {
+    const read = observed.get(target);
+    return read.kind === 'unread' ? [{ type: 'Unread', ...target, message: read.reason }] : [];
+  });
+
+  const inverses = new Map<string, Write>();
+  const refusals: Refusal[] = [];
+  for (const { write, outcome } of entries) {
+    const rows = observed.rows(write);
+    if (rows === undefined) continue;
+    const { writes, changedSince } = inverseOf(write, rows, outcome?.status !== 'partial');
+    // A filter that was added by name and by code is deleted once.
+    for (const inverse of writes) inverses.set(JSON.stringify({ ...inverse, sources: [] }), inverse);
+    const { table, layer, sources } = write;
+    refusals.push(
+      ...changedSince.map((message): Refusal => ({ table, layer, reason: 'Unsafe', message, sources })),
+    );
+  }
+  const writes = [...inverses.values()];
+  const plan = { node, targets, findings, writes, refusals: [], basis: basisOfWrites(writes, observed) };
+  const guarded = refused(plan, [
+    ...refusals,
+    ...unsafeValues(writes, observed),
+    ...tooManyDeletes(writes, options.maxDeletes),
+  ]);
+  return expressible(guarded, session);
+}
+
+function basisOfWrites(writes: readonly Write[], observed: Observed): Basis[] {
+  return distinctTargets(writes).map((target) => ({
+    ...target,
+    closed: false,
+    rows: writes
+      .filter((write) => targetKey(write) === targetKey(target))
+      .map((write) =>
+        basisRow(write, findRow(write.table, observed.rows(target) ?? [], write), Object.keys(write.before)),
+      ),
+  }));
+}

@@ -1,0 +1,93 @@
+/** A plan as a file: what `plan --out` writes and `apply --plan` reads. It holds no secret. */
+import { rename, rm, writeFile } from 'node:fs/promises';
+import { TABLES } from '../model/catalogue/index.js';
+import type { RolloutPolicy } from '../model/config.js';
+import { dataOf } from '../model/data.js';
+import { InputError, messageOf } from '../model/errors.js';
+import { API_VERSION, displayName } from '../model/node.js';
+import { isRow, rowKey, settingLabel } from '../model/rows.js';
+import { fieldOf } from '../model/table.js';
+import { MIB, readText } from '../model/text.js';
+import { acceptable } from '../model/values.js';
+import type { NodePlan } from '../reconcile/plan.js';
+import type { Write } from '../reconcile/port.js';
+import { NODE_PLAN, ROLLOUT, TEXT, array, complaintOf, guard, record } from './shapes.js';
+
+export const PLAN_VERSION = 1;
+export const MAX_PLAN_BYTES = 256 * MIB;
+
+export interface FleetPlan {
+  readonly takenAt: string;
+  readonly commit?: string;
+  readonly rollout?: RolloutPolicy;
+  /** The run that this plan reverses. Its values are a node's own, so they need not be in our ranges. */
+  readonly rollbackOf?: string;
+  readonly nodes: readonly NodePlan[];
+}
+
+const isFleetPlan = guard<FleetPlan>(
+  record({ takenAt: TEXT, nodes: array(NODE_PLAN) }, { commit: TEXT, rollout: ROLLOUT, rollbackOf: TEXT }),
+);
+
+export function planDocument(plan: FleetPlan): object {
+  return { apiVersion: API_VERSION, kind: 'AcmsPlan', version: PLAN_VERSION, ...plan };
+}
+
+/** Replaces the file whole, or leaves it as it was. */
+export async function savePlan(file: string, plan: FleetPlan): Promise<void> {
+  const draft = `${file}.${process.pid}.tmp`;
+  try {
+    await writeFile(draft, `${JSON.stringify(planDocument(plan), null, 1)}\n`, { flush: true });
+    await rename(draft, file);
+  } catch (error) {
+    await rm(draft, { force: true }).catch(() => undefined);
+    throw new InputError(`${file}: the plan cannot be saved: ${messageOf(error)}`);
+  }
+}
+
+export async function loadPlan(file: string): Promise<FleetPlan> {
+  const fail = (problem: string): InputError => new InputError(`${file}: ${problem}`);
+  const again = 'make it again with "acmsctl plan --out FILE"';
+  const text = await readText(file, MAX_PLAN_BYTES);
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch {
+    throw fail(`not a saved plan, for it is not JSON or is cut short; ${again}`);
+  }
+  const { kind, version } = dataOf(value);
+  if (kind !== 'AcmsPlan') throw fail(`not a saved plan, for its kind is not AcmsPlan; ${again}`);
+  if (version !== PLAN_VERSION) {
+    throw fail(
+      `a plan of version ${JSON.stringify(version)}, and this acmsctl reads version ${PLAN_VERSION}; use a newer acmsctl, or ${again}`,
+    );
+  }
+  if (!isFleetPlan(value)) throw fail(`the plan is damaged: ${complaintOf(isFleetPlan)}; ${again}`);
+
+  const { takenAt, commit, rollout, rollbackOf, nodes } = value;
+  if (new Set(nodes.map(({ node }) => displayName(node))).size < nodes.length)
+    throw fail(`the plan lists a node twice; ${again}`);
+  for (const plan of nodes) {
+    const unsound = plan.writes.find((write) => !isSound(write, plan, rollbackOf !== undefined));
+    if (unsound) {
+      throw fail(
+        `the write to ${settingLabel(unsound.table, unsound.key)} on ${displayName(plan.node)} is not one that plan makes; ${again}`,
+      );
+    }
+  }
+  return { takenAt, commit, rollout, rollbackOf, nodes };
+}
+
+/** An edited plan must not get past the checks that its manifests went through. */
+function isSound(write: Write, { basis }: NodePlan, restoring: boolean): boolean {
+  const { table, layer, key, id, values, before } = write;
+  const covered = basis.some(
+    (each) =>
+      each.table === table && each.layer === layer && each.rows.some((row) => isRow(table, write, row)),
+  );
+  const valid = Object.entries(values).every(([name, value]) => {
+    const field = fieldOf(TABLES[table], name);
+    return field && (restoring || before[name] === value || acceptable(field.type, value) === value);
+  });
+  return covered && valid && key === rowKey(table, id);
+}

@@ -1,0 +1,104 @@
+/** Schemas for what plans and the journal hold. They are files on disk, so nothing in them is taken on trust. */
+import { Ajv, type ValidateFunction } from 'ajv';
+import { NODE_SPEC, published } from '../manifests/schema/index.js';
+import { FINDING_TYPES } from '../model/report.js';
+import { OPERATORS } from '../model/selector.js';
+import { LAYERS, TABLE_NAMES } from '../model/table.js';
+import { WRITE_STATUSES } from '../reconcile/results.js';
+
+type Shapes = Readonly<Record<string, object>>;
+
+export const TEXT = { type: 'string' };
+export const NUMBER = { type: 'integer' };
+const VALUES = { type: 'object', additionalProperties: TEXT };
+
+/** Unknown properties pass, so that a later release can add some within one version. */
+export function record(required: Shapes, optional: Shapes = {}): object {
+  return { type: 'object', properties: { ...required, ...optional }, required: Object.keys(required) };
+}
+
+export function array(items: object): object {
+  return { type: 'array', items };
+}
+
+const TARGET = { table: { enum: TABLE_NAMES }, layer: { enum: LAYERS } };
+const ROW = { key: TEXT, id: VALUES };
+
+const RESOLVED_SPEC = {
+  allOf: [
+    published(NODE_SPEC),
+    record(
+      {
+        rpc: record({ portmapperPort: {}, proxy: record({ machine: {}, uid: {}, gid: {} }) }),
+        activeVia: { enum: ['rpc', 'ssh'] },
+        suspend: {},
+      },
+      { ssh: record({ port: {}, legacyAlgorithms: {}, acmsmgr: record({ access: {} }) }) },
+    ),
+  ],
+};
+
+export const NODE = record({ name: TEXT, namespace: TEXT, labels: VALUES, spec: RESOLVED_SPEC });
+
+export const WRITE = record({
+  action: { enum: ['add', 'set', 'delete'] },
+  ...TARGET,
+  ...ROW,
+  values: VALUES,
+  before: VALUES,
+  sources: array(TEXT),
+});
+
+export const OUTCOME = record(
+  { status: { enum: WRITE_STATUSES } },
+  {
+    message: TEXT,
+    fields: VALUES,
+    undo: record({ status: { enum: ['undone', 'failed'] } }, { message: TEXT }),
+  },
+);
+
+export const NODE_PLAN = record(
+  {
+    node: NODE,
+    targets: array(record(TARGET)),
+    findings: array(
+      record(
+        { type: { enum: FINDING_TYPES }, ...TARGET, message: TEXT },
+        { key: TEXT, field: TEXT, desired: TEXT, actual: TEXT, source: TEXT, restart: TEXT },
+      ),
+    ),
+    writes: array(WRITE),
+    refusals: array(record({ ...TARGET, reason: TEXT, message: TEXT, sources: array(TEXT) })),
+    basis: array(
+      record({
+        ...TARGET,
+        closed: { type: 'boolean' },
+        rows: array(record(ROW, { values: VALUES, account: TEXT })),
+      }),
+    ),
+  },
+  { skipped: { enum: ['Suspended', 'NothingDeclared'] } },
+);
+
+const AMOUNT = { type: ['integer', 'string'], minimum: 0, pattern: '^\\d+%$' };
+
+export const ROLLOUT = record(
+  { maxFailures: AMOUNT },
+  {
+    canary: AMOUNT,
+    batchSize: AMOUNT,
+    canarySelector: array(record({ key: TEXT, operator: { enum: OPERATORS }, values: array(TEXT) })),
+  },
+);
+
+const ajv = new Ajv({ strictTypes: false, discriminator: true });
+
+export function guard<T>(shape: object): ValidateFunction<T> {
+  return ajv.compile<T>(shape);
+}
+
+/** Why a guard has just said no. */
+export function complaintOf({ errors }: ValidateFunction): string {
+  return `${errors?.[0]?.instancePath ?? ''} ${errors?.[0]?.message ?? ''}`.trim();
+}

@@ -1,0 +1,96 @@
+/** Appends one run to the journal. */
+import { randomBytes } from 'node:crypto';
+import { mkdir, open, type FileHandle } from 'node:fs/promises';
+import { join } from 'node:path';
+import { messageOf } from '../model/errors.js';
+import type { AcmsNode } from '../model/node.js';
+import type { Journal } from '../reconcile/journal.js';
+import type { Write } from '../reconcile/port.js';
+import type { Outcome } from '../reconcile/results.js';
+import { JOURNAL_VERSION, RUN_SUFFIX, nodeKey, type Line, type RunHeader } from './entries.js';
+
+/** The file is made at the first intent, so a run that writes nothing leaves nothing. */
+export function openJournal(
+  folder: string,
+  header: RunHeader,
+  now: () => Date = () => new Date(),
+): RunJournal {
+  return new RunJournal(folder, header, now);
+}
+
+export class RunJournal implements Journal {
+  /** Sorts by time, such as `20270105-090000-123-9f3c`. */
+  readonly id: string;
+  private readonly nodes = new Set<string>();
+  private entries = 0;
+  private file: FileHandle | undefined;
+  private waiting: Line[];
+  /** The flush that will take `waiting`, and the latest one. Once one has failed, all later ones do. */
+  private next: Promise<void> | undefined;
+  private latest: Promise<void> = Promise.resolve();
+
+  constructor(
+    private readonly folder: string,
+    header: RunHeader,
+    private readonly now: () => Date,
+  ) {
+    const time = now().toISOString();
+    this.id = `${time.replace(/[-:Z]/g, '').replace(/[T.]/g, '-')}-${randomBytes(2).toString('hex')}`;
+    this.waiting = [{ type: 'run', version: JOURNAL_VERSION, id: this.id, time, ...header }];
+  }
+
+  get isEmpty(): boolean {
+    return this.file === undefined;
+  }
+
+  async intend(node: AcmsNode, write: Write, undoes?: number): Promise<number> {
+    const [entry, key] = [++this.entries, nodeKey(node)];
+    if (!this.nodes.has(key)) this.waiting.push({ type: 'node', node });
+    this.nodes.add(key);
+    await this.append({ type: 'intent', entry, time: this.now().toISOString(), node: key, write, undoes });
+    return entry;
+  }
+
+  settle(entry: number, outcome: Outcome): Promise<void> {
+    return this.append({ type: 'outcome', entry, time: this.now().toISOString(), outcome });
+  }
+
+  /** Never rejects: a run without its last line only reads as one that was cut short. */
+  async close(): Promise<void> {
+    if (this.entries > 0)
+      await this.append({ type: 'end', time: this.now().toISOString() }).catch(() => undefined);
+    await this.file?.close().catch(() => undefined);
+  }
+
+  /** Resolves once the line is on disk. Lines that arrive during one sync share the next. */
+  private append(line: Line): Promise<void> {
+    this.waiting.push(line);
+    return (this.next ??= this.latest = this.latest.then(() => this.flush()));
+  }
+
+  private async flush(): Promise<void> {
+    const text = this.waiting.map((line) => `${JSON.stringify(line)}\n`).join('');
+    [this.waiting, this.next] = [[], undefined];
+    try {
+      this.file ??= await this.create();
+      await this.file.appendFile(text);
+      await this.file.datasync();
+    } catch (error) {
+      const advice = 'no write is sent without it; make room, or choose another folder with --journal';
+      throw new Error(`the journal in ${this.folder} cannot be written: ${messageOf(error)}; ${advice}`, {
+        cause: error,
+      });
+    }
+  }
+
+  private async create(): Promise<FileHandle> {
+    await mkdir(this.folder, { recursive: true });
+    const file = await open(join(this.folder, this.id + RUN_SUFFIX), 'ax');
+    // The file's name must survive a crash too. Windows has no way to sync a folder, and needs none.
+    if (process.platform !== 'win32') {
+      const folder = await open(this.folder, 'r');
+      await folder.sync().finally(() => folder.close());
+    }
+    return file;
+  }
+}

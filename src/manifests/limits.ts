@@ -1,0 +1,14 @@
+/** Limits on manifests, far above what a fleet of 10,000 nodes needs. */
+import { MIB } from '../model/text.js';
+
+export const MANIFEST_LIMITS = {
+  fileBytes: 16 * MIB,
+  totalBytes: 64 * MIB,
+  files: 50_000,
+  /** Of one YAML document, aliases expanded. A `kind: List` is one document. */
+  values: 2_000_000,
+  aliases: 10_000,
+  depth: 32,
+  /** In one table of one config. */
+  rows: 1_000,
+} as const;

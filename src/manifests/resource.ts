@@ -1,0 +1,103 @@
+/** One parsed document to a node or a config. The CLI and the operator both come through here. */
+import type { AcmsConfig, Locator } from '../model/config.js';
+import { dataOf, isData, listOf, textOf, type Data } from '../model/data.js';
+import { nearest } from '../model/nearest.js';
+import { API_VERSION, type AcmsNode } from '../model/node.js';
+import type { Selector } from '../model/selector.js';
+import { decodeConfigSpec } from './decode-config.js';
+import { decodeNodeSpec } from './decode-node.js';
+import { decodeLabels } from './decode-parts.js';
+import { pathText, type Complain, type Problem } from './problem.js';
+import { checkSchema } from './schema/check.js';
+import { DOCUMENTS, KINDS, type Kind, type Schema } from './schema/index.js';
+
+export type Parsed =
+  | { readonly kind: 'node'; readonly node: AcmsNode }
+  | { readonly kind: 'config'; readonly config: AcmsConfig }
+  /** `selector` is set for a config whose selector is sound, so that only its nodes need be held back. */
+  | { readonly kind: 'invalid'; readonly problems: readonly Problem[]; readonly selector?: Selector }
+  /** Another API group's, or a report. */
+  | { readonly kind: 'foreign' };
+
+export interface ParseOptions {
+  /** Let a node's host key be missing or wrong: `doctor` is how one learns it. */
+  readonly unpinned?: boolean;
+}
+
+const NOWHERE: Locator = () => undefined;
+
+export function parseResource(
+  object: unknown,
+  locate: Locator = NOWHERE,
+  options: ParseOptions = {},
+): Parsed {
+  // One problem a path: the first is the schema's, and later ones only restate it.
+  const problems = new Map<string, Problem>();
+  const complain: Complain = (path, message) => {
+    const at = pathText(path);
+    if (problems.has(at) || (options.unpinned && at === 'spec.ssh.hostKey')) return;
+    problems.set(at, { severity: 'error', message: at ? `${at}: ${message}` : message, place: locate(path) });
+  };
+  const kind = kindOf(object, complain);
+  const parsed: Parsed = kind ? decode(kind, object, locate, complain) : { kind: 'foreign' };
+  if (problems.size === 0) return parsed;
+  const soundSelector = ![...problems.keys()].some(
+    (at) => at === 'spec' || at.startsWith('spec.nodeSelector'),
+  );
+  const selector = parsed.kind === 'config' && soundSelector ? parsed.config.selector : undefined;
+  return { kind: 'invalid', problems: [...problems.values()], selector };
+}
+
+function decode(kind: Kind, object: unknown, locate: Locator, complain: Complain): Parsed {
+  const document = dataOf(withoutEmptySections(object, DOCUMENTS[kind]));
+  checkSchema(kind, document, complain);
+  const metadata = dataOf(document.metadata);
+  const named = { name: textOf(metadata.name) ?? '', namespace: textOf(metadata.namespace) ?? 'default' };
+  const labels = decodeLabels(metadata.labels, ['metadata', 'labels'], complain);
+  return kind === 'AcmsNode'
+    ? { kind: 'node', node: { ...named, labels, spec: decodeNodeSpec(dataOf(document.spec), complain) } }
+    : { kind: 'config', config: { ...named, ...decodeConfigSpec(document, complain), locate } };
+}
+
+/** Only a document that is clearly another group's is skipped: a near miss may be what `prune` relies on. */
+function kindOf(object: unknown, complain: Complain): Kind | undefined {
+  const { apiVersion, kind }: Data = dataOf(object);
+  if (typeof apiVersion !== 'string' || typeof kind !== 'string') {
+    const lacks = [
+      typeof apiVersion === 'string' ? [] : 'apiVersion',
+      typeof kind === 'string' ? [] : 'kind',
+    ].flat();
+    complain(
+      [],
+      `not a resource, for it has no ${lacks.join(' and no ')}; start it with "apiVersion: ${API_VERSION}" and a kind, or move it elsewhere`,
+    );
+    return undefined;
+  }
+  const exact = KINDS.find((known) => known === kind);
+  if (exact) return exact;
+  const ours = /^acms.?operator\b/i.test(apiVersion);
+  if (ours && kind !== 'AcmsDriftReport') {
+    const close = nearest(kind, KINDS);
+    complain(
+      ['kind'],
+      `${kind} is not a known kind; ${close ? `did you mean ${close}?` : `use ${KINDS.join(' or ')}`}`,
+    );
+  }
+  return undefined;
+}
+
+/**
+ * Drops a section that is null because all of it is commented out, as the API server does. An empty
+ * `matchLabels:` stays an error, since dropping it would select every node.
+ */
+function withoutEmptySections(value: unknown, schema: Schema): unknown {
+  const { items, properties } = schema;
+  if (items && Array.isArray(value)) return listOf(value).map((item) => withoutEmptySections(item, items));
+  if (!properties || !isData(value)) return value;
+  const kept = Object.entries(value).flatMap(([name, part]) => {
+    const inner = (Object.hasOwn(properties, name) ? properties[name] : undefined) ?? {};
+    if (part === null && (inner.type === 'object' || inner.type === 'array')) return [];
+    return [[name, name === 'nodeSelector' ? part : withoutEmptySections(part, inner)] as const];
+  });
+  return Object.fromEntries(kept);
+}

@@ -1,0 +1,77 @@
+/** What only shows when valid documents are put together: conflicts, and parts that meet nothing. */
+import type { AcmsConfig } from '../model/config.js';
+import type { Desired } from '../model/desired.js';
+import { InputError } from '../model/errors.js';
+import { displayName, type AcmsNode } from '../model/node.js';
+import { needsAcmscfg } from '../model/table.js';
+import type { Manifests } from './load.js';
+import { desiredStates, selects } from './merge.js';
+import type { Problem } from './problem.js';
+import { uselessInConfig, uselessOnNode } from './useless.js';
+
+/** `chosen` are the nodes to look at. A selector is still held against all of them. */
+export function review({ nodes, configs }: Manifests, chosen: readonly AcmsNode[], now: Date): Problem[] {
+  if (nodes.length + configs.length === 0)
+    throw new InputError('the manifests hold no AcmsNode and no AcmsConfig');
+  const desiredOf = desiredStates(configs);
+  const groups = groupBy(chosen, desiredOf);
+  const lackSsh = chosen.filter((node) => !node.spec.ssh && desiredOf(node).tables.some(needsAcmscfg));
+  const unselected = configs.length > 0 ? chosen.filter((node) => desiredOf(node).configs.length === 0) : [];
+  const twins = [...groupBy(chosen, addressOf).values()].filter((group) => group.length > 1);
+  const useless = [
+    ...configs.flatMap(uselessInConfig),
+    ...[...groups.keys()].flatMap((desired) => uselessOnNode(desired, now)),
+  ];
+  return [
+    ...conflicts(groups),
+    ...configs.filter((config) => !nodes.some((node) => selects(config, node))).map(selectsNothing),
+    ...new Map(useless.map((problem) => [JSON.stringify(problem), problem])).values(),
+    ...aboutNodes(unselected, 'selected by no config, so nothing is checked there'),
+    ...aboutNodes(
+      lackSsh,
+      'stored values are declared, but there is no ssh section, so they will be Unread; add one, or set scope: active',
+    ),
+    ...twins.flatMap((group) =>
+      aboutNodes(group, 'these have one address, so their configs could overwrite each other; keep one'),
+    ),
+  ];
+}
+
+function conflicts(groups: ReadonlyMap<Desired, readonly AcmsNode[]>): Problem[] {
+  const all = [...groups].flatMap(([{ refusals }, nodes]) =>
+    refusals.map(({ message }) => ({ message, nodes })),
+  );
+  return [...groupBy(all, ({ message }) => message)].map(([message, found]) => ({
+    severity: 'error',
+    message: `${names(found.flatMap(({ nodes }) => nodes))}: ${message}`,
+  }));
+}
+
+function selectsNothing(config: AcmsConfig): Problem {
+  const message = `spec.nodeSelector: ${config.name} matches no node in the namespace ${config.namespace}; check the labels, or add the nodes with -f`;
+  return { severity: 'warning', message, place: config.locate(['spec', 'nodeSelector']) };
+}
+
+function aboutNodes(nodes: readonly AcmsNode[], message: string): Problem[] {
+  return nodes.length === 0 ? [] : [{ severity: 'warning', message: `${names(nodes)}: ${message}` }];
+}
+
+function names(nodes: readonly AcmsNode[]): string {
+  const shown = nodes.slice(0, 3).map(displayName).join(', ');
+  return nodes.length > 3 ? `${shown} and ${nodes.length - 3} more` : shown;
+}
+
+function addressOf({ spec: { host, rpc, ssh, activeVia } }: AcmsNode): string {
+  return `${host.toLowerCase()} ${activeVia === 'ssh' ? (ssh?.port ?? '') : (rpc.port ?? rpc.portmapperPort)}`;
+}
+
+function groupBy<T, Key>(items: readonly T[], keyOf: (item: T) => Key): Map<Key, T[]> {
+  const groups = new Map<Key, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key) ?? [];
+    group.push(item);
+    groups.set(key, group);
+  }
+  return groups;
+}

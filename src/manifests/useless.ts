@@ -1,0 +1,120 @@
+/** Settings that are legal, but will not do what their author hopes. */
+import { TABLES } from '../model/catalogue/index.js';
+import type { AcmsConfig, Path } from '../model/config.js';
+import type { Desired, DesiredRow, Setting } from '../model/desired.js';
+import { LAYERS, fieldOf, type TableName } from '../model/table.js';
+import { instantOf } from '../model/times.js';
+import { fieldPath } from './check-row.js';
+import { pathText, type Problem } from './problem.js';
+
+/** The `id` and `config` rows take slots too. */
+const FIXED_COLLECTIONS = 2;
+/** A node's clock may be in any time zone. */
+const DAY_MS = 86_400_000;
+
+function warning({ config, path }: { config: AcmsConfig; path: Path }, message: string): Problem {
+  return { severity: 'warning', message: `${pathText(path)}: ${message}`, place: config.locate(path) };
+}
+
+export function uselessInConfig(config: AcmsConfig): Problem[] {
+  if (config.rows.length + config.prune.length === 0)
+    return [warning({ config, path: ['spec'] }, 'declares nothing')];
+  return config.rows.flatMap((row) =>
+    TABLES[row.table].fields.flatMap(({ name, life }) => {
+      if (!(name in row.values)) return [];
+      const at = { config, path: fieldPath(row, name) };
+      if (life === 'activeOnly' && config.scope === 'stored') {
+        return [warning(at, 'has no stored value, so under scope: stored it is ignored; use scope: both')];
+      }
+      if (life === 'static' && config.scope === 'active' && config.mode === 'enforce') {
+        return [
+          warning(
+            at,
+            'cannot change while running, so under scope: active it is only compared; use scope: both',
+          ),
+        ];
+      }
+      return [];
+    }),
+  );
+}
+
+export function uselessOnNode(desired: Desired, now: Date): Problem[] {
+  return LAYERS.flatMap((layer) => {
+    const rows = (table: TableName): DesiredRow[] =>
+      desired.tables
+        .filter((each) => each.table === table && each.layer === layer)
+        .flatMap((each) => each.rows.filter(({ presence }) => presence.value === 'present'));
+    const setting = (table: TableName, field: string): Setting | undefined =>
+      rows(table)[0]?.fields.get(field);
+    return [
+      ...rows('traps').flatMap((row) => uselessTrap(row, setting('interfaces', 'snmp'))),
+      ...rows('collections').flatMap((row) =>
+        uselessStorage(row, setting('parameters', 'timer_interval'), now),
+      ),
+      ...overfull(rows('collections'), setting('parameters', 'total_entity_slots')),
+      ...crowding(setting('parameters', 'max_logins')),
+      ...tooManyPermanent(setting('tsc', 'perm_cps'), setting('tsc', 'cp_slots')),
+    ];
+  });
+}
+
+function uselessTrap({ id, fields, presence }: DesiredRow, snmp: Setting | undefined): Problem[] {
+  const [min, max] = [fields.get('min'), fields.get('max')];
+  const [lowest, highest] = id.parameter === 'exists' ? ['0', '1'] : ['1', '8'];
+  const idle = [
+    ...(min?.value === lowest
+      ? [warning(min, `never fires, since nothing is below ${lowest}; for exists, min: 1 fires on a stop`)]
+      : []),
+    ...(max?.value === highest
+      ? [warning(max, `never fires, since nothing is above ${highest}; for exists, max: 0 fires on a start`)]
+      : []),
+  ];
+  if (idle.length === 0 && [min, max].every((each) => (each?.value ?? '-1') === '-1')) {
+    idle.push(warning(presence, 'has no threshold, so as a new row it never fires; give it a min or a max'));
+  }
+  if (snmp?.value === 'disabled')
+    idle.push(warning(presence, `no trap is sent, since ${snmp.config.name} disables snmp`));
+  return idle;
+}
+
+function uselessStorage({ fields }: DesiredRow, timer: Setting | undefined, now: Date): Problem[] {
+  const [storage, interval, end] = ['state', 'interval', 'end'].map((name) => fields.get(`storage.${name}`));
+  const problems: Problem[] = [];
+  if (storage?.value === 'enabled' && fields.get('state')?.value !== 'enabled') {
+    problems.push(
+      warning(storage, 'no snapshot is written unless the collection is enabled too; add state: enabled'),
+    );
+  }
+  const tick = Number(timer?.value ?? fieldOf(TABLES.parameters, 'timer_interval')?.default);
+  if (interval && Number(interval.value) % tick !== 0) {
+    const real = Math.ceil(Number(interval.value) / tick) * tick;
+    problems.push(
+      warning(
+        interval,
+        `snapshots will come every ${real} seconds, the next multiple of timer_interval (${tick})`,
+      ),
+    );
+  }
+  if (end && storage?.value === 'enabled' && (instantOf(end.value) ?? Infinity) < now.getTime() - DAY_MS) {
+    problems.push(warning(end, 'has passed, so no snapshot is written; move it, or use never'));
+  }
+  return problems;
+}
+
+function overfull(collections: readonly DesiredRow[], slots: Setting | undefined): Problem[] {
+  const size = Number(slots?.value ?? fieldOf(TABLES.parameters, 'total_entity_slots')?.default);
+  const first = collections[Math.max(0, size - FIXED_COLLECTIONS)];
+  const message = `does not fit a table of ${size} slots, ${FIXED_COLLECTIONS} of them fixed; raise total_entity_slots and restart first`;
+  return first ? [warning(first.presence, message)] : [];
+}
+
+function crowding(maxLogins: Setting | undefined): Problem[] {
+  const message = 'leaves no room for people: acmsctl takes one login, and SNMP another';
+  return maxLogins && Number(maxLogins.value) < 3 ? [warning(maxLogins, message)] : [];
+}
+
+function tooManyPermanent(permanent: Setting | undefined, slots: Setting | undefined): Problem[] {
+  const over = permanent && slots && Number(permanent.value) > Number(slots.value);
+  return over ? [warning(permanent, `is more than the ${slots.value} that cp_slots has room for`)] : [];
+}

@@ -1,0 +1,98 @@
+/** YAML text to documents, each of which knows where its parts stand. */
+import { YAMLException, constructFromEvents, parseEvents, type Event } from 'js-yaml';
+import type { Locator, Place } from '../../model/config.js';
+import { InputError, messageOf } from '../../model/errors.js';
+import { MANIFEST_LIMITS as LIMITS } from '../limits.js';
+import type { Problem } from '../problem.js';
+import { offsetOf } from './locate.js';
+import { KUBECTL_SCHEMA } from './scalars.js';
+
+export type YamlDocument =
+  { readonly value: unknown; readonly locate: Locator } | { readonly problem: Problem };
+
+/** Like kubectl, cuts the text at `---` first: one broken document then hides no error in another. */
+export function* yamlDocuments(text: string, file: string): Generator<YamlDocument> {
+  let line = 1;
+  for (const source of text.split(/^(?=---(?:\s|$))/m)) {
+    // Only comments and directives can stand before the first marker without being a document.
+    if (/^[ \t]*[^\s#%\uFEFF]/m.test(source)) yield readDocument(source, file, line);
+    line += linesBefore(source, source.length);
+  }
+}
+
+function readDocument(source: string, file: string, firstLine: number): YamlDocument {
+  const placeAt = (offset: number): Place => ({
+    file,
+    line: firstLine + linesBefore(source, offset),
+    column: offset - source.slice(0, offset).lastIndexOf('\n'),
+  });
+  try {
+    const values = constructFromEvents(eventsOf(source), {
+      source,
+      schema: KUBECTL_SCHEMA,
+      maxAliases: LIMITS.aliases,
+      maxTotalMergeKeys: LIMITS.values,
+    });
+    const [value, ...others] = values.filter((each) => each !== null);
+    if (others.length > 0) throw new InputError('a second document starts without a line of "---"; add one');
+    if (source.includes('*')) checkExpansion(value);
+    // Parsed again on demand: keeping every document's events would double the memory of a large fleet.
+    let events: Event[] | undefined;
+    return { value, locate: (path) => placeAt(offsetOf(source, (events ??= eventsOf(source)), path)) };
+  } catch (error) {
+    const offset = error instanceof YAMLException ? (error.mark?.position ?? 0) : 0;
+    const message = error instanceof YAMLException ? advise(error.reason, source, offset) : messageOf(error);
+    return { problem: { severity: 'error', message, place: placeAt(offset) } };
+  }
+}
+
+function eventsOf(source: string): Event[] {
+  // The parser makes an object for each value, so count what can separate values before it starts.
+  if (source.length > LIMITS.values && separatorsIn(source) > LIMITS.values) throw tooManyValues();
+  return parseEvents(source, { maxDepth: LIMITS.depth });
+}
+
+function separatorsIn(source: string): number {
+  const separator = /[,[{]|[-:?]\s/g;
+  let found = 0;
+  while (separator.test(source)) found++;
+  return found;
+}
+
+function tooManyValues(): InputError {
+  return new InputError(
+    `the document holds more than the limit of ${LIMITS.values} values, aliases expanded`,
+  );
+}
+
+/** Aliases are shared, not copied, so a few lines can stand for more than any later step could walk. */
+function checkExpansion(root: unknown): void {
+  let seen = 0;
+  const visit = (value: unknown, depth: number): void => {
+    if (++seen > LIMITS.values) throw tooManyValues();
+    if (typeof value !== 'object' || value === null) return;
+    if (depth > LIMITS.depth)
+      throw new InputError(`aliases nest deeper than the limit of ${LIMITS.depth} levels`);
+    for (const part of Object.values(value)) visit(part, depth + 1);
+  };
+  visit(root, 1);
+}
+
+function advise(reason: string, source: string, offset: number): string {
+  if (reason.includes('maxDepth')) return `nested deeper than the limit of ${LIMITS.depth} levels`;
+  if (reason.includes('maxAliases'))
+    return `more than the limit of ${LIMITS.aliases} aliases in one document`;
+  if (reason.includes('duplicated mapping key')) return 'this field is given twice; keep one';
+  const start = source.slice(0, offset).lastIndexOf('\n') + 1;
+  const line = source.slice(start, start + 1000).split('\n')[0] ?? '';
+  if (/^ *\t/.test(line)) return 'a tab indents this line; YAML needs spaces';
+  const bare = /(?:[:,[]|-\s)\s*([*!%@][^\s,\]}]*)/.exec(line)?.[1];
+  if (bare === undefined) return `not valid YAML: ${reason}; check the indentation, quotes and brackets here`;
+  return `not valid YAML: ${reason}. A value that starts with ${bare.charAt(0)} needs quotes: quote it as "${bare}"`;
+}
+
+function linesBefore(text: string, end: number): number {
+  let lines = 0;
+  for (let at = text.indexOf('\n'); at !== -1 && at < end; at = text.indexOf('\n', at + 1)) lines++;
+  return lines;
+}

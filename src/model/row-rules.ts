@@ -1,0 +1,26 @@
+/** Rules between the fields of one row. They hold for a manifest, and for a row as a write would leave it. */
+import { TABLES } from './catalogue/index.js';
+import type { TableName, Values } from './table.js';
+import { instantOf } from './times.js';
+
+export interface Breach {
+  readonly fields: readonly [string, string];
+  readonly message: string;
+}
+
+/** A rule is checked only where both of its fields are known. */
+export function breachesOf(table: TableName, values: Values): Breach[] {
+  const breaches: Breach[] = [];
+  for (const [low, high] of TABLES[table].bounds ?? []) {
+    if (Number(values[low]) > Number(values[high])) {
+      const message = `${low} (${values[low] ?? ''}) may not be above ${high} (${values[high] ?? ''})`;
+      breaches.push({ fields: [low, high], message });
+    }
+  }
+  const { 'storage.begin': begin = '', 'storage.end': end = '' } = values;
+  if ((instantOf(begin) ?? -Infinity) >= (instantOf(end) ?? Infinity)) {
+    const message = `storage.end (${end}) must follow storage.begin (${begin})`;
+    breaches.push({ fields: ['storage.end', 'storage.begin'], message });
+  }
+  return breaches;
+}

@@ -1,0 +1,31 @@
+/** A plan's findings as an AcmsDriftReport. */
+import { API_VERSION } from '../model/node.js';
+import { stateOf, type DriftReport, type Report, type State } from '../model/report.js';
+import { LAYERS, type Layer, type TableName } from '../model/table.js';
+import type { NodePlan } from './plan.js';
+
+export function reportOf(plan: NodePlan, taken: Pick<Report, 'takenAt' | 'commit'>): DriftReport {
+  const { node, findings, skipped, refusals } = plan;
+  const tablesOn = (layer: Layer): TableName[] =>
+    plan.targets.filter((target) => target.layer === layer).map(({ table }) => table);
+  const tables = { active: tablesOn('active'), stored: tablesOn('stored') };
+  const layers: Partial<Record<Layer, State>> = {};
+  for (const layer of LAYERS) {
+    if (tables[layer].length > 0)
+      layers[layer] = stateOf(findings.filter((finding) => finding.layer === layer));
+  }
+  return {
+    apiVersion: API_VERSION,
+    kind: 'AcmsDriftReport',
+    metadata: { name: node.name, namespace: node.namespace, labels: node.labels },
+    report: {
+      state: skipped ? 'Unknown' : stateOf(findings),
+      layers,
+      tables,
+      findings,
+      ...(skipped && { skipped }),
+      ...(refusals.length > 0 && { refusals: refusals.map(({ message }) => message) }),
+      ...taken,
+    },
+  };
+}

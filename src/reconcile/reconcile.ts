@@ -1,0 +1,80 @@
+/** One node's pass: observe, diff, plan, apply, verify. The CLI and the operator both run these. */
+import type { Desired, Refusal } from '../model/desired.js';
+import type { AcmsNode } from '../model/node.js';
+import { applyPlan, unsent, type ApplyOptions } from './apply.js';
+import { departuresFrom } from './basis.js';
+import { Observed, observe } from './observe.js';
+import type { NodePlan } from './plan.js';
+import { offlinePlan, planFor, refused, type PlanOptions } from './planner.js';
+import type { Session } from './port.js';
+import type { NodeResult } from './results.js';
+
+export interface ReadOptions extends PlanOptions {
+  readonly signal: AbortSignal;
+}
+
+export interface ReconcileOptions extends ReadOptions, ApplyOptions {
+  /** Asked when there are writes. On a no, nothing is sent and the result is `halted`. */
+  readonly mayWrite?: (plan: NodePlan) => boolean;
+}
+
+export interface Reconciled {
+  readonly plan: NodePlan;
+  readonly result: NodeResult;
+  /** The node as it stands after the writes. */
+  readonly after: NodePlan;
+  readonly observed: Observed;
+}
+
+/** Reads only. */
+export async function planNode(
+  node: AcmsNode,
+  desired: Desired,
+  session: Session,
+  options: ReadOptions,
+  observed = new Observed(),
+): Promise<NodePlan> {
+  const offline = offlinePlan(node, desired);
+  if (offline) return offline;
+  await observe(session, desired.tables, options.signal, observed);
+  return expressible(planFor(node, desired, observed, options), session);
+}
+
+export async function reconcileNode(
+  node: AcmsNode,
+  desired: Desired,
+  session: Session,
+  options: ReconcileOptions,
+): Promise<Reconciled> {
+  const observed = new Observed();
+  const plan = await planNode(node, desired, session, options, observed);
+  const held = plan.writes.length > 0 && options.mayWrite?.(plan) === false;
+  const result = held ? unsent(plan, 'halted') : await applyPlan(plan, session, observed, options);
+  const after = held || plan.writes.length === 0 ? plan : planFor(node, desired, observed, options);
+  return { plan, result, after, observed };
+}
+
+/** Applies a plan that was made earlier, provided that the node is still as the plan saw it. */
+export async function applyEarlierPlan(
+  earlier: NodePlan,
+  session: Session,
+  options: ApplyOptions,
+): Promise<NodeResult> {
+  const plan = expressible(earlier, session);
+  const observed = await observe(session, plan.refusals.length > 0 ? [] : plan.basis, options.signal);
+  if (options.signal.aborted) return unsent(plan, 'interrupted');
+  const departures = plan.refusals.length > 0 ? [] : departuresFrom(plan.basis, observed);
+  return departures.length > 0
+    ? unsent(plan, 'refused', departures)
+    : applyPlan(plan, session, observed, options);
+}
+
+/** A write that a driver cannot express is found before the first one is sent. */
+export function expressible(plan: NodePlan, session: Session): NodePlan {
+  const refusals = plan.writes.flatMap((write): Refusal[] => {
+    const { table, layer, sources } = write;
+    const message = session.driver(write).objection(write);
+    return message === undefined ? [] : [{ table, layer, reason: 'Unwritable', message, sources }];
+  });
+  return refused(plan, refusals);
+}

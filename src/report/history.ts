@@ -1,0 +1,89 @@
+/** The journal, for a terminal and as data. */
+import type { Entry, Run } from '../history/reader.js';
+import { API_VERSION, byName, displayName } from '../model/node.js';
+import { count, printable } from '../model/text.js';
+import { leftChange, type WriteRecord } from '../reconcile/results.js';
+import type { Colors } from './colors.js';
+import { columns } from './columns.js';
+import { groupNodes } from './node-groups.js';
+import { recordLines } from './results-text.js';
+import { indent, nodeHeading, page } from './text-blocks.js';
+import { commitWords, tally } from './wording.js';
+
+function recordOf({ write, outcome }: Entry): WriteRecord {
+  return {
+    write,
+    ...(outcome ?? { status: 'unknown', message: 'The run ended before its outcome was recorded.' }),
+  };
+}
+
+/** An undo is told with the write that it reverses, unless the run ended before it could be. */
+function recordsOf({ entries }: Run): Entry[] {
+  const reversed = new Set(entries.flatMap(({ entry, outcome }) => (outcome?.undo ? [entry] : [])));
+  return entries.filter(({ undoes }) => undoes === undefined || !reversed.has(undoes));
+}
+
+function summaryOf(run: Run): string {
+  const records = recordsOf(run).map(recordOf);
+  const having = (test: (record: WriteRecord) => boolean): number => records.filter(test).length;
+  const writes = tally([
+    ...(['done', 'partial', 'unknown'] as const).map(
+      (status) => [having((record) => record.status === status && leftChange(record)), status] as const,
+    ),
+    [having(({ status }) => status === 'failed'), 'failed'],
+    [having(({ undo }) => undo?.status === 'undone'), 'undone'],
+  ]);
+  const nodes = count(new Set(run.entries.map(({ node }) => node)).size, 'node');
+  return `${nodes}: ${writes || 'no writes'}${run.finished ? '' : ' (unfinished)'}`;
+}
+
+export function runsText(runs: readonly Run[], colors: Colors): string {
+  const short = (commit = '-'): string => commit.replace(/^([0-9a-f]{10})[0-9a-f]+/, '$1');
+  const rows = runs.map((run) =>
+    [run.id, run.time.replace(/\.\d+Z$/, 'Z'), run.user, run.command, short(run.commit), summaryOf(run)].map(
+      printable,
+    ),
+  );
+  return page([columns([['RUN', 'TIME', 'USER', 'COMMAND', 'COMMIT', 'WRITES'].map(colors.bold), ...rows])]);
+}
+
+export function runText(run: Run, colors: Colors): string {
+  const entries = recordsOf(run);
+  const nodes = [...new Set(entries.map(({ node }) => node))].sort(byName);
+  const records = new Map(nodes.map((node): [typeof node, WriteRecord[]] => [node, []]));
+  for (const entry of entries) records.get(entry.node)?.push(recordOf(entry));
+  const groups = groupNodes(
+    nodes,
+    (node) => node,
+    (node) => [records.get(node) ?? []],
+  );
+  return page([
+    [
+      colors.bold(printable(`Run ${run.id}: ${[run.command, run.source].filter(Boolean).join(' of ')}`)),
+      printable(`By ${run.user} at ${run.time}, from ${commitWords(run.commit, String)}.`),
+    ],
+    ...groups.map((group) => [
+      ...nodeHeading(group.nodes, colors),
+      ...indent(group.value.flatMap((record) => recordLines(record, colors))),
+    ]),
+    [`${summaryOf(run)}.`],
+  ]);
+}
+
+export function historyDocument(runs: readonly Run[]): object {
+  const items = runs.map(({ entries, ...run }) => ({
+    ...run,
+    writes: entries.map((entry) => {
+      const { write, ...outcome } = recordOf(entry);
+      return {
+        entry: entry.entry,
+        time: entry.time,
+        node: displayName(entry.node),
+        undoes: entry.undoes,
+        ...write,
+        ...outcome,
+      };
+    }),
+  }));
+  return { apiVersion: API_VERSION, kind: 'AcmsRunList', items };
+}
