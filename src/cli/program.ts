@@ -7,6 +7,7 @@ import * as drift from './drift.js';
 import * as explain from './explain.js';
 import * as get from './get.js';
 import * as history from './history.js';
+import * as importing from './import.js';
 import * as operator from './operator.js';
 import * as plan from './plan.js';
 import * as render from './render.js';
@@ -15,7 +16,7 @@ import * as sim from './sim.js';
 import type { Terminal } from './terminal.js';
 import * as validate from './validate.js';
 
-const COMMANDS = [validate, plan, apply, drift, get, render, explain, history, rollback, operator, sim];
+const COMMANDS = [validate, plan, apply, drift, get, render, importing, explain, history, rollback, operator, sim];
 
 const EXIT_STATUS = `
 Exit status:

@@ -3,9 +3,9 @@ import type { Algorithms, ServerHostKeyAlgorithm } from 'ssh2';
 /** Cheapest first: a fleet run pays for one key exchange per node, and ssh2 runs ChaCha20 in JavaScript. */
 const CURRENT = {
   kex: [
-    'ecdh-sha2-nistp256',
     'curve25519-sha256',
     'curve25519-sha256@libssh.org',
+    'ecdh-sha2-nistp256',
     'ecdh-sha2-nistp384',
     'ecdh-sha2-nistp521',
     'diffie-hellman-group14-sha256',

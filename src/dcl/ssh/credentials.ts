@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash, createPrivateKey, sign } from 'node:crypto';
 import ssh2 from 'ssh2';
 import type { AnyAuthMethod, AuthenticationType, KeyboardInteractiveAuthMethod, ParsedKey } from 'ssh2';
 import { ShellError } from '../shell-error.js';
@@ -68,11 +68,19 @@ function parsePrivateKey(text: string, passphrase: string | undefined): ParsedKe
   if (!parsedKeys.has(id)) {
     if (parsedKeys.size >= MAX_CACHED_KEYS) parsedKeys.clear();
     const parsed = ssh2.utils.parseKey(text.trim().replaceAll('\r\n', '\n'), passphrase);
-    parsedKeys.set(id, parsed instanceof Error ? undefined : parsed);
+    parsedKeys.set(id, parsed instanceof Error ? undefined : decodedOnce(parsed));
   }
   const key = parsedKeys.get(id);
   if (key?.isPrivateKey() === true) return key;
   throw new ShellError('credentials', whyUnusable(text, passphrase, key));
+}
+
+/** ssh2 decodes the key again for each signature, which for Ed25519 costs many times the signature itself. */
+function decodedOnce(key: ParsedKey): ParsedKey {
+  if (key.type !== 'ssh-ed25519' || !key.isPrivateKey()) return key;
+  const decoded = createPrivateKey(key.getPrivatePEM());
+  key.sign = (data) => sign(null, Buffer.from(data), decoded);
+  return key;
 }
 
 /** In our own words, since a parser's error can quote the key. */

@@ -1,5 +1,5 @@
 /** What ACMSCFG and ACMSMGR call the catalogue's tables and fields. */
-import type { TableName, Target } from '../../model/table.js';
+import { needsAcmscfg, type TableName, type Target } from '../../model/table.js';
 
 export type Utility = 'ACMSCFG' | 'ACMSMGR';
 
@@ -19,9 +19,6 @@ export const OBJECTS: Readonly<Record<TableName, string>> = {
   applications: 'EXC',
   servers: 'SERVER',
 };
-
-/** The tables in the Remote Manager's configuration file. */
-export const CONFIG_FILE_TABLES: readonly TableName[] = ['interfaces', 'parameters', 'collections', 'traps'];
 
 /** Only where a qualifier is not the column's name in upper case. */
 const RENAMED: Readonly<Partial<Record<TableName, Readonly<Record<string, string>>>>> = {
@@ -44,6 +41,6 @@ export function qualifierName(table: TableName, column: string): string {
   return RENAMED[table]?.[column] ?? column.replace('.', '_').toUpperCase();
 }
 
-export function utilityFor({ table, layer }: Target): Utility {
-  return layer === 'stored' && CONFIG_FILE_TABLES.includes(table) ? 'ACMSCFG' : 'ACMSMGR';
+export function utilityFor(target: Target): Utility {
+  return needsAcmscfg(target) ? 'ACMSCFG' : 'ACMSMGR';
 }
