@@ -1,0 +1,120 @@
+/** The facts of many nodes as one shared group and small overrides. */
+import { TABLES } from '../model/catalogue/index.js';
+import type { Scope } from '../model/config.js';
+import type { AcmsNode } from '../model/node.js';
+import type { Group } from './drafts.js';
+import { declarationsOf, defaultOf, PRESENCE, slotOf, type Declaration, type Fact } from './facts.js';
+import { selectorFor } from './selectors.js';
+
+export interface Survey {
+  readonly node: AcmsNode;
+  /** By slot, defaults included. */
+  readonly facts: ReadonlyMap<string, Fact>;
+  /** Whether the node is known not to have the fact's row. */
+  lacksRow(fact: Fact): boolean;
+}
+
+/**
+ * A value is shared when this part of the nodes has it. Being over a half, it also means that any two
+ * shared values stand together on some node, so that a shared minimum never exceeds a shared maximum.
+ */
+const SHARED_BY = 0.75;
+const OVERRIDE_PRIORITY = 10;
+
+/** `surveys` are of one namespace, and `all` is every node in it, imported or not. */
+export function arrange(surveys: readonly Survey[], all: readonly AcmsNode[], scope: Scope): Group[] {
+  const nodes = surveys.map(({ node }) => node);
+  const namespace = nodes[0]?.namespace ?? 'default';
+  const shared = sharedFacts(surveys);
+  const everyone =
+    nodes.length === all.length ? { selector: [], words: 'the nodes' } : selectorFor(nodes, all);
+  const base: Group = {
+    namespace,
+    selector: everyone.selector,
+    priority: 0,
+    tag: '',
+    purpose:
+      nodes.length === 1 ? `The settings of ${nodes[0]?.name ?? ''}.` : `What ${everyone.words} share.`,
+    declarations: declarationsOf([...shared.values()], scope),
+  };
+  const overrides = overridesOf(surveys, shared, scope).map(({ nodes: owners, declarations }): Group => {
+    const { selector, tag, words } = selectorFor(owners, all);
+    return {
+      namespace,
+      selector,
+      priority: OVERRIDE_PRIORITY,
+      tag,
+      purpose: `Only on ${words}.`,
+      declarations,
+    };
+  });
+  return [base, ...overrides];
+}
+
+/** An override can change a value or remove a row, but cannot say "unknown": that keeps a fact out. */
+function sharedFacts(surveys: readonly Survey[]): Map<string, Fact> {
+  const votes = new Map<string, number>();
+  const shared = new Map<string, Fact>();
+  const needed = Math.ceil(surveys.length * SHARED_BY);
+  for (const { facts } of surveys) {
+    for (const [slot, fact] of facts) {
+      if (fact.value === defaultOf(fact)) continue;
+      const ballot = `${slot}\n${fact.value}`;
+      const total = (votes.get(ballot) ?? 0) + 1;
+      votes.set(ballot, total);
+      if (total === needed && surveys.every((other) => other.facts.has(slot) || other.lacksRow(fact))) {
+        shared.set(slot, fact);
+      }
+    }
+  }
+  return shared;
+}
+
+function departures({ facts }: Survey, shared: ReadonlyMap<string, Fact>): Fact[] {
+  const different = [...facts].filter(
+    ([slot, fact]) => fact.value !== (shared.get(slot)?.value ?? defaultOf(fact)),
+  );
+  const lacking = [...shared].filter(([slot, { field }]) => field === PRESENCE && !facts.has(slot));
+  return [...different.map(([, fact]) => fact), ...lacking.map(([, fact]) => ({ ...fact, value: 'absent' }))];
+}
+
+interface Override {
+  readonly nodes: AcmsNode[];
+  readonly declarations: Declaration[];
+}
+
+/** One for each set of nodes that depart from the shared values in the same way, the largest set first. */
+function overridesOf(
+  surveys: readonly Survey[],
+  shared: ReadonlyMap<string, Fact>,
+  scope: Scope,
+): Override[] {
+  const byItem = new Map<string, Override>();
+  for (const survey of surveys) {
+    for (const declarations of itemsOf(declarationsOf(departures(survey, shared), scope))) {
+      const signature = JSON.stringify(declarations);
+      const item = byItem.get(signature) ?? { nodes: [], declarations };
+      item.nodes.push(survey.node);
+      byItem.set(signature, item);
+    }
+  }
+  const byNodes = new Map<string, Override>();
+  for (const { nodes, declarations } of byItem.values()) {
+    const names = nodes.map(({ name }) => name).join(' ');
+    const override = byNodes.get(names) ?? { nodes, declarations: [] };
+    override.declarations.push(...declarations);
+    byNodes.set(names, override);
+  }
+  return [...byNodes.values()].sort((a, b) => b.nodes.length - a.nodes.length);
+}
+
+/** A collection or a trap stays in one piece. Other settings each go their own way. */
+function itemsOf(declarations: readonly Declaration[]): Declaration[][] {
+  const items = new Map<string, Declaration[]>();
+  for (const declaration of declarations) {
+    const { table, key, field, scope } = declaration;
+    const item = TABLES[table].rows === 'managed' ? `${table} ${key}` : `${table} ${key} ${field} ${scope}`;
+    items.set(item, [...(items.get(item) ?? []), declaration]);
+  }
+  return [...items.values()];
+}

@@ -1,0 +1,115 @@
+/** Import from DCL procedures, saved screens and filter files. Nothing is run and no node is contacted. */
+import { readScreen } from '../../drivers/utilities/screens/index.js';
+import type { SavedScreen } from '../../drivers/utilities/screens/log.js';
+import type { Selector } from '../../model/selector.js';
+import { count, MIB } from '../../model/text.js';
+import { declarationsOf, sayTo, type Remark, type Say } from '../facts.js';
+import type { Imported } from '../output.js';
+import { Surveyor } from '../survey.js';
+import { NotImportable } from './edits.js';
+import { attempt, eventsIn, type Event } from './events.js';
+import { UNKNOWN_NODE } from './invocations.js';
+import { Ledger } from './ledger.js';
+
+export const MAX_FILE_BYTES = 4 * MIB;
+
+export interface SourceFile {
+  readonly name: string;
+  readonly text: string;
+}
+
+export interface FileOptions {
+  /** Becomes the configs' `nodeSelector`. */
+  readonly selector: Selector;
+  /** The OpenVMS node that the files are about, where they send commands to several. */
+  readonly node?: string;
+}
+
+/** The files describe one node together, and are taken in order. */
+export function importFiles(files: readonly SourceFile[], { selector, node }: FileOptions): Imported {
+  const sources = files.map(({ name, text }) => {
+    const lines = new Map<number, Remark[]>();
+    const at =
+      (line: number): Say =>
+      (kind, message) => {
+        const remarks = lines.get(line) ?? [];
+        lines.set(line, remarks);
+        sayTo(remarks, `${name}:${line}`)(kind, message);
+      };
+    return { name, lines, at, events: eventsIn(text, at) };
+  });
+  const checkDestination = destinationCheck(
+    sources.flatMap(({ events }) => events),
+    node?.toUpperCase(),
+  );
+
+  const ledger = new Ledger();
+  const remarks = sources.flatMap(({ name, lines, at, events }): Remark[] => {
+    for (const event of events) {
+      const [where, say] = [`${name}:${event.line}`, at(event.line)];
+      attempt(say, () => {
+        if (event.kind === 'screen') takeScreen(ledger, event.screen, where, say);
+        else {
+          checkDestination(event.nodes, say);
+          ledger.apply(event.edits, where, say);
+        }
+        return [];
+      });
+    }
+    const found = [...lines].sort(([a], [b]) => a - b).flatMap(([, own]) => own);
+    if (events.length > 0 || found.some(({ kind }) => kind === 'gap')) return found;
+    return [...found, { kind: 'gap', where: name, message: NOTHING_FOUND }];
+  });
+
+  const purpose =
+    selector.length === 0
+      ? 'For every node: narrow nodeSelector to those that it is meant for.'
+      : 'For the selected nodes.';
+  const declarations = declarationsOf(ledger.facts(), 'both');
+  return {
+    source: files.length > 3 ? count(files.length, 'file') : files.map(({ name }) => name).join(', '),
+    groups: [{ namespace: 'default', selector, priority: 0, tag: '', purpose, declarations }],
+    remarks,
+  };
+}
+
+const NOTHING_FOUND =
+  'it holds no ACMSCFG or ACMSMGR change, no SHOW screen and no "%%ACMS Filter File" header';
+
+function takeScreen(ledger: Ledger, screen: SavedScreen, where: string, say: Say): void {
+  for (const layer of screen.layers) {
+    const read = readScreen(screen, layer);
+    if (read.kind === 'unread') throw new NotImportable(read.reason);
+    const target = { table: screen.table, layer };
+    ledger.replace(target, new Surveyor().factsOf(target, read, say), where, say);
+  }
+}
+
+/** Commands for different nodes must not end up in one config. The check throws NotImportable. */
+function destinationCheck(events: readonly Event[], chosen?: string): (nodes: string[], say: Say) => void {
+  const lists = events.flatMap((event) =>
+    event.kind === 'edits' && event.nodes.length > 0 ? [event.nodes] : [],
+  );
+  const destinations = new Set(lists.map((nodes) => nodes.toSorted().join(',')));
+  const hasLocal = events.some((event) => event.kind === 'screen' || event.nodes.length === 0);
+  let noted = false;
+  return (nodes, say) => {
+    const named = nodes.join(', ');
+    if (nodes.includes(UNKNOWN_NODE)) {
+      throw new NotImportable('it goes to ACMS$MGMT_SERVER_NODE, which a symbol or an IF decides');
+    }
+    if (nodes.length === 0 || (chosen !== undefined && nodes.includes(chosen))) return;
+    if (chosen !== undefined) throw new NotImportable(`it is for ${named}, not for ${chosen}`);
+    if (destinations.size > 1) {
+      throw new NotImportable(
+        `it is for ${named}, and other lines are for other nodes; choose one with --node`,
+      );
+    }
+    if (!noted && hasLocal)
+      say(
+        'note',
+        `${named} is taken to be the node that the other lines are about; if it is not, name that node with --node`,
+      );
+    noted = true;
+  };
+}

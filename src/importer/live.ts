@@ -1,0 +1,87 @@
+/** Import from running nodes. It only reads. */
+import { TABLES } from '../model/catalogue/index.js';
+import type { Scope } from '../model/config.js';
+import { displayName, type AcmsNode } from '../model/node.js';
+import { findRow } from '../model/rows.js';
+import { MANAGER_TABLES, TABLE_NAMES, type Target } from '../model/table.js';
+import { count } from '../model/text.js';
+import { allTargets, type Observed } from '../reconcile/observe.js';
+import { arrange, type Survey } from './arrange.js';
+import { sayTo, slotOf, type Remark, type Say } from './facts.js';
+import type { Imported } from './output.js';
+import { Surveyor } from './survey.js';
+
+export interface LiveOptions {
+  readonly system: boolean;
+  readonly scope: Scope;
+}
+
+export interface Reading {
+  readonly node: AcmsNode;
+  readonly observed: Observed;
+}
+
+export function targetsToImport({ system, scope }: LiveOptions): Target[] {
+  return allTargets(system ? TABLE_NAMES : MANAGER_TABLES).filter(
+    ({ table, layer }) => scope === 'both' || scope === layer || TABLES[table].durable,
+  );
+}
+
+/** `fleet` is every node in the manifests. No config will select one of them that was not read. */
+export function importNodes(
+  readings: readonly Reading[],
+  fleet: readonly AcmsNode[],
+  options: LiveOptions,
+): Imported {
+  const remarks: Remark[] = [];
+  const surveyor = new Surveyor();
+  const targets = targetsToImport(options);
+  const surveys = readings
+    .map((reading) => survey(reading, targets, surveyor, sayTo(remarks, displayName(reading.node))))
+    .filter(({ facts }) => facts.size > 0);
+  const namespaces = new Set(surveys.map(({ node }) => node.namespace));
+  const groups = [...namespaces].flatMap((namespace) =>
+    arrange(
+      surveys.filter(({ node }) => node.namespace === namespace),
+      fleet.filter((node) => node.namespace === namespace),
+      options.scope,
+    ),
+  );
+  return { source: count(surveys.length, 'node'), groups, remarks };
+}
+
+function survey({ node, observed }: Reading, targets: Target[], surveyor: Surveyor, say: Say): Survey {
+  const unread = new Map<string, Target[]>();
+  const facts = targets.flatMap((target) => {
+    const read = observed.get(target);
+    if (read.kind === 'read') return surveyor.factsOf(target, read, say);
+    unread.set(read.reason, [...(unread.get(read.reason) ?? []), target]);
+    return [];
+  });
+  for (const [reason, lost] of unread) {
+    const hint =
+      !node.spec.ssh && lost.every(({ layer }) => layer === 'stored')
+        ? ' (--scope active imports without it)'
+        : '';
+    say(
+      'gap',
+      `${lost.length === targets.length ? 'the node' : inWords(lost)} could not be read: ${reason}${hint}`,
+    );
+  }
+  return {
+    node,
+    facts: new Map(facts.map((fact) => [slotOf(fact), fact])),
+    lacksRow(fact) {
+      const rows = TABLES[fact.table].rows === 'managed' ? observed.rows(fact) : undefined;
+      return rows !== undefined && findRow(fact.table, rows, fact) === undefined;
+    },
+  };
+}
+
+/** `active traps, parameters and stored traps` */
+function inWords(targets: readonly Target[]): string {
+  const layers = [...new Set(targets.map(({ layer }) => layer))];
+  const tablesOn = (layer: string): string[] =>
+    targets.filter((one) => one.layer === layer).map(({ table }) => table);
+  return layers.map((layer) => `${layer} ${tablesOn(layer).join(', ')}`).join(' and ');
+}

@@ -1,0 +1,160 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { connector } from '../../src/drivers/connect.js';
+import { loadProtocol } from '../../src/drivers/rpc/index.js';
+import { importNodes, targetsToImport } from '../../src/importer/live.js';
+import { desiredFor, selects } from '../../src/manifests/merge.js';
+import { SILENT_LOG } from '../../src/model/log.js';
+import { eachNode } from '../../src/reconcile/fleet.js';
+import { observe } from '../../src/reconcile/observe.js';
+import { planNode } from '../../src/reconcile/reconcile.js';
+import { openNodes, SITE_IDL, startNodes } from '../support/fleet.js';
+import { readBack } from './imported.js';
+import { history, live } from './node-states.js';
+
+const signal = new AbortController().signal;
+const protocols = new Map();
+
+async function onEach(fleet, work, idl?: string) {
+  if (!protocols.has(idl)) protocols.set(idl, await loadProtocol({ idl }));
+  const options = { protocol: protocols.get(idl), credentials: fleet.credentials, timeoutMs: 30_000 };
+  const connect = connector({ ...options, log: SILENT_LOG });
+  const nodes = fleet.nodes.map(({ acmsNode }) => acmsNode);
+  return eachNode(nodes, { connect, concurrency: 8 }, work);
+}
+
+async function importFleet(fleet, { idl = undefined, system = false, scope = 'both' } = {}) {
+  const targets = targetsToImport({ system, scope });
+  const read = async (node, session) => ({ node, observed: await observe(session, targets, signal) });
+  const readings = await onEach(fleet, read, idl);
+  const nodes = readings.map(({ node }) => node);
+  return readBack(importNodes(readings, nodes, { system, scope }));
+}
+
+function onBothLayers({ node }, change) {
+  change(node.byHand.active);
+  change(node.byHand.stored);
+}
+
+const FRESH = ['both interfaces snmp=disabled', 'both traps */*/exists min=1 severity=info'];
+
+it('fresh nodes give one config, with no default value and no fixed row', async () => {
+  const fleet = await startNodes(2);
+  expect(await importFleet(fleet)).toMatchObject({ settings: FRESH, gaps: [], configs: [{ selector: [] }] });
+  expect(fleet.nodes.flatMap(({ node }) => node.writes)).toEqual([]);
+});
+
+it('what most nodes have is shared, and the exceptions are small overrides', async () => {
+  const fleet = await startNodes(6, { ssh: false });
+  const active = fleet.nodes.map(({ node }) => node.byHand.active);
+  active.slice(1).forEach((node) => node.setParameters({ max_logins: 30 }));
+  active[0].deleteTrap({ entity: '*', name: '*', parameter: 'exists' });
+  [active[2], active[5]].forEach((node) => node.addFilter(0x298));
+
+  const { configs, settings } = await importFleet(fleet, { scope: 'active' });
+  expect(configs.map(({ name, priority }) => [name, priority])).toEqual([
+    ['imported-active', 0],
+    ['imported-env-staging-active', 10],
+    ['imported-node1-active', 10],
+  ]);
+  expect(settings).toEqual([
+    'active interfaces snmp=disabled',
+    'active parameters max_logins=30',
+    'active traps */*/exists min=1 severity=info',
+    'active errorFilters SYSTEM-W-TOOMUCHDATA',
+    'active parameters max_logins=20',
+    'active traps */*/exists absent',
+  ]);
+});
+
+it('a difference between active and stored is kept', async () => {
+  const fleet = await startNodes(1);
+  const [served] = fleet.nodes;
+  const key = { entity: 'exc', name: 'no', class: 'pool' };
+  onBothLayers(served, (layer) => layer.addCollection(key, { storage_interval: 60 }));
+  served.node.byHand.active.setCollection(key, { coll_state: 'enabled' });
+  served.node.byHand.active.setParameters({ max_logins: 30 });
+  served.node.byHand.stored.setParameters({ max_logins: 40 });
+  expect((await importFleet(fleet)).settings.filter((line) => !FRESH.includes(line))).toEqual([
+    'both collections exc/NO/pool storage.interval=60',
+    'active parameters max_logins=30',
+    'active collections exc/NO/pool state=enabled',
+    'stored parameters max_logins=40',
+  ]);
+});
+
+it('no config selects a node that could not be read', async () => {
+  const fleet = await startNodes(2);
+  fleet.nodes[1].onCall = () => 'cut-before';
+  const { configs, gaps, yaml } = await importFleet(fleet);
+  expect(configs.map((config) => fleet.nodes.map(({ acmsNode }) => selects(config, acmsNode)))).toEqual([
+    [true, false],
+  ]);
+  expect(gaps[0]).toMatch(/^node2: not imported: .* could not be read/);
+  expect(yaml).toContain('# INCOMPLETE');
+});
+
+it("a layer that one node did not show is not filled in from the others'", async () => {
+  const fleet = await startNodes(4);
+  for (const served of fleet.nodes) onBothLayers(served, (layer) => layer.setParameters({ max_logins: 30 }));
+  const last = fleet.nodes[3];
+  last.onCall = ({ via }) => (via === 'ssh' ? 'cut-before' : undefined);
+  const { configs, gaps } = await importFleet(fleet);
+  expect(new Set(desiredFor(last.acmsNode, configs).tables.map(({ layer }) => layer))).toEqual(
+    new Set(['active']),
+  );
+  expect(gaps).not.toEqual([]);
+});
+
+it('what a manifest cannot hold is a gap, and what is not running is a note', async () => {
+  const fleet = await startNodes(1, { node: { neverStarted: ['qti'] } });
+  const { node } = fleet.nodes[0];
+  node.byHand.stored.addTrap({ entity: 'exc', name: "IT'S", parameter: 'exists' });
+  node.byHand.active.setEntity('acc', 'stored', { max_appl: 0, wsquota: 1 });
+  node.stop({ application: 'BILLING' });
+  const { gaps, notes, yaml } = await importFleet(fleet, { system: true });
+  expect(gaps.map((gap) => /stored (.*?) is left out/.exec(gap)[1])).toEqual([
+    "traps exc/IT'S/exists",
+    'acc max_appl',
+    'acc wsdefault',
+    'acc wsquota',
+  ]);
+  expect(notes.join()).toMatch(/qti is left out.*applications BILLING is left out/);
+  expect(yaml).not.toContain('BILLING');
+});
+
+describe.each([
+  ['the five tables', { runs: 10, system: false }],
+  ['--system', { runs: 10, system: true }],
+  ["--system under a site's IDL", { runs: 6, system: true, idl: SITE_IDL }],
+  ['--system over ACMSMGR', { runs: 6, system: true, activeVia: 'ssh' }],
+])('with %s', (_title, { runs, system, idl, activeVia }) => {
+  it('plan straight after import is empty, and every value that was changed is declared', async () => {
+    const property = fc.asyncProperty(history, fc.integer({ min: 1, max: 4 }), async (events, size) => {
+      const fleet = await openNodes(size, { idl, activeVia });
+      try {
+        fleet.nodes.forEach(({ node }, index) => live(node, index, events));
+        const { configs, gaps } = await importFleet(fleet, { idl, system });
+        expect(gaps).toEqual([]);
+        const plan = (node, session) =>
+          planNode(node, desiredFor(node, configs), session, { maxDeletes: 10, signal });
+        for (const result of await onEach(fleet, plan, idl)) {
+          expect(result).toMatchObject({ writes: [], findings: [], refusals: [] });
+        }
+        for (const { node, acmsNode } of fleet.nodes) expectDeclared(node, desiredFor(acmsNode, configs));
+      } finally {
+        await fleet.close();
+      }
+    });
+    await fc.assert(property, { seed: 44, numRuns: Number(process.env.IMPORT_RUNS ?? runs) });
+  }, 600_000);
+});
+
+/** An import that left everything out would also plan nothing. Rows are covered by having no Unmanaged finding. */
+function expectDeclared(node, desired) {
+  for (const layer of ['active', 'stored']) {
+    const table = desired.tables.find((one) => one.table === 'parameters' && one.layer === layer);
+    const declared = table?.rows[0].fields.get('max_logins')?.value ?? '20';
+    expect(declared).toBe(String(node.byHand[layer].parameters().max_logins));
+  }
+}

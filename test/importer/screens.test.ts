@@ -1,0 +1,63 @@
+import { expect, it } from 'vitest';
+import { typist } from '../simulator/terminal/typist.js';
+import { importText } from './imported.js';
+
+const CHANGES = [
+  'ACMSCFG SET PARAMETER/MAX_LOGINS=30/MGR_AUDIT_LEVEL=F',
+  'ACMSMGR SET PARAMETER/MAX_LOGINS=30',
+  'ACMSCFG ADD COLL/ENTITY=SERVER/NAME=ORDERS.UPDATE_SERVER/CLASS=POOL',
+];
+
+/** What a terminal program would have logged while a person typed `commands` on a changed node. */
+function logOf(commands, quirks = {}) {
+  const { run, keys } = typist({ quirks });
+  ['@SYS$STARTUP:ACMS$MGMT_ENV', ...CHANGES].forEach(run);
+  keys('SET TERMINAL/ECHO\r');
+  return keys(`\r${commands.join('\r')}\r`);
+}
+
+it.each([{}, { nuls: true }, { narrow: true }])(
+  'saved screens give both layers without defaults: %j',
+  (quirks) => {
+    const log = logOf(
+      ['acmscfg sh param', 'acmsmgr sh param', 'acmscfg show coll/full', 'acmscfg show trap'],
+      quirks,
+    );
+    expect(importText(log)).toMatchObject({
+      gaps: [],
+      settings: [
+        'both parameters max_logins=30',
+        'stored parameters mgr_audit_level=F',
+        'stored collections server/ORDERS.UPDATE_SERVER/pool',
+        'stored traps */*/exists min=1 severity=info',
+      ],
+    });
+  },
+);
+
+it('a screen that cuts a name short is reported, not guessed', () => {
+  const { settings, gaps } = importText(logOf(['acmscfg show collection']));
+  expect(settings).toEqual([]);
+  expect(gaps).toEqual([expect.stringMatching(/^site.com:2: .*\/FULL/)]);
+});
+
+it('a command after a screen changes what the screen showed', () => {
+  const { settings } = importText(logOf(['acmscfg show trap', 'acmscfg set trap/entity=*/severity=f']));
+  expect(settings).toEqual(['stored traps */*/exists min=1 severity=fatal']);
+});
+
+it('a command that the node refused is not imported', () => {
+  const { settings, gaps } = importText(logOf(['acmsmgr set trap/entity=qti/severity=f']));
+  expect(settings).toEqual([]);
+  expect(gaps).toEqual([expect.stringContaining('failed with NOT_FOUND')]);
+});
+
+it("a full screen of the TSC gives ACMS's own settings", () => {
+  const { settings, gaps } = importText(logOf(['acmsmgr set tsc/max_logins=9/active', 'acmsmgr show tsc']));
+  expect(gaps).toEqual([]);
+  expect(settings).toEqual([
+    expect.stringContaining('both tsc cp_priority=4'),
+    'active tsc max_logins=9',
+    'stored tsc max_logins=60',
+  ]);
+});
