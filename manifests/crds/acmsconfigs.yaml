@@ -561,7 +561,7 @@ spec:
                       nullable: true
                     snap_stacksize:
                       description: >-
-                        Stack size of the snapshot thread. Default: 400. Stored only; takes effect when the
+                        Stack size of the snapshot thread. Default: 30. Stored only; takes effect when the
                         Remote Manager restarts. Takes a whole number from 1 to 2147483647.
                       type: integer
                       minimum: 1
@@ -569,8 +569,9 @@ spec:
                       nullable: true
                     snmp_agent_time_out:
                       description: >-
-                        Seconds that the SNMP master agent waits for an answer. Default: 10. Takes a whole
-                        number from 1 to 863999999.
+                        Seconds that the SNMP master agent waits for an answer. Default: 10. Stored only;
+                        takes effect when the Remote Manager restarts. Takes a whole number from 1 to
+                        863999999.
                       type: integer
                       minimum: 1
                       maximum: 863999999

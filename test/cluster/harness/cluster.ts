@@ -1,10 +1,11 @@
 import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 
+import { bundle } from '../../../scripts/bundle.js';
 import { type ApiRequest, isWrite, readAuditLog } from './audit.js';
 import { type ControlPlane, startControlPlane } from './control-plane.js';
-import { run, type RunOptions, toolPath } from './tools.js';
+import { repositoryRoot, run, type RunOptions, toolPath } from './tools.js';
 
 /** Resolves to standard output; rejects with what the program printed. */
 export type Client = (args: readonly string[], options?: RunOptions) => Promise<string>;
@@ -17,6 +18,8 @@ export interface Cluster extends Pick<ControlPlane, 'url' | 'stopApiServer' | 's
   readonly kubeconfig: string;
   readonly kubectl: Client;
   readonly helm: Client;
+  /** The path of `acmsctl`, bundled from the current source on first use. */
+  readonly cli: () => Promise<string>;
   /** `kubectl apply` of YAML text or of objects. */
   readonly apply: (manifests: string | readonly object[], namespace?: string) => Promise<string>;
   /** `kubectl get ARGS -o json`, parsed. */
@@ -67,6 +70,8 @@ export async function startCluster(): Promise<Cluster> {
     (args, options) =>
       run(toolPath(tool), args, { ...options, env: { ...env, ...options?.env } });
   const kubectl = client('kubectl');
+  const build = join(repositoryRoot, '.cache', basename(folder));
+  let cli: Promise<string> | undefined;
 
   return {
     url: plane.url,
@@ -74,6 +79,7 @@ export async function startCluster(): Promise<Cluster> {
     kubeconfig,
     kubectl,
     helm: client('helm'),
+    cli: () => (cli ??= bundle(build)),
     apply(manifests, namespace) {
       const input =
         typeof manifests === 'string'
@@ -98,7 +104,7 @@ export async function startCluster(): Promise<Cluster> {
     },
     async stop() {
       await plane.stop();
-      await rm(folder, { recursive: true, force: true });
+      for (const path of [folder, build]) await rm(path, { recursive: true, force: true });
     },
   };
 }

@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 
 import { SHARD_LABEL } from '../../../src/operator/names.js';
-import { cliPath } from '../../support/cli.js';
 import type { Cluster } from './cluster.js';
 import { type Daemon, freePort, LOOPBACK, startDaemon } from './daemon.js';
 import { preparePod } from './pod.js';
@@ -13,6 +12,8 @@ export interface OperatorOptions {
   readonly args?: readonly string[];
   /** Becomes the Lease's holder identity, with a suffix. */
   readonly podName?: string;
+  /** Another build of the CLI than that of the current source. */
+  readonly program?: string;
 }
 
 export interface OperatorProcess extends Daemon {
@@ -34,7 +35,7 @@ export interface OperatorProcess extends Daemon {
 export async function startOperator(
   cluster: Cluster,
   { name, namespace }: Record<'name' | 'namespace', string>,
-  { shard = '', args = [], podName = `${name}-${randomUUID().slice(0, 5)}` }: OperatorOptions = {},
+  { shard = '', args = [], program, podName = `${name}-${randomUUID().slice(0, 5)}` }: OperatorOptions = {},
 ): Promise<OperatorProcess> {
   const selector = `app.kubernetes.io/instance=${name},${SHARD_LABEL}=${shard}`;
   const { container, serviceAccount, localize } = await preparePod(cluster, {
@@ -46,7 +47,7 @@ export async function startOperator(
   const daemon = await startDaemon(
     process.execPath,
     [
-      cliPath(),
+      (await program) ?? (await cluster.cli()),
       ...(container.args ?? []).map(localize),
       `--listen=${address}`,
       `--identity=${podName}`,
