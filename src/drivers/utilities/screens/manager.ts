@@ -78,7 +78,7 @@ function readTrap(row: ColumnRow, { utility }: Screen): Row {
 export function readFilters(screen: Screen): Read {
   const rows = readColumns(screen, FILTERS).rows.map((row) => {
     const text = row.words.map((word) => word.text).join(' ');
-    const [, name = '', hex] = /^([%\w$-]*) ?\( ?([0-9A-F]{1,8}) ?\)$/i.exec(text) ?? [];
+    const [, name = '', hex] = /^([%\w$?-]*) ?\( ?([0-9A-F]{1,8}) ?\)$/i.exec(text) ?? [];
     const code = cell('errorFilters', 'code', hex && `%X${hex}`);
     if (code === undefined) throw notUnderstood(row);
     return makeRow('errorFilters', name === '' ? { code } : { code, name }, {});
