@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { dataOf } from '../model/data.js';
 import * as apply from './apply.js';
+import * as doctor from './doctor.js';
 import * as drift from './drift.js';
 import * as explain from './explain.js';
 import * as get from './get.js';
@@ -16,7 +17,7 @@ import * as sim from './sim.js';
 import type { Terminal } from './terminal.js';
 import * as validate from './validate.js';
 
-const COMMANDS = [validate, plan, apply, drift, get, render, importing, explain, history, rollback, operator, sim];
+const COMMANDS = [validate, plan, apply, drift, get, render, importing, explain, doctor, history, rollback, operator, sim];
 
 const EXIT_STATUS = `
 Exit status:

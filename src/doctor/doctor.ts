@@ -1,0 +1,76 @@
+/** Walks the path to a node, step by step. It only reads. */
+import { lookup } from 'node:dns/promises';
+import { isIP } from 'node:net';
+import type { CredentialSource } from '../drivers/credentials.js';
+import type { Protocol } from '../drivers/rpc/index.js';
+import { utilityDrivers } from '../drivers/utilities/index.js';
+import type { DesiredTable } from '../model/desired.js';
+import { codeOf, messageOf } from '../model/errors.js';
+import type { Log } from '../model/log.js';
+import type { AcmsNode } from '../model/node.js';
+import { Transcript } from './capture.js';
+import { comparePaths } from './compare.js';
+import { FIX_NAME } from './remedies.js';
+import { RpcPath } from './rpc-path.js';
+import { walkSsh } from './ssh-path.js';
+import { Checklist, type Diagnosis, type Visit } from './steps.js';
+
+export interface DoctorOptions {
+  readonly protocol: Protocol;
+  readonly credentials: CredentialSource;
+  readonly timeoutMs: number;
+  readonly log: Log;
+  readonly signal: AbortSignal;
+  /** The system's resolver by default. */
+  readonly resolve?: (host: string) => Promise<{ address: string }>;
+}
+
+export class Doctor {
+  readonly #rpc: RpcPath;
+
+  constructor(private readonly options: DoctorOptions) {
+    this.#rpc = new RpcPath(options.protocol);
+  }
+
+  async examine(
+    node: AcmsNode,
+    declared: readonly DesiredTable[],
+    transcript = new Transcript(false),
+  ): Promise<Diagnosis> {
+    const visit: Visit = { ...this.options, node, declared, transcript, steps: [] };
+    if (await this.#checkName(visit)) await this.#walkPaths(visit);
+    const { steps } = visit;
+    if (visit.signal.aborted) new Checklist(steps, 'node').fail('doctor', 'the run was stopped');
+    const healthy = steps.every(({ status }) => status !== 'failed');
+    return { name: node.name, namespace: node.namespace, host: node.spec.host, healthy, steps };
+  }
+
+  async #checkName({ node, steps }: Visit): Promise<boolean> {
+    const { host } = node.spec;
+    const { resolve = lookup } = this.options;
+    const list = new Checklist(steps, 'node');
+    try {
+      list.ok('name', isIP(host) ? `${host} is an address` : `${host} is ${(await resolve(host)).address}`);
+      return true;
+    } catch (error) {
+      list.fail('name', `${host} does not resolve (${codeOf(error) ?? messageOf(error)})`, {
+        remedy: FIX_NAME,
+      });
+      return false;
+    }
+  }
+
+  /** A failure on one path does not keep the other from being tried. */
+  async #walkPaths(visit: Visit): Promise<void> {
+    const { node, timeoutMs, log, transcript } = visit;
+    const credentials = (): ReturnType<CredentialSource> => this.options.credentials(node);
+    const utilities = utilityDrivers(node, { credentials, timeoutMs, log, onExchange: transcript.ssh });
+    const rpc = await this.#rpc.walk(visit);
+    try {
+      await comparePaths(visit, rpc, await walkSsh(visit, utilities));
+    } finally {
+      rpc?.close();
+      await utilities.close();
+    }
+  }
+}

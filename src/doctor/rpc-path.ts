@@ -1,0 +1,129 @@
+/** The steps from the portmapper to each table. */
+import { callsOf } from '../drivers/rpc/calls.js';
+import { RpcDriver } from '../drivers/rpc/driver.js';
+import type { Protocol } from '../drivers/rpc/index.js';
+import { Link } from '../drivers/rpc/link.js';
+import { REAL_PROGRAM } from '../drivers/rpc/protocol.js';
+import { unboundInCatalogue, unboundInUse } from '../drivers/rpc/survey.js';
+import { readVersion } from '../drivers/rpc/version.js';
+import { messageOf } from '../model/errors.js';
+import { count } from '../model/text.js';
+import {
+  type ClientOptions,
+  lookUpPort,
+  nullProcedure,
+  programName,
+  RpcClient,
+  RpcError,
+} from '../oncrpc/index.js';
+import { COPY_IDL, ENABLE_PORTMAPPER, RUN_MANAGER, WRITE_ALIASES } from './remedies.js';
+import { Checklist, type Visit } from './steps.js';
+import { checkTables, MANAGER_TARGETS, type Source } from './tables.js';
+
+const PROGRAM = 'program';
+const REAL = 'this is a real Remote Manager, which the bundled IDL cannot address';
+
+export class RpcPath {
+  readonly #program: number;
+  readonly #versions: readonly number[];
+  readonly #unbound: readonly string[];
+
+  constructor(private readonly protocol: Protocol) {
+    const { procedures } = protocol.idl;
+    this.#program = procedures[0]?.program ?? 0;
+    const own = procedures.filter(({ program }) => program === this.#program);
+    this.#versions = [...new Set(own.map(({ version }) => version))];
+    this.#unbound = unboundInCatalogue(protocol);
+  }
+
+  /** The connection is closed on return, to free its login. Reading from the source again reopens it. */
+  async walk(visit: Visit): Promise<(Source & { close(): void }) | undefined> {
+    const { node, timeoutMs, log, signal, transcript } = visit;
+    const { protocol } = this;
+    const needed = node.spec.activeVia === 'rpc';
+    const list = new Checklist(visit.steps, 'rpc', needed);
+    if (!needed && protocol.bundled) {
+      list.skip('RPC', 'activeVia is ssh; give --idl to compare the two paths');
+      return undefined;
+    }
+    const options = { host: node.spec.host, timeoutMs, signal, tap: transcript.rpc };
+    const port = await this.#findPort(visit, list, { ...options, port: node.spec.rpc.portmapperPort });
+    if (port === undefined) return undefined;
+    if (!(await this.#checkVersions(list, { ...options, port, credential: node.spec.rpc.proxy })))
+      return undefined;
+    this.#checkBinding(visit, list);
+
+    const link = new Link(node, { protocol, timeoutMs, log, tap: transcript.rpc });
+    const { machine, uid, gid } = node.spec.rpc.proxy;
+    const granted = async (): Promise<string> => {
+      const version = await readVersion(protocol, (call, argument) => link.send(call, argument, signal)).then(
+        (text) => `; ACMS ${text}`,
+        () => '',
+      );
+      return `${machine}, uid ${uid}, gid ${gid} may read${version}`;
+    };
+    const check = {
+      via: 'rpc',
+      access: 'proxy access',
+      granted,
+      prefix: 'RPC ',
+      targets: MANAGER_TARGETS,
+    } as const;
+    const close = (): void => link.close();
+    const source = await checkTables(visit, list, new RpcDriver(link, callsOf(protocol)), check).finally(
+      close,
+    );
+    return source && { ...source, close };
+  }
+
+  async #findPort({ node }: Visit, list: Checklist, portmapper: ClientOptions): Promise<number | undefined> {
+    const given = node.spec.rpc.port;
+    if (given !== undefined) {
+      list.skip('portmapper', `spec.rpc.port gives port ${given}`);
+      return given;
+    }
+    const version = this.#versions[0] ?? 1;
+    try {
+      const port = await lookUpPort(portmapper, { program: this.#program, version });
+      const real =
+        !port && this.protocol.bundled && (await lookUpPort(portmapper, { program: REAL_PROGRAM, version }));
+      list.ok('portmapper', `answers on port ${portmapper.port}`);
+      if (real) list.fail(PROGRAM, REAL, { remedy: COPY_IDL });
+      else if (!port)
+        list.fail(PROGRAM, 'the Remote Manager is not registered for TCP', { remedy: RUN_MANAGER });
+      return port;
+    } catch (error) {
+      list.fail('portmapper', messageOf(error), { remedy: ENABLE_PORTMAPPER });
+      return undefined;
+    }
+  }
+
+  async #checkVersions(list: Checklist, manager: ClientOptions): Promise<boolean> {
+    let client: RpcClient | undefined;
+    try {
+      client = await RpcClient.connect(manager);
+      for (const version of this.#versions) await client.call(nullProcedure(this.#program, version), null);
+      list.ok(
+        PROGRAM,
+        `${programName(this.#program)} answers on port ${manager.port}, in version ${this.#versions.join(' and ')}`,
+      );
+      return true;
+    } catch (error) {
+      const wrongIdl =
+        error instanceof RpcError && ['programUnavailable', 'programMismatch'].includes(error.failure);
+      list.fail(PROGRAM, messageOf(error), { remedy: wrongIdl ? COPY_IDL : RUN_MANAGER });
+      return false;
+    } finally {
+      client?.close();
+    }
+  }
+
+  #checkBinding({ declared }: Visit, list: Checklist): void {
+    const name = 'IDL binding';
+    const inUse = this.#unbound.length > 0 ? unboundInUse(this.protocol, declared) : [];
+    const items = inUse.length > 0 ? inUse : this.#unbound;
+    if (items.length === 0) return list.ok(name, `every name binds in ${this.protocol.label}`);
+    const detail = `${count(items.length, 'name')} will not bind, which the manifests ${inUse.length > 0 ? 'use' : 'do not use'}`;
+    list.fail(name, detail, { items, remedy: WRITE_ALIASES }, inUse.length > 0);
+  }
+}
