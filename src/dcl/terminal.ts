@@ -79,8 +79,11 @@ export class Terminal {
       this.wake = () => {
         clearTimeout(silence);
         const line = this.lastLine();
-        if (this.ended !== 'overflow' && prompt(line)) return finish('prompt');
-        if (this.ended !== undefined) return finish(this.ended);
+        const ending = this.ended !== 'overflow' && prompt(line) ? 'prompt' : this.ended;
+        if (ending !== undefined) {
+          finish(ending);
+          return;
+        }
         for (const [request, reply] of replies ?? []) {
           if (this.tail.endsWith(request)) this.line.stream.write(reply);
         }

@@ -2,6 +2,7 @@ import { expect, it, onTestFinished, vi } from 'vitest';
 import { utilityDrivers } from '../../../src/drivers/utilities/index.js';
 import { writeResult } from '../../../src/drivers/utilities/write-result.js';
 import { SILENT_LOG } from '../../../src/model/log.js';
+import { TABLE_NAMES } from '../../../src/model/table.js';
 import { startNodes } from '../../support/fleet.js';
 
 const { signal } = new AbortController();
@@ -134,4 +135,14 @@ it.each([
   ['a warning that names no field', '%ACMSMGMT-W-WARN, Not all done\n', 0],
 ])('does not take %s as proof that nothing was written', (_, output, status) => {
   expect(writeResult(SET_LOGINS, { output, status }).kind).toBe('unknown');
+});
+
+it('reads nothing false from a terminal that cuts its lines', async () => {
+  const [whole, cut] = [await start(), await start({ ssh: { quirks: { cutColumns: true } } })];
+  for (const table of TABLE_NAMES) {
+    const [expected, actual] = [await whole.active(table), await cut.active(table)];
+    expect(actual.kind, table).toBe('read');
+    expect(expected.rows).toMatchObject(actual.rows);
+    expect(expected.hints ?? {}).toMatchObject(actual.hints ?? {});
+  }
 });
