@@ -80,7 +80,7 @@ async function run(flags: Flags, terminal: Terminal): Promise<void> {
   terminal.err(remarks.map(remarkText).join('\n'));
   const result =
     configs === 0 ? 'Nothing was imported' : `Imported ${count(configs, 'config')} from ${imported.source}`;
-  terminal.err(gaps === 0 ? `${result}.` : `${result}. INCOMPLETE: see the ${count(gaps, 'gap')} above.`);
+  terminal.err(gaps === 0 ? `${result}.` : `${result}. INCOMPLETE: ${count(gaps, 'gap')}, listed above.`);
   terminal.exit(gaps === 0 ? 0 : 1);
 }
 

@@ -3,7 +3,7 @@ import { TABLES } from '../model/catalogue/index.js';
 import type { Scope } from '../model/config.js';
 import type { AcmsNode } from '../model/node.js';
 import type { Group } from './drafts.js';
-import { declarationsOf, defaultOf, PRESENCE, slotOf, type Declaration, type Fact } from './facts.js';
+import { declarationsOf, defaultOf, PRESENCE, type Declaration, type Fact } from './facts.js';
 import { selectorFor } from './selectors.js';
 
 export interface Survey {

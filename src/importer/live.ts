@@ -47,7 +47,23 @@ export function importNodes(
       options.scope,
     ),
   );
-  return { source: count(surveys.length, 'node'), groups, remarks };
+  return { source: count(surveys.length, 'node'), groups, remarks: gathered(remarks) };
+}
+
+const NODES_NAMED = 5;
+
+/** What is said of many nodes is said once. */
+function gathered(remarks: readonly Remark[]): Remark[] {
+  const alike = new Map<string, { remark: Remark; nodes: Set<string> }>();
+  for (const remark of remarks) {
+    const entry = alike.get(remark.message) ?? { remark, nodes: new Set() };
+    alike.set(remark.message, entry);
+    entry.nodes.add(remark.where);
+  }
+  return [...alike.values()].map(({ remark, nodes }) => {
+    const more = nodes.size > NODES_NAMED ? ` and ${nodes.size - NODES_NAMED} more` : '';
+    return { ...remark, where: [...nodes].slice(0, NODES_NAMED).join(', ') + more };
+  });
 }
 
 function survey({ node, observed }: Reading, targets: Target[], surveyor: Surveyor, say: Say): Survey {

@@ -19,11 +19,11 @@ it('plan is empty after an import, and catches a later change', async () => {
 });
 
 it('a node without SSH is incomplete unless only its active layer is asked for', async () => {
-  const { flags } = await (await startNodes(1, { ssh: false })).write(scratch());
+  const { flags } = await (await startNodes(7, { ssh: false })).write(scratch());
   expect(await acmsctl(['import', ...flags])).toMatchObject({
     status: 1,
     stdout: expect.stringContaining('# INCOMPLETE'),
-    stderr: expect.stringContaining('--scope active'),
+    stderr: expect.stringMatching(/^node1, .* and 2 more: not imported: .*--scope active/),
   });
   expect(await acmsctl(['import', '--scope', 'active', '--audit', ...flags])).toMatchObject({
     status: 0,

@@ -10,7 +10,7 @@ import { observe } from '../../src/reconcile/observe.js';
 import { planNode } from '../../src/reconcile/reconcile.js';
 import { openNodes, SITE_IDL, startNodes } from '../support/fleet.js';
 import { readBack } from './imported.js';
-import { history, live } from './node-states.js';
+import { history, live } from '../support/node-states.js';
 
 const signal = new AbortController().signal;
 const protocols = new Map();

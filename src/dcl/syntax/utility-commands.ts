@@ -109,7 +109,7 @@ export function utilityGrammars(parameterNames: readonly string[]): Record<Utili
       VERSION: [],
     }),
     START: { ...subsystems, SYSTEM: words('NOAUDIT QTI NOTERMINALS') },
-    STOP: { ...subsystems, EXC: words('APPLICATION CANCEL'), MANAGER: [], SYSTEM: ['CANCEL'] },
+    STOP: withQualifiers(['CANCEL'], { ...subsystems, MANAGER: [], SYSTEM: [] }),
   };
   return {
     ACMSCFG: { ADD, DELETE, HELP: { '': [] }, SET, SHOW: { ...SHOW, CONTROL: [] } },
@@ -131,7 +131,9 @@ export function parseUtilityCommand(text: string, grammar: Grammar): UtilityComm
   const object = objectOf(command, verb, Object.keys(objects));
   const qualifiers = new Map<string, string>();
   for (const { name, values } of command.qualifiers) {
-    qualifiers.set(expand('qualifier', name, objects[object] ?? []), values.join(','));
+    // The guide's own example writes /MAX for /TRAP_MAX.
+    const typed = object === 'TRAP' && /^M(?:IN|AX)$/.test(name) ? `TRAP_${name}` : name;
+    qualifiers.set(expand('qualifier', typed, objects[object] ?? []), values.join(','));
   }
   return { verb, object, qualifiers };
 }

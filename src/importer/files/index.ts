@@ -62,9 +62,7 @@ export function importFiles(files: readonly SourceFile[], { selector, node }: Fi
   });
 
   const purpose =
-    selector.length === 0
-      ? 'For every node: narrow nodeSelector to those that it is meant for.'
-      : 'For the selected nodes.';
+    selector.length === 0 ? 'For every node, until nodeSelector is narrowed.' : 'For the selected nodes.';
   const declarations = declarationsOf(ledger.facts(), 'both');
   return {
     source: files.length > 3 ? count(files.length, 'file') : files.map(({ name }) => name).join(', '),

@@ -2,6 +2,7 @@ import type { ServerChannel } from 'ssh2';
 import { succeeded } from './dcl/conditions.js';
 import { Keyboard } from './keyboard.js';
 import { greeting } from './quirks.js';
+import { MAX_WIDTH } from './screen.js';
 import { LineFault, openSession, type SessionOptions, type TerminalSession } from './session.js';
 
 /** Joins an SSH channel to a new DCL process. */
@@ -24,9 +25,11 @@ export class TerminalChannel {
     this.session.close();
   }
 
-  shell(hasPty: boolean): void {
+  /** `columns` is the width of the client's terminal, if it has one. */
+  shell(columns: number | undefined): void {
     const { process } = this.session;
-    const keyboard = new Keyboard(process, hasPty);
+    const keyboard = new Keyboard(process, columns !== undefined);
+    process.screen.width = Math.min(Math.max(columns ?? 0, process.screen.width), MAX_WIDTH);
     this.channel.setEncoding('latin1');
     this.channel.on('data', (keys: string) => this.step(() => keyboard.type(keys)));
     this.channel.on('end', () =>
@@ -63,6 +66,7 @@ export class TerminalChannel {
     } catch (error) {
       if (!(error instanceof LineFault)) throw error;
       this.finished = true;
+      if (error.fault.endsWith('-during')) this.channel.write(process.screen.drain(), 'latin1');
       if (error.fault.startsWith('cut')) this.cut();
       return;
     }

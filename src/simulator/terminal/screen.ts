@@ -1,6 +1,7 @@
 import type { Quirks } from './quirks.js';
 
 const DEFAULT_WIDTH = 80;
+export const MAX_WIDTH = 511;
 
 /** The output side of a terminal: CRLF line ends, and a new line wherever the width runs out. */
 export class Screen {
@@ -53,6 +54,11 @@ export class Screen {
     const output = this.pending;
     this.pending = '';
     return output;
+  }
+
+  /** Puts back output that was drained and not sent. */
+  restore(output: string): void {
+    this.pending = output + this.pending;
   }
 
   private endLine(): void {

@@ -99,13 +99,13 @@ function welcome(client: Connection, socket: Socket, options: TerminalOptions): 
   });
   client.on('session', (acceptSession) => {
     const session = acceptSession();
-    let hasPty = false;
+    let columns: number | undefined;
     let terminal: TerminalChannel | undefined;
-    session.on('pty', (accept: (() => void) | undefined) => {
-      hasPty = true;
+    session.on('pty', (accept: (() => void) | undefined, _reject, { cols }) => {
+      columns = cols;
       accept?.();
     });
-    session.on('shell', (accept) => (terminal = new TerminalChannel(accept(), options, cut)).shell(hasPty));
+    session.on('shell', (accept) => (terminal = new TerminalChannel(accept(), options, cut)).shell(columns));
     session.on('exec', (accept, _reject, { command }) =>
       (terminal = new TerminalChannel(accept(), options, cut)).exec(command),
     );

@@ -8,8 +8,16 @@ import { Acmsmgr, SERVER_NODE } from './utilities/acmsmgr.js';
 import { Logins } from './utilities/logins.js';
 import type { Program } from './utilities/program.js';
 
-/** The line goes silent or is cut, before or after a command takes effect. Its output is lost either way. */
-export type TerminalFault = 'hang' | 'hang-after' | 'cut-before' | 'cut-after';
+/** Faults that let a command take effect, and what each makes of the two halves of its output. */
+const SPOILERS = {
+  'cut-during': (head: string) => head,
+  'hang-during': (head: string) => head,
+  broadcast: (head: string, tail: string) => `${head}\r\n\x07Reply received from user OPERATOR\r\n${tail}`,
+  flood: (head: string, tail: string) => head + `${'.'.repeat(78)}\r\n`.repeat(60_000) + tail,
+};
+
+/** With the first four the line goes silent or is cut, before or after a command, and its output is lost. */
+export type TerminalFault = 'hang' | 'hang-after' | 'cut-before' | 'cut-after' | keyof typeof SPOILERS;
 
 export interface SessionOptions {
   readonly node: SimulatedNode;
@@ -70,8 +78,15 @@ function imageOf(name: Utility, program: Program, { onCommand }: SessionOptions)
   return (commandLine, process) => {
     const fault = onCommand?.(`${name} ${commandLine.trim()}`);
     if (fault === undefined) return program.run(commandLine, process);
-    if (fault.endsWith('-after')) process.attempt(() => program.run(commandLine, process));
-    throw new LineFault(fault);
+    if (fault === 'hang' || fault === 'cut-before') throw new LineFault(fault);
+    const earlier = process.screen.drain();
+    const outcome = process.attempt(() => program.run(commandLine, process));
+    if (fault === 'hang-after' || fault === 'cut-after') throw new LineFault(fault);
+    const output = process.screen.drain();
+    const half = output.length >> 1;
+    process.screen.restore(earlier + SPOILERS[fault](output.slice(0, half), output.slice(half)));
+    if (fault.endsWith('-during')) throw new LineFault(fault);
+    return outcome;
   };
 }
 

@@ -96,6 +96,7 @@ describe('a command', () => {
       qualifiers: new Map([['MAX_LOGINS', '3']]),
     });
     expect(() => parseUtilityCommand('set par/max=3', ACMSCFG)).toThrow('MAX_LOGINS, MAX_AGENTS');
+    expect(parseUtilityCommand('set trap/max=0', ACMSCFG).qualifiers).toEqual(new Map([['TRAP_MAX', '0']]));
     expect(() => parseUtilityCommand('set trap x', ACMSCFG)).toThrow('X is one word too many');
   });
 });

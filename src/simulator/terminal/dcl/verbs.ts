@@ -1,6 +1,7 @@
 import { expandKeyword, keywordsFor } from '../../../dcl/syntax/abbreviation.js';
 import { parseCommand, type Qualifier } from '../../../dcl/syntax/command.js';
 import { literalValue, splitAtThen, splitVerb, withoutDollar } from '../../../dcl/syntax/symbols.js';
+import { MAX_WIDTH } from '../screen.js';
 import { dclCondition, succeeded, SUCCESS } from './conditions.js';
 import { evaluate, evaluateList, toInteger } from './expression.js';
 import { SEVERITIES } from './level.js';
@@ -10,7 +11,6 @@ import type { DclProcess, Outcome, Question } from './process.js';
 /** `rest` is all that follows the verb, as typed. */
 type Verb = (process: DclProcess, rest: string) => Outcome;
 
-const MAX_WIDTH = 511;
 const MAX_FILE = 1024 * 1024;
 
 /** For the verbs that cannot fail once they have done their work. */
@@ -84,7 +84,8 @@ const VERBS: Record<string, Verb> = {
     return undefined;
   },
   HELP: action(({ screen }) => {
-    screen.writeLine(`This simulated node knows these DCL verbs:\n  ${Object.keys(VERBS).join(' ')}`);
+    screen.writeLine('This simulated node knows these DCL verbs:');
+    screen.writeLine(VERB_NAMES.join(' ').replace(/(.{1,70})(?: |$)/g, '  $1\n'));
     screen.writeLine('Run @SYS$STARTUP:ACMS$MGMT_ENV.COM, then try ACMSCFG HELP and ACMSMGR HELP.');
   }),
   IF(process, rest) {
