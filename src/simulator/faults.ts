@@ -4,14 +4,14 @@ import type { TerminalFault } from './terminal/session.js';
 /** What each fault does to an RPC call, and the nearest thing that can befall a command over SSH. */
 export const FAULTS = {
   'cut-before': { rpc: { action: 'cut-before' }, ssh: 'cut-before' },
-  'cut-during': { rpc: { action: 'truncate' }, ssh: 'cut-after' },
+  'cut-during': { rpc: { action: 'truncate' }, ssh: 'cut-during' },
   'cut-after': { rpc: { action: 'cut-after' }, ssh: 'cut-after' },
   hang: { rpc: { action: 'ignore' }, ssh: 'hang' },
   lost: { rpc: { action: 'drop' }, ssh: 'hang-after' },
   late: { rpc: {}, ssh: 'hang-after' },
-  truncated: { rpc: { action: 'shorten' }, ssh: 'cut-after' },
-  oversized: { rpc: { action: 'oversize' }, ssh: 'cut-after' },
-  malformed: { rpc: { action: 'corrupt' }, ssh: 'cut-after' },
+  truncated: { rpc: { action: 'shorten' }, ssh: 'hang-during' },
+  oversized: { rpc: { action: 'oversize' }, ssh: 'flood' },
+  malformed: { rpc: { action: 'corrupt' }, ssh: 'broadcast' },
   misdirected: { rpc: { action: 'wrong-xid' }, ssh: 'hang-after' },
   refused: { rpc: {}, ssh: undefined },
 } as const satisfies Record<string, { rpc: RpcFault; ssh: TerminalFault | undefined }>;

@@ -6,9 +6,9 @@ import { FilterTable } from './filters.js';
 import { Manager } from './manager.js';
 import { Refusal } from './refusal.js';
 import { RIGHTS, Session, type Right } from './session.js';
-import { takeSnapshot, type Snapshot } from './snapshot.js';
+import { takeSnapshot, type NodeState, type Snapshot } from './snapshot.js';
 import { loadTables, newConfigFile, type Tables } from './tables.js';
-import { WriteLog, type WriteRecord } from './write-log.js';
+import { WriteLog, type WriteRecord, type WriteRequest } from './write-log.js';
 
 export interface NodeOptions {
   readonly name: string;
@@ -29,7 +29,7 @@ export class SimulatedNode {
   readonly now: () => number;
   readonly acms: Acms;
   readonly filters = new FilterTable();
-  readonly log = new WriteLog(() => this.snapshot());
+  readonly log = new WriteLog((request) => takeSnapshot(this.reachedBy(request)));
   /** What the node grants the one account that manages it. Tests change these. */
   readonly access = { proxy: true, rights: new Set<Right>(RIGHTS) };
   /** A person at the console, with every right and no need of a login. */
@@ -109,6 +109,12 @@ export class SimulatedNode {
     } else if (part === 'manager') this.startManager();
     else if (part === 'acms') this.startAcms();
     else this.acms.start(part);
+  }
+
+  private reachedBy({ layer, table }: WriteRequest): NodeState {
+    if (table === 'system' || table === 'applications' || table === 'servers') return { acms: this.acms };
+    if (layer === 'stored') return { stored: this.configFile };
+    return { active: this.manager?.tables, filters: this.filters.rows };
   }
 
   private get startupFile(): Tables {

@@ -16,16 +16,17 @@ export interface Change {
   readonly after: Value | undefined;
 }
 
+/** What is left out is left out of the snapshot. */
 export interface NodeState {
-  readonly active: Tables | undefined;
-  readonly stored: Tables | undefined;
-  readonly filters: readonly FilterRow[];
-  readonly acms: Acms;
+  readonly active?: Tables;
+  readonly stored?: Tables;
+  readonly filters?: readonly FilterRow[];
+  readonly acms?: Acms;
 }
 
 type Put = (prefix: string, values: Values) => void;
 
-export function takeSnapshot({ active, stored, filters, acms }: NodeState): Snapshot {
+export function takeSnapshot({ active, stored, filters = [], acms }: NodeState): Snapshot {
   const snapshot: Record<string, Value> = {};
   const put: Put = (prefix, values) => {
     for (const [field, value] of Object.entries(values)) snapshot[`${prefix}/${field}`] = value;
@@ -33,7 +34,7 @@ export function takeSnapshot({ active, stored, filters, acms }: NodeState): Snap
   if (active) putTables(put, 'active', active);
   if (stored) putTables(put, 'stored', stored);
   for (const { code, name } of filters) put('active/errorFilters', { [code]: name });
-  for (const entity of acms.entitiesOf()) putEntity(put, entity);
+  for (const entity of acms?.entitiesOf() ?? []) putEntity(put, entity);
   return snapshot;
 }
 

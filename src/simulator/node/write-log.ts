@@ -40,14 +40,15 @@ export class WriteLog {
   /** Runs before each write but those made by hand. It refuses the write by throwing a `Refusal`. */
   intercept: ((request: WriteRequest) => void) | undefined;
 
-  constructor(private readonly snapshot: () => Snapshot) {}
+  /** `snapshot` gives the settings that a request can reach. */
+  constructor(private readonly snapshot: (request: WriteRequest) => Snapshot) {}
 
   run(request: WriteRequest, write: () => WriteResult): WriteResult {
     try {
       if (request.via !== 'hand') this.intercept?.(request);
-      const before = this.snapshot();
+      const before = this.snapshot(request);
       const result = write();
-      this.keep(request, differences(before, this.snapshot()), Object.values(result.refused)[0]);
+      this.keep(request, differences(before, this.snapshot(request)), Object.values(result.refused)[0]);
       return result;
     } catch (error) {
       if (error instanceof Refusal) this.keep(request, [], error.reason);
