@@ -29,7 +29,7 @@ spec:
           jsonPath: .report.state
         - name: Corrected
           type: date
-          jsonPath: .corrections[0].time
+          jsonPath: .report.corrections[0].time
         - name: Age
           type: date
           jsonPath: .metadata.creationTimestamp

@@ -6,6 +6,9 @@ metadata:
 spec:
   failurePolicy: Fail
   matchConstraints:
+    matchPolicy: Equivalent
+    namespaceSelector: {}
+    objectSelector: {}
     resourceRules:
       - apiGroups:
           - acmsoperator.io
@@ -16,6 +19,7 @@ spec:
           - UPDATE
         resources:
           - acmsnodes
+        scope: '*'
   matchConditions:
     - name: not-being-deleted
       expression: '!has(object.metadata.deletionTimestamp)'
@@ -92,6 +96,9 @@ metadata:
 spec:
   failurePolicy: Fail
   matchConstraints:
+    matchPolicy: Equivalent
+    namespaceSelector: {}
+    objectSelector: {}
     resourceRules:
       - apiGroups:
           - acmsoperator.io
@@ -102,6 +109,7 @@ spec:
           - UPDATE
         resources:
           - acmsconfigs
+        scope: '*'
   matchConditions:
     - name: not-being-deleted
       expression: '!has(object.metadata.deletionTimestamp)'

@@ -50,6 +50,6 @@ export const CONFIG_COLUMNS: readonly Column[] = [
 
 export const REPORT_COLUMNS: readonly Column[] = [
   column('State', '.report.state'),
-  column('Corrected', '.corrections[0].time', 'date'),
+  column('Corrected', '.report.corrections[0].time', 'date'),
   AGE,
 ];

@@ -61,9 +61,19 @@ export function admissionPolicy(resource: string, document: Schema): object[] {
   );
   const spec = {
     failurePolicy: 'Fail',
+    // Defaults are spelt out. The field is atomic, so one manager's defaulted copy conflicts with the next's.
     matchConstraints: {
+      matchPolicy: 'Equivalent',
+      namespaceSelector: {},
+      objectSelector: {},
       resourceRules: [
-        { apiGroups: [GROUP], apiVersions: ['*'], operations: ['CREATE', 'UPDATE'], resources: [resource] },
+        {
+          apiGroups: [GROUP],
+          apiVersions: ['*'],
+          operations: ['CREATE', 'UPDATE'],
+          resources: [resource],
+          scope: '*',
+        },
       ],
     },
     // A resource from before the policy must still be able to lose its finalizers.

@@ -93,7 +93,9 @@ spec:
               x-kubernetes-preserve-unknown-fields: true
               properties:
                 nodeSelector:
-                  description: Which nodes of this namespace the config is for; {} is all of them.
+                  description: >-
+                    Which nodes of this namespace the config is for; {} is all of them. Every node also has
+                    its name as the label acmsoperator.io/name.
                   type: object
                   x-kubernetes-preserve-unknown-fields: true
                   properties:
