@@ -36,7 +36,7 @@ export class Transcript {
   readonly ssh = ({ command, output, status }: Exchange): void => {
     if (!this.keep) return;
     const ending = status === undefined ? 'did not finish' : `status ${formatStatus(status)}`;
-    const lines = [`$ ${command}`, ...output.replace(/\n$/, '').split('\n'), `$! ${ending}`];
+    const lines = [`$ ${command}`, ...output.replace(/\n$/, '').split('\n'), `$ ! ${ending}`];
     this.#screens.push(`${lines.map(printable).join('\n')}\n`);
   };
 

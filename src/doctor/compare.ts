@@ -21,9 +21,15 @@ export async function comparePaths(
   acmsmgr: Source | undefined,
 ): Promise<void> {
   const list = new Checklist(visit.steps, 'node');
-  if (!rpc || !acmsmgr) return list.skip(NAME, 'needs both paths');
+  if (!rpc || !acmsmgr) {
+    list.skip(NAME, 'needs both paths');
+    return;
+  }
   const first = MANAGER_TARGETS.flatMap((target) => compare(target, rpc.observed, acmsmgr.observed) ?? []);
-  if (first.length === 0) return list.skip(NAME, 'no table was read over both paths');
+  if (first.length === 0) {
+    list.skip(NAME, 'no table was read over both paths');
+    return;
+  }
 
   // Someone may have changed a value between the two reads, so a difference must show twice.
   const doubtful = first.filter(({ differences }) => differences.length > 0).map(({ target }) => target);
@@ -33,10 +39,11 @@ export async function comparePaths(
 
   const items = settled.flatMap(({ differences }) => differences);
   if (items.length > 0) {
-    return list.fail(NAME, `the two paths differ in ${count(items.length, 'place')}`, {
+    list.fail(NAME, `the two paths differ in ${count(items.length, 'place')}`, {
       items,
       remedy: DISTRUST,
     });
+    return;
   }
   const values = settled.reduce((sum, { compared }) => sum + compared, 0);
   const tables = new Set(settled.map(({ target }) => target.table)).size;

@@ -1,4 +1,5 @@
 /** How to mend each failure. The OpenVMS commands follow HP's guide; none has been tried on a real node. */
+import { aliasesOfferedIn } from '../drivers/rpc/aliases.js';
 import type { AcmsNode } from '../model/node.js';
 import type { Remedy } from './steps.js';
 
@@ -34,11 +35,6 @@ export const COPY_IDL: Remedy = {
   commands: ['$ TYPE ACMS$RM_EXAMPLES:ACMSMGMT_RPC.X'],
 };
 
-export const WRITE_ALIASES: Remedy = {
-  advice:
-    'Look up each name in the IDL, put the lines shown above in one YAML file, and give it with --aliases.',
-};
-
 export const ADD_SSH: Remedy = {
   advice: 'Add spec.ssh to the node, set scope: active on its configs, or use "acmsctl render".',
 };
@@ -61,6 +57,19 @@ export const DISTRUST: Remedy = {
     'Write nothing to this node yet. Check that the IDL and the aliases belong to its version of ACMS, and that ' +
     'spec.ssh reaches the same node. If they do, run doctor with --capture DIR and attach that folder to a bug report.',
 };
+
+/** Gathers the alias lines that `problems` offer into one file. */
+export function writeAliases(problems: string): Remedy {
+  const sections = new Map<string, Set<string>>();
+  for (const { section, entry } of aliasesOfferedIn(problems)) {
+    sections.set(section, (sections.get(section) ?? new Set<string>()).add(`  ${entry}`));
+  }
+  if (sections.size === 0) return SEND_CAPTURE;
+  return {
+    advice: 'Check each name against the IDL, add these lines to a file, and give that file with --aliases.',
+    commands: [...sections].flatMap(([section, entries]) => [`${section}:`, ...entries]),
+  };
+}
 
 export function pinHostKey(key: string): Remedy {
   return {
@@ -129,7 +138,7 @@ export function remedyFor(reason: string, node: AcmsNode, via: 'rpc' | 'ssh'): R
         commands: ['$ SHOW LOGICAL ACMS$MGMT_CONFIG', DEFINE_UTILITIES, '$ ACMSCFG SHOW INTERFACE'],
       },
     ],
-    [/--aliases/, WRITE_ALIASES],
+    [/--aliases/, writeAliases(reason)],
     [/version of ACMS/, COPY_IDL],
   ];
   return remedies.find(([pattern]) => pattern.test(reason))?.[1];

@@ -16,7 +16,7 @@ import {
   RpcClient,
   RpcError,
 } from '../oncrpc/index.js';
-import { COPY_IDL, ENABLE_PORTMAPPER, RUN_MANAGER, WRITE_ALIASES } from './remedies.js';
+import { COPY_IDL, ENABLE_PORTMAPPER, RUN_MANAGER, writeAliases } from './remedies.js';
 import { Checklist, type Visit } from './steps.js';
 import { checkTables, MANAGER_TARGETS, type Source } from './tables.js';
 
@@ -122,8 +122,11 @@ export class RpcPath {
     const name = 'IDL binding';
     const inUse = this.#unbound.length > 0 ? unboundInUse(this.protocol, declared) : [];
     const items = inUse.length > 0 ? inUse : this.#unbound;
-    if (items.length === 0) return list.ok(name, `every name binds in ${this.protocol.label}`);
+    if (items.length === 0) {
+      list.ok(name, `every name binds in ${this.protocol.label}`);
+      return;
+    }
     const detail = `${count(items.length, 'name')} will not bind, which the manifests ${inUse.length > 0 ? 'use' : 'do not use'}`;
-    list.fail(name, detail, { items, remedy: WRITE_ALIASES }, inUse.length > 0);
+    list.fail(name, detail, { items, remedy: writeAliases(items.join()) }, inUse.length > 0);
   }
 }

@@ -74,12 +74,16 @@ function checkTable(
       // With nothing declared yet, the next step is an import, which reads the manager's own tables.
       const needed =
         visit.declared.length > 0 ? declared.length > 0 : MANAGER_TABLES.some((one) => one === table);
-      return list.fail(name, read.reason, { table, remedy: remedy(read.reason) }, needed);
+      list.fail(name, read.reason, { table, remedy: remedy(read.reason) }, needed);
+      return;
     }
     rows = read.rows.length;
     for (const [field, why] of Object.entries(read.unreadFields ?? {})) lacking.set(field, why);
   }
-  if (lacking.size === 0) return list.ok(name, count(rows, 'row'), { table });
+  if (lacking.size === 0) {
+    list.ok(name, count(rows, 'row'), { table });
+    return;
+  }
   const items = [...lacking].map(([field, why]) => `${field}: ${why}`);
   const needed = declared.some((one) =>
     one.rows.some((row) => [...row.fields.keys()].some((field) => lacking.has(field))),

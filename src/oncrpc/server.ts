@@ -102,9 +102,15 @@ async function answer(
 ): Promise<void> {
   const { xid } = message;
   const call = admit(message, options.procedures, connection);
-  if ('status' in call) return sendReply(socket, encodeRefusal(xid, call), {});
+  if ('status' in call) {
+    sendReply(socket, encodeRefusal(xid, call), {});
+    return;
+  }
   const fault = options.intercept?.(call) ?? {};
-  if (fault.action === 'cut-before') return connection.close();
+  if (fault.action === 'cut-before') {
+    connection.close();
+    return;
+  }
   if (fault.action === 'ignore') return;
   const reply = fault.refusal ? encodeRefusal(xid, fault.refusal) : await execute(xid, call, options);
   if (fault.delayMs) await sleep(fault.delayMs, undefined, { ref: false });

@@ -63,6 +63,7 @@ it('captures replies and screens, but not a password that the node echoes', asyn
     'steps.json': expect.stringContaining('LOGIN failed'),
   });
   expect([stdout, stderr, ...Object.values(files)].join()).not.toMatch(/Wr0ngSecret|PRIVATE KEY/i);
+  expect((await acmsctl(['import', '--from', join(saved, 'ssh.txt')])).stdout).toContain('kind: AcmsConfig');
 });
 
 it('refuses a capture folder that cannot be made before it contacts a node', async () => {

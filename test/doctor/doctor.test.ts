@@ -157,6 +157,15 @@ describe('over RPC', () => {
     });
   });
 
+  it('the alias file that it prints mends every name', async () => {
+    const { examine } = await patient({ idl: SITE_IDL, ssh: false });
+    const idl = siteIdlWith((text) =>
+      text.replaceAll('max_logins;', 'max_login;').replace('MGMT_AGENT', 'MGMT_AGT'),
+    );
+    const lines = (await examine({ idl })).step('IDL binding')!.remedy!.commands!;
+    expect((await examine({ idl, aliases: fileOf('a.yaml', lines.join('\n')) })).faults).toEqual([]);
+  });
+
   it('a reply that does not fit the IDL fails that table alone', async () => {
     const { served, examine } = await patient({ ssh: false });
     served.onCall = ({ name }) => (name === 'LIST_TRAP' ? 'malformed' : undefined);

@@ -8,7 +8,7 @@ import { findProcedure, type Idl } from '../../oncrpc/index.js';
 import { knownConstants, knownFields, knownProcedures, mayStandFor } from './known-names.js';
 
 const SECTIONS = ['procedures', 'fields', 'constants', 'send', 'defines'] as const;
-type Section = (typeof SECTIONS)[number];
+export type Section = (typeof SECTIONS)[number];
 
 export interface Aliases {
   readonly procedures: ReadonlyMap<string, string>;
@@ -28,6 +28,16 @@ export const NO_ALIASES: Aliases = {
   send: new Map(),
   defines: new Map(),
 };
+
+/** How a message offers a line of the alias file. */
+export function offerAlias(section: Section, ours: string, theirs: string): string {
+  return `put "${section}: { ${ours}: ${theirs} }" in an --aliases file`;
+}
+
+export function aliasesOfferedIn(text: string): { section: string; entry: string }[] {
+  const offers = text.matchAll(/put "(\w+): \{ ([^{}"]+) \}" in an --aliases file/g);
+  return [...offers].map(([, section = '', entry = '']) => ({ section, entry }));
+}
 
 const isName = (value: unknown): value is string => typeof value === 'string' && /^[\w$.]+$/.test(value);
 const isInteger = (value: unknown): value is number =>
@@ -69,7 +79,7 @@ export class AliasFile {
       const procedure = findProcedure(idl, theirs);
       if (!procedure) this.#report(ours, `${idl.file} has no procedure ${theirs}`);
       else if (!mayStandFor(procedure.name, ours)) {
-        this.#report(ours, `${theirs} would do more to a node than ${ours} does, so it cannot stand for it`);
+        this.#report(ours, `${theirs} does something other than ${ours}, so it cannot stand for it`);
       }
     }
     for (const [ours, theirs] of this.aliases.constants) {

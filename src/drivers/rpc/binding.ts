@@ -12,7 +12,7 @@ import {
   type Procedure,
   type XdrType,
 } from '../../oncrpc/index.js';
-import type { Aliases } from './aliases.js';
+import { type Aliases, offerAlias, type Section } from './aliases.js';
 import { knownConstants, knownFields, knownProcedures, mayStandFor } from './known-names.js';
 import { OUTCOMES, REASONS, type Status } from './statuses.js';
 import type { Spellings } from './vocabulary.js';
@@ -45,17 +45,17 @@ export function boundOnce<K, T>(bind: (key: K) => T): (key: K) => T {
 }
 
 /** Suggests only names that we do not use for something else. */
-function advice(section: string, key: string, theirs: readonly string[], ours: readonly string[]): string {
+function advice(section: Section, key: string, theirs: readonly string[], ours: readonly string[]): string {
   const taken = new Set(ours.map(baseName));
   const free = theirs.filter((name) => !taken.has(baseName(name)));
   const name = key.slice(key.indexOf('.') + 1);
   const words = (text: string): string[] => baseName(text).split(/[_$]+/);
   const guess =
     nearest(name, free) ?? free.find((other) => words(name).every((word) => words(other).includes(word)));
-  const line = `"${section}: { ${key}: ${guess ?? 'ITS_NAME'} }"`;
+  const offer = offerAlias(section, key, guess ?? 'ITS_NAME');
   return guess
-    ? `the nearest is ${guess}. If that is the same thing, put ${line} in an --aliases file`
-    : `if it has another name there, put ${line} in an --aliases file`;
+    ? `the nearest is ${guess}. If that is the same thing, ${offer}`
+    : `if it has another name there, ${offer}`;
 }
 
 /** An IDL with its aliases. One serves a whole fleet. */
@@ -153,8 +153,8 @@ export class BoundCall {
         name.includes('.') ? path.join('.').toLowerCase() === name : key === name,
       );
       if (leaf && twin) {
-        const line = `"fields: { ${this.name}.${ours}: ${leaf.path.join('.')} }"`;
-        throw this.unusable(`has more than one field ${name}; choose one with ${line} in an --aliases file`);
+        const offer = offerAlias('fields', `${this.name}.${ours}`, leaf.path.join('.'));
+        throw this.unusable(`has more than one field ${name}; to choose one, ${offer}`);
       }
       if (leaf) return leaf;
     }

@@ -1,6 +1,7 @@
 /** Every name that the driver looks for in an IDL, and so every name that an alias can stand for. */
 import { TABLES } from '../../model/catalogue/index.js';
 import { layersOf, TABLE_NAMES, type TableName } from '../../model/table.js';
+import { baseName } from '../../oncrpc/index.js';
 import { OUTCOMES, REASONS } from './statuses.js';
 import {
   CALLS,
@@ -46,7 +47,9 @@ function fieldsOf(table: TableName): Spellings[] {
 const CHANGES_THE_NODE = /(^|_)(SET|ADD|DEL|DELETE|SAVE)(_|$)/i;
 const OPERATES_THE_NODE = /STOP|START|RESET|REPLACE|SHUT/i;
 
-/** Whether `theirs` may be called in place of `ours`: never one that stops ACMS, nor a write for a read. */
+/** Whether `theirs` may be called in place of `ours`: never one that stops ACMS, a write for a read, or another of ours. */
 export function mayStandFor(theirs: string, ours: string): boolean {
+  const others = knownProcedures().filter((name) => name !== ours);
+  if (others.some((name) => baseName(name) === baseName(theirs))) return false;
   return !OPERATES_THE_NODE.test(theirs) && (CHANGES_THE_NODE.test(ours) || !CHANGES_THE_NODE.test(theirs));
 }

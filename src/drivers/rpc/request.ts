@@ -1,4 +1,5 @@
 import { build, encode, isStruct, type Leaf, type Value, XdrError } from '../../oncrpc/index.js';
+import { offerAlias } from './aliases.js';
 import { BindError, type BoundCall } from './binding.js';
 import { PLUMBING, type Spellings } from './vocabulary.js';
 
@@ -56,8 +57,8 @@ export class Request {
     // A flag reads -1 as "yes", and a block of bytes has no empty value.
     const { type, key, name } = leaf;
     if (type.kind === 'bool' || key.endsWith('_sw') || (type.kind === 'opaque' && type.fixed)) {
-      const line = `"send: { ${call.name}.${name}: VALUE }"`;
-      throw call.unusable(`has a field ${name} that cannot be left alone; put ${line} in an --aliases file`);
+      const offer = offerAlias('send', `${call.name}.${name}`, 'ITS_VALUE');
+      throw call.unusable(`has a field ${name} that cannot be left alone; ${offer}`);
     }
     return undefined;
   }

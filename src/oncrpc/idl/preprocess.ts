@@ -128,13 +128,17 @@ class Preprocessor {
     if (line.done) return;
     const keyword = line.next();
     switch (keyword.text) {
-      case 'define':
-        return this.#define(line, content);
+      case 'define': {
+        this.#define(line, content);
+        return;
+      }
       case 'undef':
         this.macros.delete(line.name('a macro name').text);
         return;
-      case 'include':
-        return this.#include(line.next(), depth);
+      case 'include': {
+        this.#include(line.next(), depth);
+        return;
+      }
       case 'error':
         throw new IdlError(keyword, `the IDL stops here: ${JSON.stringify(content.trim().slice(0, 200))}`);
       case 'pragma':

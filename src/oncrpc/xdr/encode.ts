@@ -108,7 +108,10 @@ function bytesEncoder({ kind, fixed, size }: BytesType): Encoder {
     const bytes = bytesOf(value, name);
     if (bytes.length > size) throw mismatch(name, `at most ${size} characters long, not ${bytes.length}`);
     if (!fixed) writer.writeUInt32BE(bytes.length);
-    if (!fixed && width === 1) return writer.write(bytes, bytes.length);
+    if (!fixed && width === 1) {
+      writer.write(bytes, bytes.length);
+      return;
+    }
     const spread = Buffer.allocUnsafe(width * (fixed ? size : bytes.length)).fill(0);
     for (const [index, byte] of bytes.entries()) spread[width * (index + 1) - 1] = byte;
     writer.write(spread, spread.length);

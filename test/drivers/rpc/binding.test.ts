@@ -136,6 +136,7 @@ describe('loading', () => {
     ['procedures: { ACMSMGMT_GET_PARAM_2: NOPE }', 'has no procedure NOPE'],
     ['procedures: { ACMSMGMT_GET_PARAM_2: ACMSMGMT_SET_PARAM }', 'cannot stand for it'],
     ['procedures: { ACMSMGMT_SET_PARAM_2: ACMSMGMT_STOP }', 'cannot stand for it'],
+    ['procedures: { ACMSMGMT_SET_TRAP_1: ACMSMGMT_DELETE_TRAP }', 'cannot stand for it'],
     ['send: { max_logins: 1 }', 'fills itself'],
     ['fields: {}\nfields: {}', 'a.yaml:2: duplicated mapping key'],
     ['- a', 'expected one mapping'],
