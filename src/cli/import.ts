@@ -78,8 +78,9 @@ async function run(flags: Flags, terminal: Terminal): Promise<void> {
   });
   terminal.out(yaml);
   terminal.err(remarks.map(remarkText).join('\n'));
-  const result =
-    configs === 0 ? 'Nothing was imported' : `Imported ${count(configs, 'config')} from ${imported.source}`;
+  const nothing =
+    gaps === 0 ? 'Every value is a default, so there is nothing to declare' : 'Nothing was imported';
+  const result = configs === 0 ? nothing : `Imported ${count(configs, 'config')} from ${imported.source}`;
   terminal.err(gaps === 0 ? `${result}.` : `${result}. INCOMPLETE: ${count(gaps, 'gap')}, listed above.`);
   terminal.exit(gaps === 0 ? 0 : 1);
 }

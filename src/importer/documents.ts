@@ -104,19 +104,16 @@ function fieldsOf(table: TableName, values: Values): Data {
 }
 
 function applicationsOf(applications: readonly DraftRow[], servers: readonly DraftRow[]): Data[] {
-  const names = new Set([
-    ...applications.map(({ id }) => id.name),
-    ...servers.map(({ id }) => id.application),
-  ]);
-  return [...names].sort().map((name) =>
-    compact({
-      name,
-      settings: fieldsOf('applications', applications.find(({ id }) => id.name === name)?.values ?? {}),
-      servers: servers
-        .filter(({ id }) => id.application === name)
-        .map(({ id, values }) => ({ name: id.name, settings: fieldsOf('servers', values) })),
-    }),
-  );
+  const byName = new Map<string | undefined, { settings?: Data; servers: Data[] }>();
+  for (const { id, values } of applications) {
+    byName.set(id.name, { settings: fieldsOf('applications', values), servers: [] });
+  }
+  for (const { id, values } of servers) {
+    const application = byName.get(id.application) ?? { servers: [] };
+    application.servers.push({ name: id.name, settings: fieldsOf('servers', values) });
+    byName.set(id.application, application);
+  }
+  return [...byName].map(([name, application]) => compact({ name, ...application }));
 }
 
 function selectorOf(selector: Selector): Data {

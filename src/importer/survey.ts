@@ -25,6 +25,7 @@ export class Surveyor {
     if (read.rows.length === 0 && TABLES[table].rows === 'single') {
       say('note', `${table} is left out, because it is not running`);
     }
+    const sharedNames = repeated(read.rows.map(({ id }) => canonicalName(table, id)));
     return read.rows.flatMap((row) => {
       if (isFixed(table, row)) return [];
       const label = settingLabel(table, rowLabel(table, row));
@@ -34,7 +35,7 @@ export class Surveyor {
       }
       const leaveOut = (what: string, why: string): void =>
         say('gap', `${layer} ${`${label} ${what}`.trim()} is left out: ${why}`);
-      const declared = declaredRef(table, row, read.rows);
+      const declared = declaredRef(table, row, sharedNames);
       const values = declarableValues(target, row, read, leaveOut);
       const objection = this.objection(table, declared, values);
       if (objection === undefined) return rowFacts(target, declared, values);
@@ -78,8 +79,13 @@ function doubt({ name, type }: Field, { values, faults }: Row): string | undefin
   return `the node holds "${value}", and a manifest takes ${expectation(type)}`;
 }
 
+function repeated(names: readonly string[]): Set<string> {
+  const seen = new Set<string>();
+  return new Set(names.filter((name) => seen.size === seen.add(name).size));
+}
+
 /** Names in their canonical spelling. A filter goes by its name where that name is its own. */
-function declaredRef(table: TableName, row: Row, rows: readonly Row[]): RowRef {
+function declaredRef(table: TableName, row: Row, sharedNames: ReadonlySet<string>): RowRef {
   if (table !== 'errorFilters') {
     const parts = Object.keys(row.id).map((column) => {
       const text = column === 'name' ? canonicalName(table, row.id) : (row.id[column] ?? '');
@@ -88,9 +94,7 @@ function declaredRef(table: TableName, row: Row, rows: readonly Row[]): RowRef {
     return { key: row.key, id: Object.fromEntries(parts) };
   }
   const name = canonicalName(table, row.id);
-  const usable =
-    /^[\w$]+-[SIWEF]-(?!NOMSG$)[\w$]+$/.test(name) &&
-    !rows.some((other) => other !== row && canonicalName(table, other.id) === name);
+  const usable = /^[\w$]+-[SIWEF]-(?!NOMSG$)[\w$]+$/.test(name) && !sharedNames.has(name);
   const id: Values = usable ? { name } : { code: row.key };
   return { key: rowKey(table, id), id };
 }

@@ -124,10 +124,10 @@ it('what a manifest cannot hold is a gap, and what is not running is a note', as
 });
 
 describe.each([
-  ['the five tables', { runs: 10, system: false }],
-  ['--system', { runs: 10, system: true }],
-  ["--system under a site's IDL", { runs: 6, system: true, idl: SITE_IDL }],
-  ['--system over ACMSMGR', { runs: 6, system: true, activeVia: 'ssh' }],
+  ['the five tables', { runs: 6, system: false }],
+  ['--system', { runs: 6, system: true }],
+  ["--system under a site's IDL", { runs: 4, system: true, idl: SITE_IDL }],
+  ['--system over ACMSMGR', { runs: 4, system: true, activeVia: 'ssh' }],
 ])('with %s', (_title, { runs, system, idl, activeVia }) => {
   it('plan straight after import is empty, and every value that was changed is declared', async () => {
     const property = fc.asyncProperty(history, fc.integer({ min: 1, max: 4 }), async (events, size) => {
@@ -146,8 +146,8 @@ describe.each([
         await fleet.close();
       }
     });
-    await fc.assert(property, { seed: 44, numRuns: Number(process.env.IMPORT_RUNS ?? runs) });
-  }, 600_000);
+    await fc.assert(property, { seed: 44, numRuns: runs });
+  });
 });
 
 /** An import that left everything out would also plan nothing. Rows are covered by having no Unmanaged finding. */

@@ -31,7 +31,7 @@ export const MAX_TOKEN = 255;
 const MAX_LEVELS = 32;
 const MAX_NESTED_COMMANDS = 256;
 /** A procedure that loops for ever must not stop the other nodes of the fleet. */
-const MAX_STEPS = 100_000;
+const MAX_STEPS = 20_000;
 
 /** A program waiting for a line of input. The answer is undefined at the end of the input, or after Ctrl-Z. */
 export interface Question {
