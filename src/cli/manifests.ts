@@ -9,13 +9,10 @@ import type { Desired } from '../model/desired.js';
 import { InputError } from '../model/errors.js';
 import { nearest } from '../model/nearest.js';
 import { displayName, type AcmsNode } from '../model/node.js';
-import { matches, type Selector } from '../model/selector.js';
+import { matches, selectableLabels, type Selector } from '../model/selector.js';
 import { count, printable } from '../model/text.js';
 import type { ManifestFlags } from './flags.js';
 import type { Terminal } from './terminal.js';
-
-/** More than anyone reads; a wrong file can have a problem on every line. */
-const MAX_PROBLEMS_SHOWN = 200;
 
 export interface Fleet {
   /** Those that `-l` selects; never none. */
@@ -67,7 +64,7 @@ export function selected<T>(
   nodeOf: (item: T) => AcmsNode,
 ): readonly T[] {
   if (selector === undefined) return items;
-  const chosen = items.filter((item) => matches(selector, nodeOf(item).labels));
+  const chosen = items.filter((item) => matches(selector, selectableLabels(nodeOf(item))));
   if (chosen.length === 0)
     throw new InputError(`-l matches none of the ${count(items.length, 'node')}; check its labels`);
   return chosen;
@@ -85,7 +82,5 @@ export function named(nodes: readonly AcmsNode[], names: readonly string[]): rea
 }
 
 export function showProblems(problems: readonly Problem[], terminal: Terminal): void {
-  const lines = problems.slice(0, MAX_PROBLEMS_SHOWN).map((problem) => printable(formatProblem(problem)));
-  if (problems.length > lines.length) lines.push(`... and ${problems.length - lines.length} more`);
-  terminal.err(lines.join('\n'));
+  terminal.err(problems.map((problem) => printable(formatProblem(problem))).join('\n'));
 }

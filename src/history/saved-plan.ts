@@ -1,10 +1,10 @@
 /** A plan as a file: what `plan --out` writes and `apply --plan` reads. It holds no secret. */
-import { rename, rm, writeFile } from 'node:fs/promises';
 import { TABLES } from '../model/catalogue/index.js';
 import type { RolloutPolicy } from '../model/config.js';
 import { dataOf } from '../model/data.js';
-import { InputError, messageOf } from '../model/errors.js';
+import { InputError } from '../model/errors.js';
 import { API_VERSION, displayName } from '../model/node.js';
+import { replaceFile } from '../model/replace-file.js';
 import { isRow, rowKey, settingLabel } from '../model/rows.js';
 import { fieldOf } from '../model/table.js';
 import { MIB, readText } from '../model/text.js';
@@ -33,16 +33,8 @@ export function planDocument(plan: FleetPlan): object {
   return { apiVersion: API_VERSION, kind: 'AcmsPlan', version: PLAN_VERSION, ...plan };
 }
 
-/** Replaces the file whole, or leaves it as it was. */
-export async function savePlan(file: string, plan: FleetPlan): Promise<void> {
-  const draft = `${file}.${process.pid}.tmp`;
-  try {
-    await writeFile(draft, `${JSON.stringify(planDocument(plan), null, 1)}\n`, { flush: true });
-    await rename(draft, file);
-  } catch (error) {
-    await rm(draft, { force: true }).catch(() => undefined);
-    throw new InputError(`${file}: the plan cannot be saved: ${messageOf(error)}`);
-  }
+export function savePlan(file: string, plan: FleetPlan): Promise<void> {
+  return replaceFile(file, `${JSON.stringify(planDocument(plan), null, 1)}\n`, 'the plan');
 }
 
 export async function loadPlan(file: string): Promise<FleetPlan> {

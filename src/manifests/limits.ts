@@ -6,9 +6,11 @@ export const MANIFEST_LIMITS = {
   totalBytes: 64 * MIB,
   files: 50_000,
   /** Of one YAML document, aliases expanded. A `kind: List` is one document. */
-  values: 2_000_000,
+  values: 1_000_000,
   aliases: 10_000,
   depth: 32,
   /** In one table of one config. */
   rows: 1_000,
+  /** Reading stops at this many errors: a wrong file can have one on every line. */
+  errors: 200,
 } as const;

@@ -67,6 +67,7 @@ class Collector {
   readonly problems: Problem[] = [];
   private readonly nodes: AcmsNode[] = [];
   private readonly configs: AcmsConfig[] = [];
+  private errors = 0;
   private readonly files: string[] = [];
   private readonly declared = new Map<string, Locator>();
 
@@ -77,8 +78,13 @@ class Collector {
     this.files.push(file);
     let documents = 0;
     for (const document of yamlDocuments(text, nameOf(file))) {
-      if ('problem' in document) this.problems.push(document.problem);
-      else if (document.value !== undefined) documents += this.add(document.value, document.locate);
+      if (this.full) break;
+      if ('problem' in document) {
+        this.report([document.problem]);
+      } else if (document.value !== undefined) {
+        this.problems.push(...document.warnings);
+        documents += this.add(document.value, document.locate);
+      }
     }
     return documents;
   }
@@ -94,7 +100,20 @@ class Collector {
   }
 
   fail(message: string): void {
-    this.problems.push({ severity: 'error', message });
+    this.report([{ severity: 'error', message }]);
+  }
+
+  private get full(): boolean {
+    return this.errors >= MANIFEST_LIMITS.errors;
+  }
+
+  private report(errors: readonly Problem[]): void {
+    if (this.full) return;
+    this.problems.push(...errors);
+    this.errors += errors.length;
+    if (this.errors >= MANIFEST_LIMITS.errors) {
+      this.problems.push({ severity: 'error', message: 'reading stopped here; there may be more errors' });
+    }
   }
 
   result(): Manifests {
@@ -103,6 +122,7 @@ class Collector {
   }
 
   private add(value: unknown, locate: Locator): number {
+    if (this.full) return 1;
     const { kind, items } = dataOf(value);
     if (textOf(kind)?.endsWith('List') && Array.isArray(items)) {
       const counts = listOf(items).map((item, index) =>
@@ -111,7 +131,7 @@ class Collector {
       return counts.reduce((sum, each) => sum + each, 0);
     }
     const parsed = parseResource(value, locate, this.options);
-    if (parsed.kind === 'invalid') this.problems.push(...parsed.problems);
+    if (parsed.kind === 'invalid') this.report(parsed.problems);
     if (parsed.kind === 'node' && this.isFirst('AcmsNode', parsed.node, locate)) this.nodes.push(parsed.node);
     if (parsed.kind === 'config' && this.isFirst('AcmsConfig', parsed.config, locate))
       this.configs.push(parsed.config);
@@ -126,7 +146,7 @@ class Collector {
       return true;
     }
     const message = `${title} is already declared at ${placeText(earlier)}; rename or remove one`;
-    this.problems.push({ severity: 'error', message, place: locate(['metadata', 'name']) });
+    this.report([{ severity: 'error', message, place: locate(['metadata', 'name']) }]);
     return false;
   }
 }

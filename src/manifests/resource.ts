@@ -7,6 +7,7 @@ import type { Selector } from '../model/selector.js';
 import { decodeConfigSpec } from './decode-config.js';
 import { decodeNodeSpec } from './decode-node.js';
 import { decodeLabels } from './decode-parts.js';
+import { MANIFEST_LIMITS } from './limits.js';
 import { pathText, type Complain, type Problem } from './problem.js';
 import { checkSchema } from './schema/check.js';
 import { DOCUMENTS, KINDS, type Kind, type Schema } from './schema/index.js';
@@ -35,15 +36,20 @@ export function parseResource(
   const problems = new Map<string, Problem>();
   const complain: Complain = (path, message) => {
     const at = pathText(path);
-    if (problems.has(at) || (options.unpinned && at === 'spec.ssh.hostKey')) return;
+    if (
+      problems.size >= MANIFEST_LIMITS.errors ||
+      problems.has(at) ||
+      (options.unpinned && at === 'spec.ssh.hostKey')
+    )
+      return;
     problems.set(at, { severity: 'error', message: at ? `${at}: ${message}` : message, place: locate(path) });
   };
   const kind = kindOf(object, complain);
   const parsed: Parsed = kind ? decode(kind, object, locate, complain) : { kind: 'foreign' };
   if (problems.size === 0) return parsed;
-  const soundSelector = ![...problems.keys()].some(
-    (at) => at === 'spec' || at.startsWith('spec.nodeSelector'),
-  );
+  const soundSelector =
+    problems.size < MANIFEST_LIMITS.errors &&
+    ![...problems.keys()].some((at) => at === 'spec' || at.startsWith('spec.nodeSelector'));
   const selector = parsed.kind === 'config' && soundSelector ? parsed.config.selector : undefined;
   return { kind: 'invalid', problems: [...problems.values()], selector };
 }

@@ -105,7 +105,7 @@ function uselessStorage({ fields }: DesiredRow, timer: Setting | undefined, now:
 function overfull(collections: readonly DesiredRow[], slots: Setting | undefined): Problem[] {
   const size = Number(slots?.value ?? fieldOf(TABLES.parameters, 'total_entity_slots')?.default);
   const first = collections[Math.max(0, size - FIXED_COLLECTIONS)];
-  const message = `does not fit a table of ${size} slots, ${FIXED_COLLECTIONS} of them fixed; raise total_entity_slots and restart first`;
+  const message = `does not fit a table of ${size} slots, ${FIXED_COLLECTIONS} of them fixed; raise total_entity_slots`;
   return first ? [warning(first.presence, message)] : [];
 }
 

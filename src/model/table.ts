@@ -83,6 +83,8 @@ export interface Table {
   readonly bounds?: readonly (readonly [low: string, high: string])[];
   /** The node holds `bounds` itself, field by field, so the two of a pair go in separate calls. */
   readonly checksBounds?: boolean;
+  /** The setting that says how many rows fit. It takes effect at a restart. */
+  readonly sizedBy?: { readonly table: TableName; readonly field: string };
   /** The setting that names the OpenVMS account which holds this table's quotas. */
   readonly accountFrom?: { readonly table: TableName; readonly field: string };
 }

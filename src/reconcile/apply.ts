@@ -97,7 +97,11 @@ async function sendOnce(
   const sent = await sender.send(write);
   if (sent.result.kind === 'accepted') return { sent };
   await sender.reread([write]);
-  const outcome = await sender.outcome(sent);
+  // A repeat can be refused because the first try arrived after all.
+  const doubt = { kind: 'unknown', reason: sent.result.reason } as const;
+  const outcome = await sender.outcome(
+    !mayRepeat && sent.result.kind === 'refused' ? { ...sent, result: doubt } : sent,
+  );
   const lost = sent.result.kind === 'unknown' && outcome.status === 'failed' && isAsPlanned(sender, write);
   if (!lost) return { sent, outcome };
   if (!mayRepeat || sender.stopped) {

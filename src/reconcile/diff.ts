@@ -18,6 +18,8 @@ export type Difference =
   /** Without `key`, the whole table. */
   | { readonly kind: 'unread'; readonly reason: string; readonly key?: string; readonly field?: string }
   | { readonly kind: 'missing'; readonly wanted: DesiredRow }
+  /** The running table is full, and is stored large enough. */
+  | { readonly kind: 'awaitsRoom'; readonly wanted: DesiredRow }
   | { readonly kind: 'notRunning'; readonly wanted: DesiredRow; readonly stale: boolean }
   | { readonly kind: 'changed'; readonly row: Row; readonly fields: readonly FieldDifference[] }
   | {

@@ -44,6 +44,13 @@ export class Interpreter {
       }
       case 'missing':
         return [this.missing(difference.wanted)];
+      case 'awaitsRoom': {
+        const finding = this.lacking(
+          difference.wanted,
+          `the running table is full; ${waitingFor(table.restart)}`,
+        );
+        return [{ ...finding, type: 'PendingRestart', restart: table.restart }];
+      }
       case 'notRunning':
         return [this.notRunning(difference.wanted, difference.stale)];
       case 'changed':

@@ -10,6 +10,7 @@ import { accountConflicts, filterConflicts, tooManyDeletes, unsafeValues } from 
 import { distinctTargets, type Observed } from './observe.js';
 import type { NodePlan } from './plan.js';
 import type { Write } from './port.js';
+import { withinRoom } from './room.js';
 import { addition, deletion, inOrder, updates } from './writes.js';
 
 export { DEFAULT_MAX_DELETES } from './defaults.js';
@@ -45,7 +46,7 @@ export function planFor(
   const unordered: Write[] = [];
   for (const table of desired.tables) {
     const interpreter = new Interpreter(table, desired, observed);
-    for (const difference of diffTable(table, observed)) {
+    for (const difference of withinRoom(diffTable(table, observed), table, desired, observed)) {
       findings.push(...interpreter.findings(difference));
       if (!options.auditOnly) unordered.push(...writesFor(table, difference));
     }
@@ -93,6 +94,7 @@ function writesFor(table: DesiredTable, difference: Difference): Write[] {
       return config?.mode === 'enforce' ? [deletion(table, difference.row, [config.name])] : [];
     }
     case 'unread':
+    case 'awaitsRoom':
     case 'notRunning':
     case 'faulty':
     case 'unmanaged':

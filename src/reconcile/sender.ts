@@ -94,11 +94,17 @@ export class Sender {
   }
 }
 
-/** The read has the last word, whatever the node answered. */
+/** The read has the last word, but what it shows of a refused write is not ours to claim or to undo. */
 function judge(write: Write, result: WriteResult, effect: Effect | undefined, read: TableRead): Outcome {
   const said = result.kind === 'accepted' ? 'the node accepted it' : result.reason;
+  if (result.kind === 'refused') {
+    const shown = effect?.shown === 'all' || effect?.shown === 'some';
+    const note = shown
+      ? '; a read shows such a change all the same, probably by someone else, and it is left alone'
+      : '';
+    return { status: 'failed', message: said + note };
+  }
   if (effect === undefined || effect.shown === 'unclear') {
-    if (result.kind === 'refused') return { status: 'failed', message: said };
     const why = read.kind === 'unread' ? read.reason : 'its row can no longer be read';
     return { status: 'unknown', message: `${said}; no read has confirmed it: ${why}` };
   }

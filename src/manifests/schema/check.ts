@@ -3,6 +3,7 @@ import type { ErrorObject } from 'ajv';
 import type { Path } from '../../model/config.js';
 import { isData, textOf, valueAt, type Data } from '../../model/data.js';
 import { nearest } from '../../model/nearest.js';
+import { MANIFEST_LIMITS } from '../limits.js';
 import type { Complain } from '../problem.js';
 import { DOCUMENTS, type Kind, type Schema } from './index.js';
 import * as validators from './validators.js';
@@ -10,7 +11,7 @@ import * as validators from './validators.js';
 export function checkSchema(kind: Kind, document: Data, complain: Complain): void {
   const validate = validators[kind];
   if (validate(document)) return;
-  for (const error of validate.errors ?? []) {
+  for (const error of validate.errors?.slice(0, MANIFEST_LIMITS.errors * 2) ?? []) {
     const { path, schema } = follow(DOCUMENTS[kind], error.instancePath);
     complain(...describe(error, path, schema, valueAt(document, path), DOCUMENTS[kind]));
   }

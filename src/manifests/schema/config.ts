@@ -1,5 +1,6 @@
 import { TABLES } from '../../model/catalogue/index.js';
 import { integer, keyword } from '../../model/catalogue/types.js';
+import { NAME_LABEL } from '../../model/selector.js';
 import { SYSTEM_TABLES, TABLE_NAMES, type Column, type Field, type Table } from '../../model/table.js';
 import { MANIFEST_LIMITS } from '../limits.js';
 import { selector } from './labels.js';
@@ -68,7 +69,7 @@ function amount(description: string, minimum: 0 | 1): Schema {
 
 // prettier-ignore
 export const CONFIG_SPEC: Schema = object('What the selected nodes must have. What is not declared is not touched.', {
-  nodeSelector: selector('Which nodes of this namespace the config is for; {} is all of them.'),
+  nodeSelector: selector(`Which nodes of this namespace the config is for; {} is all of them. Every node also has its name as the label ${NAME_LABEL}.`),
   priority: value('Where configs overlap, the higher one wins, field by field. Default: 0.', integer(-1_000_000, 1_000_000)),
   scope: value('Which layers the config is about. Default: both.', keyword(...SCOPES)),
   mode: value('With audit, drift is reported and nothing is written. Default: enforce.', keyword(...MODES)),

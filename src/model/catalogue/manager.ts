@@ -54,6 +54,7 @@ export const collections: Table = {
   name: 'collections',
   description: 'Which figures the ACMS processes collect, and where snapshots of them are saved.',
   rows: 'managed',
+  sizedBy: { table: 'parameters', field: 'total_entity_slots' },
   keys: [
     { name: 'entity', type: keyword('*', 'acc', 'agent', 'cp', 'exc', 'group', 'qti', 'server', 'tsc'), description: 'The kind of process.' },
     column('name', NAME, '*', 'A process or application, or APPLICATION.NAME for a server or group.'),
