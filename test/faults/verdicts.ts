@@ -60,7 +60,12 @@ export function falseClaims(report: Report, wishes: readonly Wish[], witness: Wi
     })
     .map(({ path }) => `falsely in sync: ${path} was never as declared, and the report says ${report.state}`);
 
+  // An application that is not running is reported as missing, whatever its account holds.
+  const stopped = witness.moments
+    .slice(since)
+    .some((moment) => !moment['active/applications/ORDERS/max_tasks']);
   const invented = [...new Set(wishes.map(({ path }) => tableOf(path)))]
+    .filter((table) => !(stopped && table === 'stored/applications'))
     .filter((table) => findingsOn(table).some(({ type }) => type !== 'Unread'))
     .filter((table) =>
       wishes
