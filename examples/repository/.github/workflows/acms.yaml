@@ -41,9 +41,10 @@ jobs:
         name: Render the manifests and write the key
         env:
           KEY: ${{ secrets.ACMS_SSH_KEY }}
+        # The sources are checked first: kustomize can drop an empty field, and so widen a selector.
         run: |
+          acmsctl validate -f base -f overlays/production
           kubectl kustomize overlays/production > fleet.yaml
-          acmsctl validate -f fleet.yaml
           umask 077
           mkdir -p .secrets/acms-ssh
           printf '%s\n' "$KEY" > .secrets/acms-ssh/ssh-privatekey
