@@ -30,6 +30,10 @@ export function nullProcedure(program: number, version: number): Callable {
   return { name: 'NULL', program, version, number: 0, argument: { kind: 'void' }, result: { kind: 'void' } };
 }
 
+// Made once: every connection ends with one of these, and a stack trace is costly.
+const CLOSED = new RpcError('disconnected', 'the connection was closed');
+const CANCELLED = new RpcError('aborted', 'the call was cancelled');
+
 const SOCKET_ERRORS = new Map([
   ['ECONNREFUSED', 'the connection was refused'],
   ['ECONNRESET', 'the connection was reset'],
@@ -51,12 +55,12 @@ export class RpcClient {
   #turn: Promise<unknown> = Promise.resolve();
   #waiter: { resolve(message: Buffer): void; reject(error: RpcError): void } | undefined;
   #ended: RpcError | undefined;
-  readonly #abort = (): void => this.#end(new RpcError('aborted', 'the call was cancelled'));
+  readonly #abort = (): void => this.#end(CANCELLED);
 
   static async connect(options: ClientOptions): Promise<RpcClient> {
     const { host, port, signal } = options;
     try {
-      if (signal?.aborted) throw new RpcError('aborted', 'the call was cancelled');
+      if (signal?.aborted) throw CANCELLED;
       const client = new RpcClient(options);
       await client.#wait('no answer');
       return client;
@@ -94,7 +98,7 @@ export class RpcClient {
   }
 
   close(): void {
-    if (!this.#ended) this.#end(new RpcError('disconnected', 'the connection was closed'));
+    this.#end(CLOSED);
   }
 
   async #exchange(procedure: Callable, argument: Value): Promise<Value> {

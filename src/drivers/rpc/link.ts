@@ -1,4 +1,3 @@
-import { setMaxListeners } from 'node:events';
 import type { Log } from '../../model/log.js';
 import { type AcmsNode, displayName } from '../../model/node.js';
 import {
@@ -23,6 +22,18 @@ export const NOT_REGISTERED =
   'the portmapper does not list the Remote Manager on TCP; start it with @SYS$STARTUP:ACMS$MGMT_STARTUP, ' +
   'and check that its RPC interface and tcp_enabled are on';
 
+const waitingLinks = new WeakMap<AbortSignal, Set<Link>>();
+
+/** The links that an abort must close. A fleet shares one signal, which is slow with a listener for each. */
+function waitingOn(signal: AbortSignal): Set<Link> {
+  const known = waitingLinks.get(signal);
+  if (known) return known;
+  const links = new Set<Link>();
+  waitingLinks.set(signal, links);
+  signal.addEventListener('abort', () => links.forEach((link) => link.close()), { once: true });
+  return links;
+}
+
 /** The connection to one node's manager. It is made on first use, and again after a loss. */
 export class Link {
   #client: RpcClient | undefined;
@@ -36,10 +47,7 @@ export class Link {
   /** Sends the call at most once. Every failure is an RpcError. */
   async send(procedure: Callable, argument: Value, signal: AbortSignal): Promise<Value> {
     if (signal.aborted) throw new RpcError('aborted', 'the call was cancelled', { sent: false });
-    const abort = (): void => this.close();
-    // A whole fleet listens to one signal.
-    setMaxListeners(0, signal);
-    signal.addEventListener('abort', abort);
+    const waiting = waitingOn(signal).add(this);
     try {
       if (!this.#client || this.#client.closed) this.#client = await this.#connect(procedure);
       this.options.log.debug(`rpc ${procedure.name}`, { node: displayName(this.node) });
@@ -47,12 +55,12 @@ export class Link {
     } catch (error) {
       throw error instanceof RpcError ? this.#explained(error, procedure) : error;
     } finally {
-      signal.removeEventListener('abort', abort);
+      waiting.delete(this);
     }
   }
 
   close(): void {
-    this.#lifetime.abort();
+    this.#lifetime.abort('closed');
     this.#lifetime = new AbortController();
   }
 
