@@ -13,5 +13,8 @@ export async function launchChromium(): Promise<Browser> {
     throw new Error('Chromium is not on PATH; install it, or name its executable in CHROMIUM');
   }
   // No name resolves, so neither a page nor the browser itself can reach the network.
-  return chromium.launch({ executablePath, args: ['--host-resolver-rules=MAP * ~NOTFOUND'] });
+  return chromium.launch({
+    executablePath,
+    args: ['--host-resolver-rules=MAP * ~NOTFOUND', '--disable-lcd-text'],
+  });
 }

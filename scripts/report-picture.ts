@@ -45,7 +45,7 @@ const MISHAPS: Readonly<Record<string, (served: ServedNode) => unknown>> = {
     [byHand.active, byHand.stored].map((layer) => layer.deleteCollection(ORDERS)),
   node23: ({ node }) => node.stop('acms'),
   node26: ({ node }) => node.byHand.active.addTrap({ ...ACC_TRAP, entity: 'qti' }),
-  node33: ({ node }) => node.byHand.stored.setEntity('tsc', 'stored', { max_logins: 60 }),
+  node33: ({ node }) => node.byHand.active.setEntity('tsc', 'stored', { max_logins: 60 }),
 };
 
 async function reportOn(fleet: Fleet, folder: string): Promise<string> {

@@ -67,7 +67,7 @@ async function audit(flags: Flags, terminal: Terminal): Promise<DriftReport[]> {
   const { planNode } = await import('../reconcile/reconcile.js');
   const fleet = await loadFleet(flags, terminal);
   const open = await openFleet(flags, terminal);
-  const takenAt = new Date().toISOString();
+  const takenAt = new Date().toISOString().replace(/\.\d+/, '');
   const options = { auditOnly: true, maxDeletes: DEFAULT_MAX_DELETES, signal: open.signal };
   const [commit, plans] = await Promise.all([
     fleet.commit(),

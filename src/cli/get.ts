@@ -45,7 +45,7 @@ async function run(words: readonly string[], flags: Flags, terminal: Terminal): 
   const tables = words.length === 0 ? MANAGER_TABLES : await tablesNamed(words);
   const { loadFleet, named } = await import('./manifests.js');
   const { openFleet } = await import('./fleet.js');
-  const nodes = named((await loadFleet(flags, terminal)).nodes, flags.node ?? []);
+  const nodes = named((await loadFleet(flags, terminal)).nodes, [...new Set(flags.node)]);
   const open = await openFleet(flags, terminal);
   const items = await open.each(nodes, 'Reading', (node, session) =>
     read(node, tables, session, open.signal),

@@ -24,7 +24,11 @@ export function code(text: string | undefined): string {
   return text === undefined || text === '' ? '' : span(clipped(text));
 }
 
-const PLAIN_WORD = /^[("]?(?:\p{L}+(?:['-]\p{L}+)*|\d{1,6})[)",.;:]*$/u;
+const PLAIN_WORD = /^[("]?(?:\p{L}+(?:['-]\p{L}+)*|\d{1,6})[)",.;:?]*$/u;
+
+function spanInSentence(text: string): string {
+  return /\w[,.;]$/.test(text) ? span(text.slice(0, -1)) + text.slice(-1) : span(text);
+}
 
 /** A sentence. Plain words stay as they are, and every other run of words becomes a code span. */
 export function prose(text: string): string {
@@ -36,7 +40,9 @@ export function prose(text: string): string {
     if (last?.plain === plain) last.words.push(word);
     else runs.push({ plain, words: [word] });
   }
-  return runs.map(({ plain, words }) => (plain ? words.join(' ') : span(words.join(' ')))).join(' ');
+  return runs
+    .map(({ plain, words }) => (plain ? words.join(' ') : spanInSentence(words.join(' '))))
+    .join(' ');
 }
 
 function nodeNames(nodes: readonly string[]): string {

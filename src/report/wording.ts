@@ -25,10 +25,15 @@ export function settingOf({ table, key, field }: Pick<Finding, 'table' | 'key' |
   return settingLabel(table, key ?? '', field);
 }
 
-/** `is 20, declared 30`. */
-export function valuesOf({ actual, desired }: Pick<Finding, 'actual' | 'desired'>): string {
+/** `is 20, declared 30`, or `was 20` of a finding that only an older report has. */
+export function valuesOf({
+  actual,
+  desired,
+  change,
+}: Pick<Finding, 'actual' | 'desired'> & { readonly change?: string }): string {
+  const verb = change === 'mended' || change === 'unverified' ? 'was' : 'is';
   const parts = [
-    actual === undefined ? '' : `is ${shown(actual)}`,
+    actual === undefined ? '' : `${verb} ${shown(actual)}`,
     desired === undefined ? '' : `declared ${shown(desired)}`,
   ];
   return parts.filter(Boolean).join(', ');

@@ -1,6 +1,7 @@
 import type { Browser, BrowserContextOptions } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { launchChromium } from '../../scripts/chromium.js';
+import { TABLE_NAMES } from '../../src/model/table.js';
 import { MARKED_UP, changed, numbered, pending, rendered, reported, unread } from '../report/samples.js';
 
 let browser: Browser;
@@ -102,6 +103,14 @@ describe('the HTML report in Chromium', () => {
     expect(await page.getByText(pending().message).isVisible()).toBe(true);
     expect(await page.getByText(changed().message).first().isVisible()).toBe(false);
     expect(await page.getByText('Filtered: 1 of 5 nodes').isVisible()).toBe(true);
+  });
+
+  it('fits every table across a printed page', async () => {
+    const tables = { active: TABLE_NAMES, stored: TABLE_NAMES };
+    const html = await rendered('html', [reported('orders-london-1', [unread()], { tables })]);
+    const { page } = await open(html, { viewport: { width: 1030, height: 700 } });
+    await page.emulateMedia({ media: 'print' });
+    expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(1030);
   });
 
   it('fits a narrow screen', async () => {

@@ -65,8 +65,9 @@ export const SAVED_REPORT: SchemaObject = {
   },
 };
 
+/** RFC 3339, and the two looser spellings that YAML tools rewrite it to. The zone is required. */
 export function isDateTime(text: string): boolean {
   return (
-    /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d{1,9})?(Z|[-+]\d\d:\d\d)$/.test(text) && !isNaN(Date.parse(text))
+    /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d{1,9})?(Z|[-+]\d\d:?\d\d)$/.test(text) && !isNaN(Date.parse(text))
   );
 }

@@ -51,7 +51,7 @@ function parseJson(text: string, file: string): unknown {
     const [, cause = messageOf(error), offset] =
       /^(.*?)(?: in JSON)? at position (\d+)/.exec(messageOf(error)) ?? [];
     const line = offset === undefined ? '' : `:${text.slice(0, Number(offset)).split('\n').length}`;
-    throw fault(file + line, `not valid JSON (${cause}); it may have been cut short, so save it again`);
+    throw fault(file + line, `not valid JSON (${cause}); if it was cut short or edited, save it again`);
   }
 }
 

@@ -38,7 +38,8 @@ function correctionCells(correction: Correction): Content[] {
   return [time, layer, value(settingOf(correction)), value(correctionWords(correction)), source];
 }
 
-export function detailsHtml(node: NodeView, index: number): Markup {
+/** `dated` adds the node's own time and commit, for a fleet whose reports differ in them. */
+export function detailsHtml(node: NodeView, index: number, dated: boolean): Markup {
   const { name, standing, report, findings, former } = node;
   const notices = [
     ...(report?.refusals ?? []).map((refusal) => ['Refused', refusal]),
@@ -48,7 +49,9 @@ export function detailsHtml(node: NodeView, index: number): Markup {
   ].map(([title, text]) => text !== undefined && markup`<p class="notice"><b>${title}</b><br>${text}</p>`);
   const entries = [...findings.filter(({ type }) => type !== 'Unread'), ...former];
   const taken =
-    report && originWords({ earliest: report.takenAt, latest: report.takenAt, commits: [report.commit] });
+    dated &&
+    report &&
+    originWords({ earliest: report.takenAt, latest: report.takenAt, commits: [report.commit] });
   return markup`<section id="node-${index}"><h3>${name} <small>${badge(standing)}</small></h3><div class="details">${[
     notices,
     table(

@@ -33,6 +33,8 @@ export function driftHtml(survey: Survey): string {
     (a, b) => STANDINGS.indexOf(a.standing) - STANDINGS.indexOf(b.standing),
   );
   const columns = columnsOf(nodes);
+  const { earliest, latest, commits } = survey.origin;
+  const dated = earliest !== latest || commits.length > 1;
   const obstacles = obstacleParts(survey).filter(({ groups }) => groups.length > 0);
   return markup`<!doctype html>
 <html lang="en">
@@ -51,7 +53,7 @@ ${filterHtml(survey, columns)}
 ${matrixHtml(nodes, columns)}
 <div id="obstacles">${obstacles.map(obstacleHtml)}</div>
 <div id="nodes">${nodes.some(hasDetails) && markup`<h2>Findings by node</h2>`}
-${nodes.map((node, index) => hasDetails(node) && detailsHtml(node, index))}</div>
+${nodes.map((node, index) => hasDetails(node) && detailsHtml(node, index, dated))}</div>
 </main>
 </body>
 </html>
@@ -62,7 +64,7 @@ function headerHtml(survey: Survey, obstructed: boolean): Markup {
   const { origin, since } = survey;
   const tiles = STANDINGS.map((standing) => {
     const amount = nodesThatAre(standing, survey);
-    const always = standing === 'InSync' || standing === 'Drifted' || standing === 'Unknown';
+    const always = standing === 'InSync' || standing === 'Drifted';
     return (
       (amount > 0 || always) &&
       markup`<li class="${amount === 0 && 'none'}">${sign(standing)} <b>${amount}</b> ${STANDING_WORDS[standing]}</li>`

@@ -32,7 +32,7 @@ header p, dt, dd, h3, .details { overflow-wrap: anywhere; }
 .tiles, .key ul { display: flex; flex-wrap: wrap; margin: 0; padding: 0; list-style: none; }
 .tiles { gap: .5rem; margin: 1rem 0; }
 .tiles li {
-  display: flex; flex: 1 1 auto; align-items: center; gap: .5rem; padding: .5rem .8rem;
+  display: flex; flex: 1 1 0; align-items: center; gap: .5rem; padding: .5rem .8rem;
   border: 1px solid var(--rule); border-radius: 6px; white-space: nowrap;
 }
 .tiles b { font-size: 1.45rem; }
@@ -70,6 +70,7 @@ th { text-align: left; }
 #fleet :is([scope=colgroup], .first, .notes) { border-left: 1px solid var(--rule); }
 #fleet .layer { width: 4rem; color: var(--soft); font-weight: 400; }
 #fleet.wide .layer { width: 2.5rem; padding-inline: .1rem; font-size: 10px; }
+#fleet.wide .notes { display: none; }
 #fleet .totals > * { border-bottom-color: var(--soft); font-size: 12px; font-weight: 700; }
 #fleet .totals :is(th, .none) { color: var(--soft); font-weight: 400; }
 .standing, .cell { white-space: nowrap; }
@@ -110,6 +111,8 @@ dt { font-weight: 600; }
   #fleet > thead { position: static; }
   #fleet > tbody > tr > th { padding-left: .6rem; }
   #fleet .layer { width: 3rem; }
+  #fleet.wide { zoom: .88; }
+  #fleet.wide :is(.layer, [scope=colgroup]) { width: auto; font-size: 9px; }
   .details, .notes, .about { font-size: 10px; }
   tr, section, dd { break-inside: avoid; }
 }
