@@ -22,8 +22,9 @@ Two more variables fill in reports and the journal: \`ACMSCTL_COMMIT\` names the
 /** A flag that this many commands have is described once. */
 const SHARED_BY = 3;
 
+/** Two flags are one only if all that we say of them is, their defaults included. */
 function signature(option: Option): string {
-  return `${option.flags} ${option.description} ${option.argChoices?.join() ?? ''}`;
+  return optionRow(option).join(' ');
 }
 
 function optionRow(option: Option): string[] {
