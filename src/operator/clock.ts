@@ -11,7 +11,7 @@ export const systemClock: Clock = {
   now: () => new Date(),
   elapsed: () => performance.now(),
   after(ms, action) {
-    const timer = setTimeout(action, ms);
+    const timer = setTimeout(action, Math.max(0, ms));
     return () => clearTimeout(timer);
   },
 };

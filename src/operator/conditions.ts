@@ -1,3 +1,4 @@
+import { printable } from '../model/text.js';
 import type { Condition } from './status.js';
 import { clip } from './text.js';
 
@@ -24,6 +25,8 @@ export function conditionsFor(
   before: readonly Condition[] | undefined,
   now: Date,
 ): Condition[] {
+  // A message can hold a node's own text, and kubectl prints it.
+  const shown = clip(message.split('\n').map(printable).join('\n'), MAX_MESSAGE);
   const condition = (type: string, holds: boolean): Condition => {
     const status = holds ? 'True' : 'False';
     const earlier = before?.find((old) => old.type === type && old.status === status);
@@ -32,7 +35,7 @@ export function conditionsFor(
       type,
       status,
       reason,
-      message: clip(message, MAX_MESSAGE),
+      message: shown,
       observedGeneration,
       lastTransitionTime,
     };

@@ -1,11 +1,15 @@
+import pLimit from 'p-limit';
 import type { Log } from '../model/log.js';
+import type { Connect } from '../reconcile/port.js';
 import type { Clock } from './clock.js';
 import type { JournalRuns } from './journal-runs.js';
 import type { KubeApi } from './kube/api.js';
 import type { Term } from './kube/election.js';
 import type { Metrics } from './metrics.js';
 import type { Settings } from './settings.js';
-import type { Connect } from '../reconcile/port.js';
+
+/** More requests at once would only queue inside a busy API server, ahead of the renewal of our own Lease. */
+export const MAX_API_REQUESTS = 16;
 
 /** What every part of the controller is given. */
 export interface Context {
@@ -26,9 +30,13 @@ export interface LeaderContext extends Context {
 /** `signal` must abort when the term does. It may do so sooner. */
 export function underTerm(context: Context, term: Term, signal: AbortSignal): LeaderContext {
   const { api } = context;
+  const limit = pLimit(MAX_API_REQUESTS);
   const fenced: KubeApi = {
     send: (request, requestSignal) =>
-      term.held() ? api.send(request, requestSignal) : Promise.reject(new Error('no longer the leader')),
+      limit(() => {
+        if (!term.held()) throw new Error('no longer the leader');
+        return api.send(request, requestSignal);
+      }),
     stream: (path, streamSignal) => api.stream(path, streamSignal),
   };
   return { ...context, api: fenced, term: { signal, held: () => term.held() && !signal.aborted } };

@@ -47,16 +47,16 @@ export class Coordinator implements InventoryListener {
     });
   }
 
-  /** Works until `stop` aborts, which it must when the term does. */
-  async run(stop: AbortSignal): Promise<void> {
-    const { clock, metrics, settings } = this.context;
+  /** Works until the term's signal aborts. */
+  async run(): Promise<void> {
+    const { clock, metrics, settings, term } = this.context;
     this.inventory.listeners.add(this);
     metrics.configSource = () => this.inventory.configs.values();
     this.queueAll();
     this.queue.start();
-    while (!stop.aborted) {
+    while (!term.signal.aborted) {
       if (await this.roster.refresh()) this.queueAll();
-      await pause(clock, settings.lease.durationMs / 3, stop);
+      await pause(clock, settings.lease.durationMs / 3, term.signal);
     }
     this.inventory.listeners.delete(this);
     metrics.configSource = undefined;

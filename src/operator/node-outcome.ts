@@ -1,6 +1,6 @@
 /** What a pass has to say about a node: its report, its status and its events. */
 import type { Correction, Report } from '../model/report.js';
-import { count } from '../model/text.js';
+import { count, printable } from '../model/text.js';
 import { reportOf } from '../reconcile/audit.js';
 import { changesOf } from '../reconcile/changes.js';
 import type { NodeResult } from '../reconcile/results.js';
@@ -119,7 +119,7 @@ export function changeNotice({ entry, configs }: Assignment, corrections: readon
   const changes = corrections
     .toReversed()
     .map((change) => `${placeOf(change)}: ${change.from ?? '(none)'} -> ${change.to ?? '(none)'}`);
-  const message = `Made ${count(changes.length, 'change')}: ${someOf(changes, CHANGES_SHOWN, '; ')}`;
+  const message = `Made ${count(changes.length, 'change')}: ${printable(someOf(changes, CHANGES_SHOWN, '; '))}`;
   return drifted
     ? { type: 'Warning', reason: 'DriftCorrected', message }
     : { type: 'Normal', reason: 'Applied', message };

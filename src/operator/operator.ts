@@ -1,11 +1,11 @@
-import { underTerm, type Context, type LeaderContext } from './context.js';
+import { underTerm, type Context } from './context.js';
 import { Controller } from './controller.js';
 import { Coordinator } from './coordinator.js';
 import { Inventory } from './inventory.js';
 import { Election, type Term } from './kube/election.js';
 import { Lease } from './kube/lease.js';
 import { leaseName } from './names.js';
-import { aborted, withChildSignal } from './signals.js';
+import { aborted, untilEither, withChildSignal } from './signals.js';
 
 /** How long applies in flight may go on after a request to stop. Kubernetes allows 30 s by default. */
 export const GRACE_MS = 20_000;
@@ -32,40 +32,37 @@ export class Operator {
 
   /** Each term starts with empty caches, so that nothing is decided from what an earlier one knew. */
   private lead(term: Term, stop: AbortSignal): Promise<void> {
-    return withChildSignal(term.signal, (working) =>
-      withChildSignal(stop, async (stopping) => {
-        const context = underTerm(this.context, term, working.signal);
-        const inventory = new Inventory(context);
-        const controller = new Controller(context, inventory);
-        this.controller = controller;
-        const watching = Promise.all([inventory.run(working.signal), controller.watch()]);
-        const running = Promise.all([
-          controller.run(stopping.signal),
-          coordinate(context, inventory, stopping.signal),
-        ]);
+    return withChildSignal(term.signal, async (working) => {
+      const context = underTerm(this.context, term, working.signal);
+      const inventory = new Inventory(context);
+      const controller = new Controller(context, inventory);
+      this.controller = controller;
+      const watching = Promise.all([inventory.run(working.signal), controller.watch()]);
 
-        await Promise.race([aborted(working.signal), aborted(stopping.signal), running]);
-        stopping.abort();
-        const cancelGrace = context.clock.after(GRACE_MS, () => working.abort(new Error('shutting down')));
-        await running;
-        cancelGrace();
-        working.abort(new Error('shutting down'));
-        await watching;
-        this.controller = undefined;
-      }),
-    );
+      let cancelGrace: (() => void) | undefined;
+      await untilEither(stop, term.signal, (stopping) => {
+        void aborted(stopping).then(
+          () => (cancelGrace = context.clock.after(GRACE_MS, () => working.abort())),
+        );
+        return Promise.all([controller.run(stopping), this.coordinate(term, inventory, stopping)]);
+      });
+      cancelGrace?.();
+      working.abort();
+      await watching;
+      this.controller = undefined;
+    });
   }
-}
 
-/** The leaders of the shards elect one of their number to coordinate. Without shards there is only one. */
-function coordinate(context: LeaderContext, inventory: Inventory, stop: AbortSignal): Promise<void> {
-  if (!context.settings.shard) return new Coordinator(context, inventory).run(stop);
-  return electionFor(context, undefined).run(stop, (term) =>
-    withChildSignal(stop, (stopping) => {
-      void aborted(term.signal).then(() => stopping.abort());
-      return new Coordinator(underTerm(context, term, stopping.signal), inventory).run(stopping.signal);
-    }),
-  );
+  /** The leaders of the shards elect one of their number to coordinate. Without shards there is only one. */
+  private coordinate(shardTerm: Term, inventory: Inventory, stop: AbortSignal): Promise<void> {
+    const lead = (term: Term): Promise<void> =>
+      untilEither(stop, term.signal, (stopping) =>
+        new Coordinator(underTerm(this.context, term, stopping), inventory).run(),
+      );
+    return this.context.settings.shard
+      ? electionFor(this.context, undefined).run(stop, lead)
+      : lead(shardTerm);
+  }
 }
 
 function electionFor({ api, clock, log, settings }: Context, shard: string | undefined): Election {

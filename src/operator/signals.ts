@@ -1,5 +1,7 @@
 import { setMaxListeners } from 'node:events';
 
+const FINISHED = new Error('the work has finished');
+
 /**
  * Runs `work` with a controller that aborts when `parent` does, and at the latest when the work ends.
  * Unlike `AbortSignal.any`, this leaves nothing behind on a parent that lives for months.
@@ -21,7 +23,20 @@ export async function withChildSignal<T>(
   }
 }
 
-const FINISHED = new Error('the work has finished');
+/** Runs `work` with a signal that aborts when either of the two does. */
+export function untilEither<T>(
+  a: AbortSignal,
+  b: AbortSignal,
+  work: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  return withChildSignal(a, (either) =>
+    withChildSignal(b, ({ signal }) => {
+      if (signal.aborted) either.abort(signal.reason);
+      signal.addEventListener('abort', () => either.abort(signal.reason));
+      return work(either.signal);
+    }),
+  );
+}
 
 /** Resolves when the signal aborts. */
 export function aborted(signal: AbortSignal): Promise<void> {

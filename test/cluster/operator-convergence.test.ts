@@ -40,7 +40,7 @@ describe('the operator', () => {
     const before = await atRest();
     await morePasses(operator, 9);
     expect(await atRest()).toEqual(before);
-    expect((await site.cluster.requests()).filter(({ status }) => status === 403)).toEqual([]);
+    expect(await site.forbidden()).toEqual([]);
     expect(await metric(operator, 'writes_total')).toBe(before.nodes);
     expect(await metric(operator, 'nodes{state="InSync"}')).toBe(3);
     expect(operator.logs().filter(({ level }) => level !== 'info')).toEqual([]);
@@ -159,6 +159,17 @@ describe('the operator', () => {
     expect(loginsOn(suspended)).toBe(30);
   });
 
+  it("keeps each config to its own namespace's nodes when it watches them all", async () => {
+    const own = await openSite(1, { values: { watch: { allNamespaces: true } } });
+    const other = await openSite(1, { fleet: {} });
+    await own.apply(logins(30));
+    await other.apply(logins(40, { scope: 'stored' }));
+    await own.start();
+    for (const site of [own, other]) expect((await site.configIs('baseline', READY)).selected).toBe(1);
+    const layers = ({ nodes: [node] }) => [loginsOn(node), loginsOn(node, 'stored')];
+    expect([...layers(own), ...layers(other)]).toEqual([30, 20, 20, 40]);
+  });
+
   it('takes up a rotated Secret without a restart, and shows no password that a node echoes', async () => {
     const site = await openSite(1, {
       fleet: { activeVia: 'ssh', ssh: { quirks: { echoPassword: true } } },
@@ -174,7 +185,7 @@ describe('the operator', () => {
     );
     const operator = await site.start();
     await eventually(async () =>
-      expect(JSON.stringify((await site.node('node1')).status)).toContain('with password'),
+      expect(JSON.stringify((await site.node('node1')).status)).toContain('PWDFAIL'),
     );
     await site.configIs('baseline', reconciling('NodesFailed'));
     expect((await site.everything()) + operator.output()).not.toMatch(new RegExp(`HUNTER2|${password}`, 'i'));

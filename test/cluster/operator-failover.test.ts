@@ -14,7 +14,7 @@ const leads = (operator) => eventually(async () => expect(await metric(operator,
 
 async function journalled(operator) {
   const folder = operator.pathOf(JOURNAL);
-  const runs = await Promise.all((await listRuns(folder)).map(({ id }) => readRun(folder, id)));
+  const runs = await Promise.all((await listRuns(folder)).map((id) => readRun(folder, id)));
   return runs.flatMap(({ entries }) => entries);
 }
 
@@ -137,7 +137,7 @@ describe('shards', () => {
 
     await a.stop('SIGKILL');
     await counts({ inSync: 3, pending: 1 });
-    expect((await site.cluster.requests()).filter(({ status }) => status === 403)).toEqual([]);
+    expect(await site.forbidden()).toEqual([]);
   });
 
   it('carry one rollout between them, and finish it across a restart', async () => {

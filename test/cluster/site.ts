@@ -50,7 +50,11 @@ async function openSite(
     namespace,
     values: { ...values, operator: { retryDelay: '250ms', ...operator } },
   });
-  onTestFinished(release.stopOperators);
+  onTestFinished(async () => {
+    await release.stopOperators();
+    // Their ports are about to close, and a later operator may watch every namespace.
+    await cluster.kubectl(['delete', 'acmsnodes', '--all', '--wait=false', '-n', namespace]);
+  });
   const started = [];
   onTestFailed(() => started.forEach((process) => console.error(process.output().slice(-5000))));
 
@@ -81,6 +85,8 @@ async function openSite(
     everything: async () =>
       JSON.stringify(await Promise.all([NODES, CONFIGS, REPORTS, EVENTS].map((kind) => get(kind)))),
     apiWrites: async () => (await cluster.writes()).filter((write) => write.namespace === namespace),
+    forbidden: async () =>
+      (await cluster.requests()).filter(({ user, status }) => user.includes(namespace) && status === 403),
     async start(options) {
       const process = await release.startOperator(options);
       started.push(process);

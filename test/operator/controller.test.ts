@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { MAX_DISTURBING_ATTEMPTS } from '../../src/operator/apply-backoff.js';
 import { MAX_CORRECTIONS, MAX_FINDINGS } from '../../src/operator/drift-reports.js';
-import { configOf, logins, loginsOn, READY, stalled, writesTo } from './manifests.js';
+import { configOf, logins, loginsOn, READY, reconciling, stalled, writesTo } from './manifests.js';
 import { soon, startRig } from './rig.js';
 
 const traps = [{ entity: 'acc', parameter: 'exists', min: 1 }];
@@ -38,6 +38,19 @@ describe('the controller', () => {
       ['node3', 'node1'],
       [40, 30, 40],
     ]);
+  });
+
+  it('writes nothing more to the API about a node that stays down', async () => {
+    const rig = await startRig(1, { resyncMs: 20 });
+    rig.nodes[0].node.stop('manager');
+    rig.apply(logins(30));
+    rig.start();
+    await rig.configIs('baseline', reconciling('NodesFailed'));
+    const writes = () =>
+      rig.fake.requests.filter(({ method, plural }) => method !== 'GET' && plural.startsWith('acms'));
+    const before = writes();
+    await rig.morePasses(5);
+    expect(writes()).toEqual(before);
   });
 
   it('does not apply a plan whose config changed while the node was being read', async () => {

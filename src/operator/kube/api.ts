@@ -35,6 +35,7 @@ export class ApiError extends Error {
 export const NOT_FOUND = 404;
 export const CONFLICT = 409;
 export const GONE = 410;
+export const TOO_MANY_REQUESTS = 429;
 
 export function refusedWith(error: unknown, ...codes: number[]): boolean {
   return error instanceof ApiError && codes.includes(error.code);

@@ -2,12 +2,13 @@ import { backoff, jittered, pause, type Clock } from '../clock.js';
 import { messageOf } from '../../model/errors.js';
 import type { Log } from '../../model/log.js';
 import { withChildSignal } from '../signals.js';
-import { ApiError, GONE, NOT_FOUND, refusedWith, type KubeApi } from './api.js';
+import { ApiError, GONE, NOT_FOUND, refusedWith, TOO_MANY_REQUESTS, type KubeApi } from './api.js';
 import { asList, asObject, keyOf, pathOf, shapes, type KubeObject, type Resource } from './objects.js';
 
 const PAGE_SIZE = 250;
 const FIRST_RETRY_MS = 250;
 const LONGEST_RETRY_MS = 10_000;
+const ROUTINE_FAILURES = 4;
 /** The least time between two watches, for a server that ends each one at once. */
 const WATCH_SPACING_MS = 500;
 
@@ -89,7 +90,9 @@ export class Cache<T extends Versioned> {
         if (error === signal.reason) return;
         failures = clock.elapsed() - started > LONGEST_RETRY_MS ? 1 : failures + 1;
         const advice = refusedWith(error, NOT_FOUND) ? ' Are the CRDs installed?' : '';
-        log[refusedWith(error, GONE) ? 'debug' : 'warn'](`Cannot watch ${resource.plural}.${advice}`, {
+        // A healthy server gives these now and then, as when it has just started.
+        const routine = refusedWith(error, GONE, TOO_MANY_REQUESTS) && failures <= ROUTINE_FAILURES;
+        log[routine ? 'debug' : 'warn'](`Cannot watch ${resource.plural}.${advice}`, {
           error: messageOf(error),
         });
         await pause(clock, backoff(failures, FIRST_RETRY_MS, LONGEST_RETRY_MS), signal);

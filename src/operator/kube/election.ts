@@ -8,7 +8,7 @@ import { microTime, type Lease, type LeaseRecord } from './lease.js';
 /** Shares of the Lease's duration. A leader stops at two thirds, well before anyone else may start. */
 const RENEW_DEADLINE = 2 / 3;
 const RENEW_EVERY = 2 / 15;
-const REQUEST_TIMEOUT = 1 / 4;
+const REQUEST_TIMEOUT = 1 / 3;
 
 /** One unbroken spell as leader. */
 export interface Term {
@@ -104,9 +104,11 @@ export class Election {
     };
     let cancelExpiry = clock.after(hold.until - clock.elapsed(), expire);
     const keepRenewing = async (ended: AbortSignal): Promise<void> => {
+      let triedAt = clock.elapsed();
       for (;;) {
-        await pause(clock, durationMs * RENEW_EVERY, ended);
+        await pause(clock, triedAt + durationMs * RENEW_EVERY - clock.elapsed(), ended);
         if (ended.aborted || !held()) return;
+        triedAt = clock.elapsed();
         const renewed = await this.attempt(term.signal, (signal) => this.renew(hold, signal));
         if (renewed === 'taken') lose('the Lease was taken or deleted');
         else if (renewed) {

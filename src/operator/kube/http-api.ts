@@ -3,10 +3,9 @@ import https from 'node:https';
 import { urlToHttpOptions } from 'node:url';
 import { pause, type Clock } from '../clock.js';
 import { withChildSignal } from '../signals.js';
-import { ApiError, type ApiRequest, type KubeApi } from './api.js';
+import { ApiError, TOO_MANY_REQUESTS, type ApiRequest, type KubeApi } from './api.js';
 import type { ApiServer } from './kubeconfig.js';
 
-const TOO_MANY_REQUESTS = 429;
 const THROTTLED_TRIES = 4;
 const LONGEST_RETRY_AFTER_S = 5;
 
