@@ -59,9 +59,9 @@ export async function order(folder: string, what: Order, terminal: Terminal): Pr
       `No simulator is serving ${folder}. Start one with: acmsctl sim --out ${shellWord(folder)}`,
     );
   }
-  if (answer.ok) return terminal.out(answer.output);
-  terminal.err(answer.output);
-  terminal.exit(1);
+  if (answer.ok) terminal.out(answer.output);
+  else terminal.err(answer.output);
+  terminal.exit(answer.ok ? 0 : 1);
 }
 
 async function checkedFolder({ out, rpcOnly, activeVia, faults, faultRate }: ServeFlags): Promise<string> {

@@ -49,7 +49,9 @@ export async function startFleet(options: FleetOptions): Promise<Fleet> {
     (_, index) =>
       new ServedNode(new SimulatedNode({ ...options.node, name: `node${first + index}` }), serving),
   );
-  const close = async (): Promise<void> => void (await Promise.all(nodes.map((node) => node.close())));
+  const close = async (): Promise<void> => {
+    await Promise.all(nodes.map((node) => node.close()));
+  };
   try {
     for (const node of nodes) await node.open();
   } catch (error) {
