@@ -35,7 +35,10 @@ export const MANAGER_CALLS: Readonly<Record<string, Handler>> = {
 
   LIST_INTERFACES(session, call) {
     const values = session.interfaceRows().map((row) => ({
-      ...row,
+      get_request_count: row.get_request_count,
+      set_request_count: row.set_request_count,
+      alarms_sent: row.alarms_sent,
+      time_alarm_last_sent: row.time_alarm_last_sent,
       interface_type: call.constant(INTERFACE[row.interface]),
       state: call.constant(STATE[row.state]),
       running_state: call.constant(`STATE_${row.running_state.toUpperCase()}`),
@@ -69,7 +72,10 @@ export const MANAGER_CALLS: Readonly<Record<string, Handler>> = {
   LIST_TRAP: (session, call) =>
     call.reply(
       session.traps().map((row) => ({
-        ...row,
+        min: row.min,
+        max: row.max,
+        alarms_sent: row.alarms_sent,
+        alarm_last_sent: row.alarm_last_sent,
         entity_type: call.constant(TRAP_ENTITY[row.entity]),
         entity_name: row.name,
         param_to_trap: call.constant(TRAP_PARAMETER[row.parameter]),
@@ -90,7 +96,10 @@ export const MANAGER_CALLS: Readonly<Record<string, Handler>> = {
 
 function collectionRow(row: CollectionRow, call: WireCall): Fields {
   return {
-    ...row,
+    storage_interval: row.storage_interval,
+    storage_location: row.storage_location,
+    storage_begin_time: row.storage_begin_time,
+    storage_end_time: row.storage_end_time,
     entity_type: call.constant(COLLECTION_ENTITY[row.entity]),
     entity_name: row.name,
     entity_name_s: row.name.length,
