@@ -907,10 +907,10 @@ spec:
                         nullable: true
                       name:
                         description: >-
-                          The symbolic name of the message, which the node translates. Takes a message name,
-                          such as ACMSACC-W-AUDSYSSTARTS, of at most 79 characters.
+                          The symbolic name of the message, which the node translates. Takes a
+                          FACILITY-S-IDENT name, such as ACMSACC-W-AUDSYSSTARTS, of at most 79 characters.
                         type: string
-                        pattern: ^%?[\w$][\w$-]*$
+                        pattern: ^%?[\w$]+-[A-Za-z]-[\w$]+$
                         maxLength: 79
                         nullable: true
                       absent:

@@ -1,10 +1,12 @@
 import { Option, type Command } from 'commander';
 import { InputError } from '../model/errors.js';
+import { displayName } from '../model/node.js';
 import type { DriftReport } from '../model/report.js';
-import { matches } from '../model/selector.js';
+import { matches, selectableLabels } from '../model/selector.js';
 import { count } from '../model/text.js';
 import { DEFAULT_MAX_DELETES } from '../reconcile/defaults.js';
 import { DRIFT_FORMATS, renderDrift, type DriftFormat } from '../report/drift/formats.js';
+import type { SurveyOptions } from '../report/drift/survey.js';
 import {
   outputOption,
   withConnection,
@@ -19,6 +21,10 @@ interface Flags extends ManifestFlags, ConnectionFlags {
   readonly strict?: boolean;
   readonly since?: string;
   readonly from?: string;
+}
+
+interface Audit extends Pick<SurveyOptions, 'declares'> {
+  readonly all: readonly DriftReport[];
 }
 
 const CHARACTERS_PER_WRITE = 65_536;
@@ -44,15 +50,17 @@ async function run(flags: Flags, terminal: Terminal): Promise<void> {
   if (flags.since === '-' && (flags.from === '-' || flags.filename?.includes('-'))) {
     throw new InputError('standard input can be read only once; give --since a file');
   }
-  const chosen = ({ metadata }: DriftReport): boolean => matches(flags.selector ?? [], metadata.labels ?? {});
+  const chosen = ({ metadata }: DriftReport): boolean =>
+    matches(flags.selector ?? [], selectableLabels({ labels: {}, ...metadata }));
   // First, so that a bad file is found before any node is contacted.
   const since = flags.since === undefined ? undefined : await saved(flags.since);
-  const all = flags.from === undefined ? await audit(flags, terminal) : await saved(flags.from);
+  const { all, declares }: Audit =
+    flags.from === undefined ? await audit(flags, terminal) : { all: await saved(flags.from) };
   const items = all.filter(chosen);
   if (items.length === 0)
     throw new InputError(`-l matches none of the ${count(all.length, 'report')}; check its labels`);
 
-  const survey = surveyOf(items, { strict: flags.strict, since, expected: chosen });
+  const survey = surveyOf(items, { strict: flags.strict, since, expected: chosen, declares });
   terminal.exit(exitStatusOf(survey));
   print(await renderDrift(survey, flags.output, terminal.colors), terminal);
 }
@@ -61,9 +69,9 @@ async function saved(file: string): Promise<DriftReport[]> {
   return (await import('../report/drift/saved.js')).readReports(file);
 }
 
-async function audit(flags: Flags, terminal: Terminal): Promise<DriftReport[]> {
+async function audit(flags: Flags, terminal: Terminal): Promise<Audit> {
   const { loadFleet, openFleet } = await import('./fleet.js');
-  const { reportOf } = await import('../reconcile/audit.js');
+  const { isDeclared, reportOf } = await import('../reconcile/audit.js');
   const { planNode } = await import('../reconcile/reconcile.js');
   const fleet = await loadFleet(flags, terminal);
   const open = await openFleet(flags, terminal);
@@ -75,7 +83,14 @@ async function audit(flags: Flags, terminal: Terminal): Promise<DriftReport[]> {
       planNode(node, fleet.desired(node), session, options),
     ),
   ]);
-  return plans.map((plan) => reportOf(plan, { takenAt, commit }));
+  const nodes = new Map(fleet.nodes.map((node) => [displayName(node), node]));
+  return {
+    all: plans.map((plan) => reportOf(plan, { takenAt, commit })),
+    declares(name, finding) {
+      const node = nodes.get(name);
+      return node !== undefined && isDeclared(finding, fleet.desired(node));
+    },
+  };
 }
 
 function print(pieces: Iterable<string>, terminal: Terminal): void {

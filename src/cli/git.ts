@@ -1,6 +1,6 @@
 /** Which commit a run's manifests are from. */
 import { execFile } from 'node:child_process';
-import { dirname, resolve } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import type { AcmsConfig } from '../model/config.js';
 
 /**
@@ -15,8 +15,12 @@ export async function commitOf(
   const first = configs[0]?.locate([])?.file ?? files[0];
   if (first === undefined || !files.includes(first) || first === '-') return undefined;
   const folder = dirname(resolve(first));
-  const [up, commit] = (await git(folder, 'rev-parse', '--show-cdup', 'HEAD'))?.split('\n') ?? [];
-  if (up === undefined || !commit) return undefined;
+  const [head, ignored] = await Promise.all([
+    git(folder, 'rev-parse', '--show-cdup', 'HEAD'),
+    git(folder, 'check-ignore', '--', basename(first)),
+  ]);
+  const [up, commit] = head?.split('\n') ?? [];
+  if (up === undefined || !commit || ignored) return undefined;
 
   const root = resolve(folder, up);
   const status = await git(

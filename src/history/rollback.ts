@@ -1,4 +1,5 @@
 /** The inverse of a run, as a plan like any other. */
+import { TABLES } from '../model/catalogue/index.js';
 import type { Refusal } from '../model/desired.js';
 import { byName, type AcmsNode } from '../model/node.js';
 import type { Finding } from '../model/report.js';
@@ -12,6 +13,7 @@ import { refused } from '../reconcile/planner.js';
 import type { Session, Write } from '../reconcile/port.js';
 import { expressible, type ReadOptions } from '../reconcile/reconcile.js';
 import { leftChange } from '../reconcile/results.js';
+import { pick } from '../reconcile/writes.js';
 import type { Entry, Run } from './reader.js';
 
 /** By node, the writes of a run that left a change or may have, last first. */
@@ -43,7 +45,9 @@ export async function planRollback(
   for (const { write, outcome } of entries) {
     const rows = observed.rows(write);
     if (rows === undefined) continue;
-    const { writes, changedSince } = inverseOf(write, rows, outcome?.status !== 'partial');
+    const { safe, kept } = keepingAccess(write);
+    findings.push(...kept);
+    const { writes, changedSince } = inverseOf(safe, rows, outcome?.status !== 'partial');
     // A filter that was added by name and by code is deleted once.
     for (const inverse of writes) inverses.set(JSON.stringify({ ...inverse, sources: [] }), inverse);
     const { table, layer, sources } = write;
@@ -59,6 +63,28 @@ export async function planRollback(
     ...tooManyDeletes(writes, options.maxDeletes),
   ]);
   return expressible(guarded, session);
+}
+
+/** A run may have switched RPC back on. Switching it off again takes a config that opts in, not a rollback. */
+function keepingAccess(write: Write): { safe: Write; kept: Finding[] } {
+  const { layer, table, values, before } = write;
+  const cutting = TABLES[table].fields.filter(
+    ({ name, cutsAccessAt }) => cutsAccessAt !== undefined && before[name] === cutsAccessAt,
+  );
+  const others = Object.keys(values).filter((field) => !cutting.some(({ name }) => name === field));
+  const message = 'not taken back, since that would cut off our own access';
+  return {
+    safe: { ...write, values: pick(values, others) },
+    kept: cutting.map(({ name }) => ({
+      type: 'Changed',
+      layer,
+      table,
+      key: name,
+      desired: before[name],
+      actual: values[name],
+      message,
+    })),
+  };
 }
 
 function basisOfWrites(writes: readonly Write[], observed: Observed): Basis[] {

@@ -27,6 +27,11 @@ export function desiredFor(node: AcmsNode, configs: readonly AcmsConfig[]): Desi
   return new Merger(selected, node.spec.activeVia).desired();
 }
 
+/** What any node would get from these configs, were it managed wholly over SSH. */
+export function desiredTogether(configs: readonly AcmsConfig[]): Desired {
+  return new Merger(configs, 'ssh').desired();
+}
+
 /** Nodes that the same configs select share one desired state, which is merged once. */
 export function desiredStates(configs: readonly AcmsConfig[]): (node: AcmsNode) => Desired {
   const merged = new Map<string, Desired>();

@@ -5,7 +5,7 @@ import { InputError } from '../model/errors.js';
 import { displayName, type AcmsNode } from '../model/node.js';
 import { needsAcmscfg } from '../model/table.js';
 import type { Manifests } from './load.js';
-import { desiredStates, selects } from './merge.js';
+import { desiredStates, desiredTogether, selects } from './merge.js';
 import type { Problem } from './problem.js';
 import { uselessInConfig, uselessOnNode } from './useless.js';
 
@@ -18,13 +18,16 @@ export function review({ nodes, configs }: Manifests, chosen: readonly AcmsNode[
   const lackSsh = chosen.filter((node) => !node.spec.ssh && desiredOf(node).tables.some(needsAcmscfg));
   const unselected = configs.length > 0 ? chosen.filter((node) => desiredOf(node).configs.length === 0) : [];
   const twins = [...groupBy(chosen, addressOf).values()].filter((group) => group.length > 1);
+  const unmatched = configs.filter((config) => !nodes.some((node) => selects(config, node)));
+  const foreseen = unmatched.map((config) => desiredTogether(certainToMeet(config, configs)));
   const useless = [
     ...configs.flatMap(uselessInConfig),
-    ...[...groups.keys()].flatMap((desired) => uselessOnNode(desired, now)),
+    ...[...groups.keys(), ...foreseen].flatMap((desired) => uselessOnNode(desired, now)),
   ];
   return [
     ...conflicts(groups),
-    ...configs.filter((config) => !nodes.some((node) => selects(config, node))).map(selectsNothing),
+    ...foreseenConflicts(foreseen),
+    ...unmatched.map(selectsNothing),
     ...new Map(useless.map((problem) => [JSON.stringify(problem), problem])).values(),
     ...aboutNodes(unselected, 'selected by no config, so nothing is checked there'),
     ...aboutNodes(
@@ -44,6 +47,24 @@ function conflicts(groups: ReadonlyMap<Desired, readonly AcmsNode[]>): Problem[]
   return [...groupBy(all, ({ message }) => message)].map(([message, found]) => ({
     severity: 'error',
     message: `${names(found.flatMap(({ nodes }) => nodes))}: ${message}`,
+  }));
+}
+
+/** The configs that select every node that this one does, itself included: it has all their requirements. */
+function certainToMeet({ namespace, selector }: AcmsConfig, configs: readonly AcmsConfig[]): AcmsConfig[] {
+  const required = new Set(selector.map((requirement) => JSON.stringify(requirement)));
+  return configs.filter(
+    (other) =>
+      other.namespace === namespace && other.selector.every((each) => required.has(JSON.stringify(each))),
+  );
+}
+
+/** Configs are often checked without their nodes, and a conflict should not have to wait for one. */
+function foreseenConflicts(foreseen: readonly Desired[]): Problem[] {
+  const messages = new Set(foreseen.flatMap(({ refusals }) => refusals.map(({ message }) => message)));
+  return [...messages].map((message) => ({
+    severity: 'error',
+    message: `any node that both select: ${message}`,
   }));
 }
 

@@ -202,6 +202,17 @@ describe('the journal', () => {
     ]).toEqual([0, 0]);
   });
 
+  it('has a rollback leave RPC switched on', async () => {
+    const site = await startSite(1, { scope: 'stored', parameters: { tcp_enabled: 1, max_logins: 30 } });
+    site.nodes[0].byHand.stored.setParameters({ tcp_enabled: 0 });
+    await site.run('apply', '--yes');
+    expect((await site.bare('rollback', 'last', '--yes')).stdout).toContain('would cut off our own access');
+    expect(site.nodes[0].snapshot()).toMatchObject({
+      'stored/parameters/tcp_enabled': 1,
+      'stored/parameters/max_logins': 20,
+    });
+  });
+
   it('keeps two runs at once apart, and whole', async () => {
     const site = await startSite(4, SPEC, { latencyMs: 5 });
     await Promise.all(['a', 'b'].map((shard) => site.run('apply', '--yes', '-l', `shard=${shard}`)));

@@ -147,6 +147,18 @@ describe('review', () => {
     ]);
   });
 
+  it('foresees a conflict and a useless setting with no node to show them on', () => {
+    const at = (env, max_logins) => ({
+      nodeSelector: env ? { matchLabels: { env } } : {},
+      parameters: { max_logins },
+    });
+    const found = (...specs) => messages(specs, []).filter((message) => !message.includes('matches no node'));
+    expect(found(at('prod', 5), at('test', 1))).toEqual([expect.stringContaining('no room for people')]);
+    expect(found(at('prod', 5), at(undefined, 6))).toEqual([
+      expect.stringMatching(/^error: any node that both select/),
+    ]);
+  });
+
   it('reports a conflict once for all of its nodes', () => {
     const nodes = [1, 2, 3, 4, 5].map((number) => node({}, `n${number}`));
     expect(messages([{ parameters: { max_logins: 5 } }, { parameters: { max_logins: 6 } }], nodes)).toEqual([

@@ -102,7 +102,8 @@ export const errorFilters: Table = {
     { name: 'code', type: { kind: 'messageCode' }, description: 'The 32-bit message code.' },
     {
       name: 'name',
-      type: text(/^%?[\w$][\w$-]*$/, 79, 'a message name, such as ACMSACC-W-AUDSYSSTARTS'),
+      // A node lists its filters in this form only, so a name in any other would never be found again.
+      type: text(/^%?[\w$]+-[A-Za-z]-[\w$]+$/, 79, 'a FACILITY-S-IDENT name, such as ACMSACC-W-AUDSYSSTARTS'),
       description: 'The symbolic name of the message, which the node translates.',
     },
   ],

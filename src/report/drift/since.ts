@@ -32,7 +32,11 @@ function place({ layer, table }: Finding, key?: string, field?: string): string 
 }
 
 /** `now` is left out for a node that the newer report lacks, and `before` for one that the older lacks. */
-export function compare(now: Report | undefined, before: Report | undefined): Compared {
+export function compare(
+  now: Report | undefined,
+  before: Report | undefined,
+  declared: (old: Finding) => boolean = () => true,
+): Compared {
   const [current, older] = [now?.findings ?? [], before?.findings ?? []];
   const [known, lasting] = [new Set(older.map(identity)), new Set(current.map(identity))];
   const byPlace = new Map(current.map((finding) => [place(finding, finding.key, finding.field), finding]));
@@ -46,7 +50,8 @@ export function compare(now: Report | undefined, before: Report | undefined): Co
       byPlace.get(place(old, old.key, old.field)) ??
       byPlace.get(place(old, old.key)) ??
       byPlace.get(place(old));
-    const doubt = doubtAbout(old, now, heir);
+    const doubt =
+      doubtAbout(old, now, heir) ?? (heir || declared(old) ? undefined : 'it is no longer declared');
     if (doubt !== undefined) return [{ ...old, change: 'unverified', message: `may still be so: ${doubt}` }];
     // The same setting is wrong in another way, and shows as new.
     if (heir !== undefined) return [];

@@ -1,6 +1,6 @@
 /** A fleet's reports as every format sees them. */
 import { byName, displayName } from '../../model/node.js';
-import type { DriftReport, Report } from '../../model/report.js';
+import type { DriftReport, Finding, Report } from '../../model/report.js';
 import { LAYERS } from '../../model/table.js';
 import { count } from '../../model/text.js';
 import { SKIP_REASONS, commitWords, tally, targetList, unreadCauses, type Obstacle } from '../wording.js';
@@ -58,16 +58,18 @@ export interface SurveyOptions {
   readonly since?: readonly DriftReport[];
   /** Of the older nodes that are gone, which are worth a mention. Left out: all. */
   readonly expected?: (old: DriftReport) => boolean;
+  /** Whether the manifests still ask about an older finding. Only a live audit can say. */
+  readonly declares?: (node: string, old: Finding) => boolean;
 }
 
 /** Neither list may be empty. */
 export function surveyOf(items: readonly DriftReport[], options: SurveyOptions = {}): Survey {
-  const { strict = false, since, expected = () => true } = options;
+  const { strict = false, since, expected = () => true, declares = () => true } = options;
   const older = new Map(since?.map((old) => [displayName(old.metadata), old]));
   const nodes = items.map(({ metadata, report }): NodeView => {
     const name = displayName(metadata);
     const compared = since
-      ? compare(report, older.get(name)?.report)
+      ? compare(report, older.get(name)?.report, (old) => declares(name, old))
       : { findings: report.findings, former: [] };
     older.delete(name);
     return { name, metadata, report, standing: standingOf(report), ...compared };
