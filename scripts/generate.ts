@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import * as crds from './generate/crds.js';
 import * as commands from './generate/commands.js';
+import * as limits from './generate/limits.js';
 import * as resources from './generate/resources.js';
 import * as editorSchema from './generate/editor-schema.js';
 import * as kustomize from './generate/kustomize.js';
@@ -12,7 +13,7 @@ interface Generator {
 }
 
 /** In order: a later one may read what an earlier one wrote. */
-const generators: Generator[] = [editorSchema, resources, commands, crds, kustomize];
+const generators: Generator[] = [editorSchema, resources, commands, limits, crds, kustomize];
 
 const check = process.argv.includes('--check');
 for (const generator of generators) {
