@@ -7,6 +7,7 @@ export function jsonLog(stream: NodeJS.WritableStream, level: string, fields: Lo
     level,
     defaultMeta: fields,
     format: winston.format.combine(winston.format.timestamp(), winston.format.json()),
+    // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- winston types its own transports as interfaces
     transports: [new winston.transports.Stream({ stream })],
   });
   // winston formats a line before it looks at the level, and drivers log every call.

@@ -1,6 +1,7 @@
 /** Puts the operator together from its real parts. Only `acmsctl operator` loads this file. */
 import { randomUUID } from 'node:crypto';
 import { access, constants, mkdir } from 'node:fs/promises';
+import { setFlagsFromString } from 'node:v8';
 import { collectDefaultMetrics } from 'prom-client';
 import { connector } from '../drivers/connect.js';
 import { loadProtocol } from '../drivers/rpc/index.js';
@@ -33,6 +34,8 @@ export interface StartOptions {
 
 /** Resolves once `stop` has aborted and the operator has wound down. Bad options reject before any request. */
 export async function runOperator(options: StartOptions, stop: AbortSignal): Promise<void> {
+  // V8 lets the heap grow to four times what is live, and a pod is sized by its peak.
+  setFlagsFromString('--heap-growing-percent=50');
   const protocol = await loadProtocol(options.protocol);
   const server = findApiServer(options.kubeconfig, clock);
   await prepareJournal(options.journal);
