@@ -113,7 +113,12 @@ export function withConnection(command: Command): Command {
     .addOption(
       new Option('--secrets <dir>', 'SSH credentials, as DIR/<secret name>/<key>').env('ACMSCTL_SECRETS'),
     )
-    .option('--concurrency <n>', 'how many nodes are worked on at once', positiveNumber, DEFAULT_CONCURRENCY)
+    .option(
+      '--concurrency <n>',
+      'the most nodes that are worked on at once',
+      positiveNumber,
+      DEFAULT_CONCURRENCY,
+    )
     .option('-v, --verbose', 'log each call and command to standard error');
 }
 

@@ -8,6 +8,7 @@ import { secretsFolder } from '../drivers/secrets-folder.js';
 import { SILENT_LOG, type Log } from '../model/log.js';
 import type { AcmsNode } from '../model/node.js';
 import { HeldSessions, eachNode } from '../reconcile/fleet.js';
+import { Pacer } from '../reconcile/pacer.js';
 import type { Connect, Session } from '../reconcile/port.js';
 import type { ConnectionFlags } from './flags.js';
 import type { Terminal } from './terminal.js';
@@ -40,6 +41,7 @@ export async function openFleet(flags: ConnectionFlags, terminal: Terminal): Pro
     concurrency,
   );
   const { connect } = sessions;
+  const pacer = new Pacer(concurrency);
   return {
     connect,
     sessions,
@@ -49,7 +51,7 @@ export async function openFleet(flags: ConnectionFlags, terminal: Terminal): Pro
     signal: interruption(terminal),
     async each(nodes, label, work) {
       const progress = terminal.progress(label, nodes.length);
-      return eachNode(nodes, { connect, concurrency }, (node, session) =>
+      return eachNode(nodes, { connect, pacer }, (node, session) =>
         work(node, session).finally(() => progress.tick()),
       ).finally(() => progress.done());
     },

@@ -2,4 +2,5 @@
 
 export const DEFAULT_MAX_DELETES = 10;
 export const DEFAULT_TIMEOUT_MS = 5000;
-export const DEFAULT_CONCURRENCY = 256;
+/** Leaves room for silent nodes to wait out their timeouts. The pacer keeps the busy ones far fewer. */
+export const DEFAULT_CONCURRENCY = 1024;

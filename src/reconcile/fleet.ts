@@ -1,27 +1,29 @@
 /** Runs nodes side by side, with a bound on how many are connected at once. */
-import pLimit from 'p-limit';
 import type { AcmsNode } from '../model/node.js';
+import type { Pacer } from './pacer.js';
 import type { Connect, Session } from './port.js';
 
 export interface FleetOptions {
   readonly connect: Connect;
-  readonly concurrency: number;
+  /** One for the whole run, so that its bound holds across calls that overlap. */
+  readonly pacer: Pacer;
 }
 
 /** Results are in the order of `nodes`. A node's session is closed before its place goes to the next. */
 export async function eachNode<T>(
   nodes: readonly AcmsNode[],
-  { connect, concurrency }: FleetOptions,
+  { connect, pacer }: FleetOptions,
   work: (node: AcmsNode, session: Session) => Promise<T>,
 ): Promise<T[]> {
-  return pLimit(concurrency).map(nodes, async (node) => {
+  const visit = async (node: AcmsNode): Promise<T> => {
     const session = connect(node);
     try {
       return await work(node, session);
     } finally {
       await session.close();
     }
-  });
+  };
+  return Promise.all(nodes.map((node) => pacer.run(() => visit(node))));
 }
 
 /**

@@ -6,6 +6,7 @@ import { importNodes, targetsToImport } from '../../src/importer/live.js';
 import { desiredFor, selects } from '../../src/manifests/merge.js';
 import { SILENT_LOG } from '../../src/model/log.js';
 import { eachNode } from '../../src/reconcile/fleet.js';
+import { Pacer } from '../../src/reconcile/pacer.js';
 import { observe } from '../../src/reconcile/observe.js';
 import { planNode } from '../../src/reconcile/reconcile.js';
 import { openNodes, SITE_IDL, startNodes } from '../support/fleet.js';
@@ -20,7 +21,7 @@ async function onEach(fleet, work, idl?: string) {
   const options = { protocol: protocols.get(idl), credentials: fleet.credentials, timeoutMs: 30_000 };
   const connect = connector({ ...options, log: SILENT_LOG });
   const nodes = fleet.nodes.map(({ acmsNode }) => acmsNode);
-  return eachNode(nodes, { connect, concurrency: 8 }, work);
+  return eachNode(nodes, { connect, pacer: new Pacer(8) }, work);
 }
 
 async function importFleet(fleet, { idl = undefined, system = false, scope = 'both' } = {}) {

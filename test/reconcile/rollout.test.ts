@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { parseSelector } from '../../src/model/selector.js';
 import { eachNode } from '../../src/reconcile/fleet.js';
+import { Pacer } from '../../src/reconcile/pacer.js';
 import { haltReason, wavesOf } from '../../src/reconcile/rollout.js';
 
 const nodes = [10, 2, 1, 3, 4].map((number) => ({
@@ -47,7 +48,7 @@ describe('a fleet run', () => {
     };
     let release;
     const hung = new Promise((resolve) => (release = resolve));
-    const names = await eachNode(nodes, { connect, concurrency: 2 }, async (node) => {
+    const names = await eachNode(nodes, { connect, pacer: new Pacer(2) }, async (node) => {
       if (node === nodes[0]) await hung;
       if (node === nodes.at(-1)) release();
       return node.name;
