@@ -1,3 +1,4 @@
+import { deadline } from './deadline.js';
 import type { TerminalLine } from './ssh/connection.js';
 import { visibleText } from './terminal-text.js';
 
@@ -65,19 +66,19 @@ export class Terminal {
 
   read({ prompt, stalled, replies }: Expectation): Promise<Reading> {
     return new Promise((resolve) => {
-      let silence: NodeJS.Timeout | undefined;
+      let cancelSilence: (() => void) | undefined;
       const finish = (ending: Ending): void => {
-        clearTimeout(deadline);
-        clearTimeout(silence);
+        cancelDeadline();
+        cancelSilence?.();
         this.wake = undefined;
         resolve({ ending, text: visibleText(this.received), lastLine: this.lastLine() });
       };
-      const deadline = setTimeout(() => {
+      const cancelDeadline = deadline(this.timeoutMs, () => {
         finish(stalled?.at(this.lastLine()) === true ? 'stalled' : 'timeout');
-      }, this.timeoutMs);
+      });
 
       this.wake = () => {
-        clearTimeout(silence);
+        cancelSilence?.();
         const line = this.lastLine();
         const ending = this.ended !== 'overflow' && prompt(line) ? 'prompt' : this.ended;
         if (ending !== undefined) {
@@ -87,7 +88,7 @@ export class Terminal {
         for (const [request, reply] of replies ?? []) {
           if (this.tail.endsWith(request)) this.line.stream.write(reply);
         }
-        if (stalled?.at(line) === true) silence = setTimeout(finish, stalled.quietMs, 'stalled');
+        if (stalled?.at(line) === true) cancelSilence = deadline(stalled.quietMs, () => finish('stalled'));
       };
       this.wake();
     });

@@ -127,14 +127,17 @@ export class RpcClient {
     }
   }
 
+  /** Timers run before sockets are read, so an answer that came while this process was busy gets its turn first. */
   async #wait(silence: string): Promise<Buffer> {
     const { timeoutMs } = this.options;
     const expire = (): void => this.#end(new RpcError('timeout', `${silence} within ${timeoutMs} ms`));
-    const timer = setTimeout(expire, timeoutMs);
+    let lastLook: NodeJS.Immediate | undefined;
+    const timer = setTimeout(() => (lastLook = setImmediate(expire)), timeoutMs);
     try {
       return await new Promise((resolve, reject) => (this.#waiter = { resolve, reject }));
     } finally {
       clearTimeout(timer);
+      clearImmediate(lastLook);
     }
   }
 

@@ -182,6 +182,15 @@ describe('a command that does not finish', () => {
 });
 
 describe('logging in', () => {
+  it('allows each step the whole timeout, so that a slow login is not taken for a dead node', async () => {
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+    onTestFinished(() => void vi.useRealTimers());
+    const authenticate = (context) => (vi.advanceTimersByTime(15_000), byPassword(context));
+    const opening = (await startNode({ authenticate })).open();
+    vi.advanceTimersByTime(15_000);
+    expect((await opening).isOpen).toBe(true);
+  });
+
   it('sends no credentials to a node with another host key', async () => {
     const node = await startNode();
     await expect(node.open({ hostKey: otherKey.public })).rejects.toMatchObject({ step: 'hostKey' });

@@ -108,6 +108,17 @@ describe('a call', () => {
     expect(client.closed).toBe(true);
   });
 
+  it('takes a reply that came in time, though this process was too busy to read it', async () => {
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+    onTestFinished(() => void vi.useRealTimers());
+    let socket;
+    const { client } = await pair({}, { dial: (target) => (socket = connect(target)) });
+    socket.prependOnceListener('data', () => vi.advanceTimersByTime(local.timeoutMs));
+    expect(await client.call(echo, 'a')).toBe('a');
+    await new Promise(setImmediate);
+    expect(client.closed).toBe(false);
+  });
+
   it('ends at an abort, and the server sees the connection close', async () => {
     const abort = new AbortController();
     const events: string[] = [];

@@ -2,6 +2,7 @@ import { connect } from 'node:net';
 import type { Duplex } from 'node:stream';
 import ssh2 from 'ssh2';
 import type { Client, ConnectConfig } from 'ssh2';
+import { deadline } from '../deadline.js';
 import { ShellError } from '../shell-error.js';
 import { offeredAlgorithms } from './algorithms.js';
 import { loginAttempts, type SshCredentials } from './credentials.js';
@@ -14,7 +15,7 @@ export interface SshEndpoint {
   readonly host: string;
   readonly port: number;
   readonly legacyAlgorithms?: boolean | undefined;
-  /** Allowed for connecting and logging in, and again for each command. */
+  /** Allowed for each step: the key exchange, the login, getting a terminal, and each command. */
   readonly timeoutMs: number;
   readonly signal?: AbortSignal | undefined;
 }
@@ -98,7 +99,7 @@ function dial<T>(endpoint: SshEndpoint, configure: (call: Call<T>) => ConnectCon
     const client = new ssh2.Client();
     const hangUp = (): void => void socket.destroy();
     const settle = (): void => {
-      clearTimeout(deadline);
+      cancelDeadline();
       signal?.removeEventListener('abort', cancel);
     };
     const succeed = (result: T): void => {
@@ -111,10 +112,16 @@ function dial<T>(endpoint: SshEndpoint, configure: (call: Call<T>) => ConnectCon
       reject(error);
     };
     const cancel = (): void => fail(new ShellError('connect', 'cancelled'));
-    const deadline = setTimeout(() => {
+    const expire = (): void => {
       const advice = 'check that SSH is running there, or raise --timeout';
       fail(new ShellError('connect', `no SSH login at ${place} within ${timeoutMs} ms; ${advice}`));
-    }, timeoutMs);
+    };
+    let cancelDeadline = deadline(timeoutMs, expire);
+    const nextStep = (): void => {
+      cancelDeadline();
+      if (!socket.destroyed) cancelDeadline = deadline(timeoutMs, expire);
+    };
+    client.once('handshake', nextStep).once('ready', nextStep);
     signal?.addEventListener('abort', cancel);
 
     const config = configure({ client, succeed, fail, hangUp });
