@@ -2,7 +2,7 @@ import { Option, type Command } from 'commander';
 import { InputError } from '../model/errors.js';
 import { displayName } from '../model/node.js';
 import type { DriftReport } from '../model/report.js';
-import { matches, selectableLabels } from '../model/selector.js';
+import { matches } from '../model/selector.js';
 import { count } from '../model/text.js';
 import { DEFAULT_MAX_DELETES } from '../reconcile/defaults.js';
 import { DRIFT_FORMATS, renderDrift, type DriftFormat } from '../report/drift/formats.js';
@@ -50,8 +50,7 @@ async function run(flags: Flags, terminal: Terminal): Promise<void> {
   if (flags.since === '-' && (flags.from === '-' || flags.filename?.includes('-'))) {
     throw new InputError('standard input can be read only once; give --since a file');
   }
-  const chosen = ({ metadata }: DriftReport): boolean =>
-    matches(flags.selector ?? [], selectableLabels({ labels: {}, ...metadata }));
+  const chosen = ({ metadata }: DriftReport): boolean => matches(flags.selector ?? [], metadata);
   // First, so that a bad file is found before any node is contacted.
   const since = flags.since === undefined ? undefined : await saved(flags.since);
   const { all, declares }: Audit =

@@ -9,7 +9,7 @@ import type { Desired } from '../model/desired.js';
 import { InputError } from '../model/errors.js';
 import { nearest } from '../model/nearest.js';
 import { displayName, type AcmsNode } from '../model/node.js';
-import { matches, selectableLabels, type Selector } from '../model/selector.js';
+import { matches, type Selector } from '../model/selector.js';
 import { count, printable } from '../model/text.js';
 import type { ManifestFlags } from './flags.js';
 import type { Terminal } from './terminal.js';
@@ -64,7 +64,7 @@ export function selected<T>(
   nodeOf: (item: T) => AcmsNode,
 ): readonly T[] {
   if (selector === undefined) return items;
-  const chosen = items.filter((item) => matches(selector, selectableLabels(nodeOf(item))));
+  const chosen = items.filter((item) => matches(selector, nodeOf(item)));
   if (chosen.length === 0)
     throw new InputError(`-l matches none of the ${count(items.length, 'node')}; check its labels`);
   return chosen;

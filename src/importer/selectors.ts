@@ -1,6 +1,6 @@
 import { InputError } from '../model/errors.js';
 import type { AcmsNode } from '../model/node.js';
-import { matches, NAME_LABEL, selectableLabels, type Selector } from '../model/selector.js';
+import { matches, NAME_LABEL, type Selector } from '../model/selector.js';
 
 export interface Choice {
   readonly selector: Selector;
@@ -19,7 +19,7 @@ export function selectorFor(wanted: readonly AcmsNode[], all: readonly AcmsNode[
   const labels = wanted.length > 1 || nameless ? Object.entries(wanted[0]?.labels ?? {}) : [];
   for (const [key, value] of labels) {
     const selector: Selector = [{ key, operator: 'In', values: [value] }];
-    const isSelected = (node: AcmsNode): boolean => matches(selector, selectableLabels(node));
+    const isSelected = (node: AcmsNode): boolean => matches(selector, node);
     if (wanted.every(isSelected) && all.filter(isSelected).length === wanted.length) {
       return {
         selector,

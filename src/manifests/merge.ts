@@ -13,13 +13,13 @@ import {
 import { byName, type AcmsNode } from '../model/node.js';
 import { breachesOf } from '../model/row-rules.js';
 import { settingLabel } from '../model/rows.js';
-import { matches, selectableLabels } from '../model/selector.js';
+import { matches } from '../model/selector.js';
 import { TABLE_NAMES, layersOf, type Table, type Target } from '../model/table.js';
 import { fieldPath } from './check-row.js';
 import { placeText } from './problem.js';
 
 export function selects(config: AcmsConfig, node: AcmsNode): boolean {
-  return config.namespace === node.namespace && matches(config.selector, selectableLabels(node));
+  return config.namespace === node.namespace && matches(config.selector, node);
 }
 
 export function desiredFor(node: AcmsNode, configs: readonly AcmsConfig[]): Desired {

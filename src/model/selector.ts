@@ -16,13 +16,14 @@ export type Selector = readonly Requirement[];
 /** Every node has this label, with its own name as the value, so that a config can select nodes by name. */
 export const NAME_LABEL = `${GROUP}/name`;
 
-export function selectableLabels(node: { readonly name: string; readonly labels: Labels }): Labels {
-  return { ...node.labels, [NAME_LABEL]: node.name };
+interface Selectable {
+  readonly name: string;
+  readonly labels?: Labels;
 }
 
-export function matches(selector: Selector, labels: Labels): boolean {
+export function matches(selector: Selector, { name, labels = {} }: Selectable): boolean {
   return selector.every(({ key, operator, values }) => {
-    const value = Object.hasOwn(labels, key) ? labels[key] : undefined;
+    const value = key === NAME_LABEL ? name : Object.hasOwn(labels, key) ? labels[key] : undefined;
     const found = value !== undefined && (values.length === 0 || values.includes(value));
     return operator === 'In' || operator === 'Exists' ? found : !found;
   });

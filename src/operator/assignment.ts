@@ -2,7 +2,7 @@ import { desiredStates } from '../manifests/merge.js';
 import type { AcmsConfig } from '../model/config.js';
 import type { Desired } from '../model/desired.js';
 import type { AcmsNode } from '../model/node.js';
-import { matches, selectableLabels } from '../model/selector.js';
+import { matches } from '../model/selector.js';
 import { completedConfig, type ConfigEntry, type NodeEntry } from './entries.js';
 import { holdsBack } from './rollout.js';
 import { digest } from './text.js';
@@ -30,8 +30,7 @@ export class ConfigSet {
   }
 
   assign(entry: NodeEntry): Assignment {
-    const labels = selectableLabels(entry);
-    const configs = this.entries.filter(({ selector }) => matches(selector, labels));
+    const configs = this.entries.filter(({ selector }) => matches(selector, entry));
     const versions = configs.map(({ revision, request }) => [revision, request]);
     return {
       entry,

@@ -76,13 +76,11 @@ export class Inventory {
 
   /** Whether the node is this shard's to look after. */
   owns(node: NodeEntry): boolean {
-    return !node.deleting && matches(this.context.settings.shard?.selector ?? [], node.labels);
+    return !node.deleting && matches(this.context.settings.shard?.selector ?? [], node);
   }
 
   selectedBy({ namespace, selector }: ConfigEntry): NodeEntry[] {
-    return [...this.nodeIndex.in(namespace)].filter(
-      ({ deleting, labels }) => !deleting && matches(selector, labels),
-    );
+    return [...this.nodeIndex.in(namespace)].filter((node) => !node.deleting && matches(selector, node));
   }
 
   configsIn(namespace: string): Iterable<ConfigEntry> {

@@ -63,8 +63,8 @@ function advance(
   members: readonly Member[],
 ): RolloutStatus {
   const isAdmitted = ({ name }: { name: string }): boolean => config.admitted.has(name);
-  const isCanary = ({ labels }: Pick<AcmsNode, 'labels'>): boolean =>
-    policy.canarySelector !== undefined && matches(policy.canarySelector, labels);
+  const isCanary = (node: Pick<AcmsNode, 'name' | 'labels'>): boolean =>
+    policy.canarySelector !== undefined && matches(policy.canarySelector, node);
   // A node that needs no write proves nothing, and one that is down has not been harmed: neither is given a place.
   // A canary that the user has named is never passed over.
   const placed = members.flatMap(({ node, state }) => {

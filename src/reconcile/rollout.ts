@@ -1,7 +1,7 @@
 /** The arithmetic of a rollout: who goes when, and when to stop. */
 import type { Amount, RolloutPolicy } from '../model/config.js';
 import { byName, type AcmsNode } from '../model/node.js';
-import { matches, selectableLabels } from '../model/selector.js';
+import { matches } from '../model/selector.js';
 import { count } from '../model/text.js';
 
 export interface Wave<Node> {
@@ -26,7 +26,7 @@ export function wavesOf<Node extends Pick<AcmsNode, 'name' | 'namespace' | 'labe
   { canary = 0, canarySelector, batchSize = '100%' }: RolloutPolicy,
 ): Wave<Node>[] {
   const sorted = nodes.toSorted(byName);
-  const chosen = canarySelector && sorted.filter((node) => matches(canarySelector, selectableLabels(node)));
+  const chosen = canarySelector && sorted.filter((node) => matches(canarySelector, node));
   const first = chosen?.length
     ? chosen
     : sorted.slice(0, chosen ? 1 : nodesIn(canary, nodes.length, Math.ceil));

@@ -2,7 +2,7 @@
 import type { RolloutPolicy } from '../model/config.js';
 import { displayName } from '../model/node.js';
 import type { Finding } from '../model/report.js';
-import { matches, selectableLabels } from '../model/selector.js';
+import { matches } from '../model/selector.js';
 import { unsent } from './apply.js';
 import { changesOf } from './changes.js';
 import { waitingFor } from './findings.js';
@@ -61,8 +61,7 @@ export async function applyInWaves(
 /** A chosen canary that cannot even be planned has not vouched for anything. */
 function blockedCanary(plans: readonly NodePlan[], { canarySelector }: RolloutPolicy): string | undefined {
   const plan =
-    canarySelector &&
-    plans.find((each) => matches(canarySelector, selectableLabels(each.node)) && isIncomplete(each));
+    canarySelector && plans.find((each) => matches(canarySelector, each.node) && isIncomplete(each));
   return plan && `the canary ${displayName(plan.node)} could not be planned in full`;
 }
 

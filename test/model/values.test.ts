@@ -95,10 +95,13 @@ describe('selectors', () => {
     ['env!=prod', false],
     ['tier!=db,tier notin (db)', true],
     ['site', true],
+    ['acmsoperator.io/name=orders1', true],
     ['!site', false],
     ['constructor', false],
   ])('%s matches as in Kubernetes', (text, expected) => {
-    expect(matches(parseSelector(text), { env: 'prod', site: 'b' })).toBe(expected);
+    expect(matches(parseSelector(text), { name: 'orders1', labels: { env: 'prod', site: 'b' } })).toBe(
+      expected,
+    );
   });
 
   it.each(['', 'env=prod,', 'env in ()', 'env > 1'])('refuses "%s"', (text) => {

@@ -40,6 +40,18 @@ describe('the controller', () => {
     ]);
   });
 
+  it('follows a config that selects a node by its name, as import writes them', async () => {
+    const rig = await startRig(2);
+    rig.apply(logins(30));
+    rig.start();
+    await rig.configIs('baseline', READY);
+    rig.apply(
+      logins(40, { priority: 1, nodeSelector: { matchLabels: { 'acmsoperator.io/name': 'node2' } } }, 'one'),
+    );
+    await rig.configIs('one', READY);
+    expect(rig.nodes.map((node) => loginsOn(node))).toEqual([30, 40]);
+  });
+
   it('writes nothing more to the API about a node that stays down', async () => {
     const rig = await startRig(1, { resyncMs: 20 });
     rig.nodes[0].node.stop('manager');
