@@ -80,7 +80,7 @@ export function withSelector(command: Command): Command {
   return command.option(
     '-l, --selector <selector>',
     'only the nodes with these labels, such as env=prod',
-    (text: string, earlier: Selector = []) => [...earlier, ...labelSelector(text)],
+    (text: string, earlier: Selector | undefined) => [...(earlier ?? []), ...labelSelector(text)],
   );
 }
 

@@ -17,7 +17,21 @@ import * as sim from './sim.js';
 import type { Terminal } from './terminal.js';
 import * as validate from './validate.js';
 
-const COMMANDS = [validate, plan, apply, drift, get, render, importing, explain, doctor, history, rollback, operator, sim];
+const COMMANDS = [
+  validate,
+  plan,
+  apply,
+  drift,
+  get,
+  render,
+  importing,
+  explain,
+  doctor,
+  history,
+  rollback,
+  operator,
+  sim,
+];
 
 const EXIT_STATUS = `
 Exit status:

@@ -22,6 +22,7 @@ export function verboseLog(terminal: Terminal): Log {
   return winston.createLogger({
     level: 'debug',
     format: line,
+    // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- winston types its own transports as interfaces
     transports: new winston.transports.Stream({ stream }),
   });
 }

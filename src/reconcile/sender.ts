@@ -13,6 +13,10 @@ import type { Outcome } from './results.js';
 /** Pauses between reads of a table that is slow to settle: about ten seconds in all. */
 const SETTLE_PAUSES_MS = [100, 200, 400, 800, 1500, 3000, 4000];
 
+function wait(milliseconds: number, signal: AbortSignal): Promise<void> {
+  return sleep(milliseconds, undefined, { signal });
+}
+
 export interface SendOptions {
   readonly journal: Journal;
   readonly signal: AbortSignal;
@@ -64,11 +68,11 @@ export class Sender {
 
   /** What the latest read says of a write. It reads again while a slow table may still be catching up. */
   async outcome({ write, result }: Sent): Promise<Outcome> {
-    const { signal, pause = (milliseconds) => sleep(milliseconds, undefined, { signal }) } = this.options;
+    const { signal } = this.options;
     const waits = TABLES[write.table].slowToSettle && result.kind !== 'refused' ? SETTLE_PAUSES_MS : [];
     for (const milliseconds of result.kind === 'unknown' ? waits.slice(0, 3) : waits) {
       if (this.effect(write)?.shown !== 'none') break;
-      await pause(milliseconds, signal).catch(() => undefined);
+      await (this.options.pause ?? wait)(milliseconds, signal).catch(() => undefined);
       await this.reread([write]);
     }
     return judge(write, result, this.effect(write), this.read(write));

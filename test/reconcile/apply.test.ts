@@ -136,7 +136,11 @@ describe('a write whose outcome is unknown', () => {
   it('stays unknown, and is not repeated, when the node cannot be read again', async () => {
     const { apply, served, node } = await startEngine();
     let down = false;
-    served.onCall = ({ isWrite }) => (down ? 'cut-before' : (down = isWrite) ? 'cut-after' : undefined);
+    served.onCall = ({ isWrite }) => {
+      if (down) return 'cut-before';
+      down = isWrite;
+      return down ? 'cut-after' : undefined;
+    };
     const { result } = await apply(ACTIVE);
     expect([told(result)[0], ourWrites(node).length]).toEqual([
       'active set parameters | unknown | failed',
