@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 /** The entry point: runs one command, and turns whatever it throws into a message and an exit status. */
 import { InputError, codeOf, messageOf } from '../model/errors.js';
 import { printable } from '../model/text.js';
@@ -16,12 +15,12 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
-try {
-  await createProgram(terminal).parseAsync();
-} catch (error) {
+function fail(error: unknown): void {
   const traced =
     !(error instanceof InputError) && error instanceof Error && process.argv.includes('--verbose');
   const text = traced ? (error.stack ?? '') : messageOf(error);
   terminal.err(`error: ${text.split('\n').map(printable).join('\n')}`);
   terminal.exit(1);
 }
+
+createProgram(terminal).parseAsync().catch(fail);

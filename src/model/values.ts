@@ -32,7 +32,8 @@ export function canonical(type: ValueType, value: string | number): string | und
     case 'text':
       return text.toUpperCase();
     case 'time': {
-      const time = text.toLowerCase() === type.zero ? ZERO_TIME : canonicalTime(text);
+      if (text === ZERO_TIME || text.toLowerCase() === type.zero) return type.zero;
+      const time = canonicalTime(text);
       return time === ZERO_TIME ? type.zero : time;
     }
     case 'messageCode':
