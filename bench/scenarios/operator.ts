@@ -1,0 +1,73 @@
+import { readFile } from 'node:fs/promises';
+import { startCluster, type Cluster, type OperatorProcess } from '../../test/cluster/harness/index.js';
+import type { Scope } from '../config.js';
+import { memory, within, type Figure } from '../figure.js';
+import { startFleet } from '../fleet.js';
+import { bareWrites, openNamespace, type Namespace } from '../namespace.js';
+import { sideBySide, timed } from '../sampling.js';
+import type { Scenario, Workspace } from '../workspace.js';
+
+const NODES = 1000;
+/** At the default of five minutes a short watch would see no pass, and prove nothing. */
+const RESTING_RESYNC = '--resync=3s';
+
+export const operator: Scenario = (workspace) => measureOperator(workspace, 'active');
+
+async function measureOperator(workspace: Workspace, scope: Scope): Promise<Figure[]> {
+  const fleet = await startFleet(workspace, { nodes: NODES, scope });
+  await fleet.converge();
+  const cluster = await startCluster();
+  workspace.defer(cluster.stop);
+  const site = await openNamespace(cluster, 'site', fleet);
+  const twin = await openNamespace(cluster, 'twin', fleet);
+  const running = await site.release.startOperator({ program: workspace.cli });
+  await site.applyConfig();
+  await bareWrites(site, twin);
+
+  const times = await sideBySide(
+    3,
+    () => {
+      fleet.changeConfig();
+      return timed(() => site.applyConfig());
+    },
+    () => bareWrites(site, twin),
+  );
+  await fleet.drift();
+  const peakBytes = await peakMemoryOf(running);
+  await running.stop();
+  const { writes, passes } = await atRest(cluster, site, workspace);
+  return [
+    within('Operator, 1,000 nodes Ready after a change, against bare API writes', ...times, 3),
+    memory('Operator, 1,000 nodes', { peakBytes }, 300),
+    {
+      work: 'Operator at rest: API writes other than the Lease',
+      measured: `${writes} in ${passes} passes`,
+      target: { text: 'none', met: writes === 0 },
+    },
+  ];
+}
+
+/** Counts from the API server's audit log, over a restart and two passes for each node. */
+async function atRest(
+  cluster: Cluster,
+  { release }: Namespace,
+  { cli }: Workspace,
+): Promise<{ writes: number; passes: number }> {
+  const before = (await cluster.writes()).length;
+  const resting = await release.startOperator({ program: cli, args: [RESTING_RESYNC] });
+  let passes = 0;
+  await resting.until(async () => {
+    const metrics = await (await resting.fetch('/metrics')).text();
+    passes = Number(/^acms_operator_passes_total\{result="ok"\} (\d+)/m.exec(metrics)?.[1]);
+    return passes >= 2 * NODES;
+  });
+  await resting.stop();
+  const since = (await cluster.writes()).slice(before);
+  const others = since.filter(({ resource }) => resource !== 'leases');
+  if (others.length === since.length) throw new Error('the audit log does not even show the Lease');
+  return { writes: others.length, passes };
+}
+
+async function peakMemoryOf({ pid }: OperatorProcess): Promise<number> {
+  return Number(/^VmHWM:\s+(\d+)/m.exec(await readFile(`/proc/${pid}/status`, 'utf8'))?.[1]) * 1024;
+}
