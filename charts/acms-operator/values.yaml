@@ -23,8 +23,8 @@ idl: ''
 # The text of an alias file, for names in that IDL that do not bind: --set-file aliases=FILE
 aliases: ''
 
-# Flags of `acmsctl operator`, in camel case: concurrency, resync, retryDelay, timeout, watchTimeout,
-# leaseDuration, maxDeletes, logLevel. One that is left out keeps the command's default.
+# Flags of `acmsctl operator`, in camel case: concurrency, resync, retryDelay, settle, timeout,
+# watchTimeout, leaseDuration, maxDeletes, logLevel. One that is left out keeps the command's default.
 #   operator: { resync: 15m, maxDeletes: 0 }
 operator: {}
 extraArgs: []

@@ -29,6 +29,7 @@ interface Flags extends JournalFlags, Pick<ConnectionFlags, 'idl' | 'aliases' | 
   readonly identity?: string;
   readonly resync: number;
   readonly retryDelay: number;
+  readonly settle: number;
   readonly watchTimeout: number;
   readonly maxDeletes: number;
   readonly listen: Address;
@@ -74,6 +75,9 @@ export function define(program: Command): void {
     .addOption(durationOption('--resync', 'the longest time between two passes over a node', '5m'))
     .addOption(durationOption('--retry-delay', 'the wait after a first failure; it then grows', '5s'))
     .addOption(
+      durationOption('--settle', 'how long changes to resources must pause before they are acted on', '1s'),
+    )
+    .addOption(
       durationOption('--watch-timeout', 'how often a watch is renewed, which finds a silent one', '1m'),
     );
   withJournal(withMaxDeletes(withProtocol(command)))
@@ -102,6 +106,7 @@ async function run(flags: Flags): Promise<void> {
     concurrency: flags.concurrency,
     resyncMs: flags.resync,
     retryMs: flags.retryDelay,
+    settleMs: flags.settle,
     watchMs: flags.watchTimeout,
     maxDeletes: flags.maxDeletes,
   });

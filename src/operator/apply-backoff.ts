@@ -39,7 +39,7 @@ function describeFailure({ records, reasons }: NodeResult): string {
     const what = [write.action, write.layer, write.table, write.key].filter(Boolean).join(' ');
     if (undo?.status === 'failed')
       notUndone.push(`could not undo ${what}: ${undo.message ?? 'no reason given'}`);
-    if (status !== 'done' && status !== 'skipped') failures.push(`${what}: ${message ?? status}`);
+    if (!['done', 'already', 'skipped'].includes(status)) failures.push(`${what}: ${message ?? status}`);
   }
   const undone = records.filter(({ undo }) => undo?.status === 'undone').length;
   const causes = failures.length > 0 ? failures : reasons;

@@ -8,10 +8,8 @@ import { NODES } from './kube/objects.js';
 import { NodePass } from './node-pass.js';
 import { WorkQueue, type PassEnd } from './queue.js';
 import { holdsBack } from './rollout.js';
+import { Settling } from './settling.js';
 import { aborted } from './signals.js';
-
-/** One commit arrives as several resources, one after another. Passes wait this long for the rest of it. */
-const SETTLE_MS = 250;
 
 /** Keeps the nodes of one shard converged, for one term. It decides which nodes need a pass, and when. */
 export class Controller implements InventoryListener {
@@ -21,19 +19,20 @@ export class Controller implements InventoryListener {
   private readonly nodePass: NodePass;
   /** Nodes that are due, but wait for a cache to catch up or for a commit to arrive in full. */
   private readonly deferred = new Set<string>();
-  private cancelSettling: (() => void) | undefined;
+  private readonly settling: Settling;
 
   constructor(
     private readonly context: LeaderContext,
     private readonly inventory: Inventory,
   ) {
     const { clock, settings } = context;
-    const { concurrency, resyncMs, retryMs } = settings;
+    const { concurrency, resyncMs, retryMs, settleMs } = settings;
+    this.settling = new Settling(clock, settleMs, () => this.release());
     this.queue = new WorkQueue({ clock, concurrency, resyncMs, retryMs, pass: (key) => this.pass(key) });
     this.events = new EventRecorder(context, NODES);
     this.reports = new DriftReports(context, {
       onDeleted: (key) => this.queue.add(key),
-      onCurrent: () => this.becameCurrent(),
+      onCurrent: () => this.release(),
     });
     this.nodePass = new NodePass(context, { inventory, reports: this.reports, events: this.events });
     inventory.listeners.add(this);
@@ -60,39 +59,40 @@ export class Controller implements InventoryListener {
     await this.queue.stop();
     await this.events.flush();
     this.inventory.listeners.delete(this);
-    this.cancelSettling?.();
+    this.settling.stop();
     metrics.shardSource = undefined;
   }
 
   nodeChanged(before: NodeEntry | undefined, after: NodeEntry | undefined): void {
     if (before && before.uid !== after?.uid) this.nodePass.forget(before.uid);
-    if (before && after && sameInputs(before, after)) return;
-    const node = [after, before].find((entry) => entry && this.inventory.owns(entry));
-    if (node) this.queue.add(node.key);
+    const ours = [before, after].flatMap((node) => (node && this.inventory.owns(node) ? node : []));
+    if (!before || !after || !sameInputs(before, after)) this.defer(ours);
+    else if (before.request !== after.request && ours.length > 0) this.queue.add(after.key);
   }
 
   configChanged(before: ConfigEntry | undefined, after: ConfigEntry | undefined): void {
-    if (before && after && before.revision === after.revision && before.request === after.request) {
-      for (const { key, name } of this.ownNodesOf(after)) {
-        if (holdsBack(before, name) !== holdsBack(after, name)) this.queue.add(key);
-      }
+    if (!before || !after || before.revision !== after.revision) {
+      this.defer([before, after].flatMap((config) => (config ? this.ownNodesOf(config) : [])));
       return;
     }
-    for (const config of [before, after]) {
-      for (const { key } of config ? this.ownNodesOf(config) : []) this.deferred.add(key);
+    const asked = before.request !== after.request;
+    for (const { key, name } of this.ownNodesOf(after)) {
+      if (asked || holdsBack(before, name) !== holdsBack(after, name)) this.queue.add(key);
     }
-    this.cancelSettling ??= this.context.clock.after(SETTLE_MS, () => {
-      this.cancelSettling = undefined;
-      this.release();
-    });
   }
 
   becameCurrent(): void {
-    if (!this.cancelSettling) this.release();
+    this.release();
+  }
+
+  /** A change that affects none of our nodes still shows that more may be on its way. */
+  private defer(nodes: readonly NodeEntry[]): void {
+    for (const { key } of nodes) this.deferred.add(key);
+    this.settling.noteChange();
   }
 
   private release(): void {
-    if (!this.current) return;
+    if (!this.current || !this.settling.settled) return;
     for (const key of this.deferred) this.queue.add(key);
     this.deferred.clear();
   }
@@ -110,7 +110,7 @@ export class Controller implements InventoryListener {
 
     const stopTimer = metrics.passSeconds.startTimer();
     try {
-      const end = await this.nodePass.run(assignment);
+      const end = await this.nodePass.run(assignment, () => !this.queue.stopped);
       metrics.passes.inc({ result: end.result === 'failed' ? 'failed' : 'ok' });
       return end;
     } catch (error) {
@@ -120,18 +120,11 @@ export class Controller implements InventoryListener {
       return { result: 'failed' };
     } finally {
       stopTimer();
-      // A pass holds back its writes if a watch fails meanwhile.
-      if (!this.current) this.deferred.add(key);
     }
   }
 }
 
 /** A change of status alone, which is what each pass causes, needs no pass. */
 function sameInputs(a: NodeEntry, b: NodeEntry): boolean {
-  return (
-    sameSpec(a, b) &&
-    a.labelsDigest === b.labelsDigest &&
-    a.request === b.request &&
-    a.deleting === b.deleting
-  );
+  return sameSpec(a, b) && a.labelsDigest === b.labelsDigest && a.deleting === b.deleting;
 }

@@ -68,7 +68,7 @@ export class Metrics {
 
   countWrites(records: readonly WriteRecord[]): void {
     for (const { write, status, undo } of records) {
-      if (status === 'skipped') continue;
+      if (status === 'skipped' || status === 'already') continue;
       const stood = undo?.status === 'undone' ? 'undone' : 'applied';
       this.writes.inc({ layer: write.layer, result: status === 'done' ? stood : 'failed' });
     }

@@ -39,8 +39,8 @@ export class NodePass {
     private readonly parts: PassParts,
   ) {}
 
-  /** Rejects on a fault of the API. Faults of the node go into its status. */
-  async run(assignment: Assignment): Promise<PassEnd> {
+  /** Rejects on a fault of the API. Faults of the node go into its status. `mayBegin` is asked before an apply. */
+  async run(assignment: Assignment, mayBegin: () => boolean): Promise<PassEnd> {
     const { clock } = this.context;
     const before = this.deedsSoFar(assignment);
     const invalid = invalidity(assignment);
@@ -50,12 +50,12 @@ export class NodePass {
 
     const gate = { outdated: false };
     const mayWrite = (): boolean => {
-      gate.outdated = !this.stillStands(assignment);
+      gate.outdated = !mayBegin() || !this.stillStands(assignment);
       return !gate.outdated && waitLeft(before.backoff, clock.now()) === 0;
     };
     const visited = await visit(node, assignment, mayWrite, this.context);
     const deeds = this.takeNote(assignment, visited, before);
-    if (gate.outdated) return { result: 'done' };
+    if (gate.outdated) return { result: 'done', againWithinMs: 0 };
     await this.record(assignment, visitedOutcome(assignment, visited, deeds, clock.now()), deeds);
 
     const unread =
@@ -68,7 +68,6 @@ export class NodePass {
     this.unrecorded.delete(uid);
   }
 
-  /** Whatever makes this false also queues the node again. */
   private stillStands(assignment: Assignment): boolean {
     const { inventory } = this.parts;
     const latest = inventory.assignment(assignment.entry.key);

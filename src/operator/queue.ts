@@ -35,8 +35,12 @@ export class WorkQueue {
     return this.healthy.waiting.size + this.failing.waiting.size + this.addedWhileRunning.size;
   }
 
+  get stopped(): boolean {
+    return this.state === 'stopped';
+  }
+
   add(key: string): void {
-    if (this.state === 'stopped') return;
+    if (this.stopped) return;
     this.timers.get(key)?.();
     this.timers.delete(key);
     if (this.running.has(key)) {

@@ -17,6 +17,7 @@ export interface Settings {
   readonly concurrency: number;
   readonly resyncMs: number;
   readonly retryMs: number;
+  readonly settleMs: number;
   readonly watchMs: number;
   readonly maxDeletes: number;
 }

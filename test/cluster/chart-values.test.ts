@@ -30,6 +30,7 @@ const EVERYTHING = {
     concurrency: 1_000_000,
     resync: '15m',
     retryDelay: '500ms',
+    settle: '5s',
     timeout: '10s',
     watchTimeout: '2m',
     leaseDuration: '30s',

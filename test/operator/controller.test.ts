@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { MAX_DISTURBING_ATTEMPTS } from '../../src/operator/apply-backoff.js';
+import { systemClock } from '../../src/operator/clock.js';
 import { MAX_CORRECTIONS, MAX_FINDINGS } from '../../src/operator/drift-reports.js';
 import { configOf, logins, loginsOn, READY, reconciling, stalled, writesTo } from './manifests.js';
 import { soon, startRig } from './rig.js';
@@ -76,6 +77,36 @@ describe('the controller', () => {
     rig.start();
     await soon(() => expect(loginsOn(node)).toBe(31));
     expect(writesTo(node)).toHaveLength(1);
+  });
+
+  it('does not act on a new label before the rest of its commit has come', async () => {
+    const rig = await startRig(2, { settleMs: 7 });
+    let arriving = false;
+    const after = (ms, action) => systemClock.after(arriving && ms === 7 ? 60_000 : ms, action);
+    const pruning = { scope: 'active', prune: ['traps'] };
+    const orders = (env) =>
+      configOf('orders', { scope: 'active', traps, nodeSelector: { matchLabels: { env } } });
+    rig.apply(configOf('baseline', pruning), orders('prod'));
+    rig.start({ clock: { ...systemClock, after } });
+    await rig.configIs('orders', READY);
+    const [node] = rig.nodes;
+    const written = writesTo(node).length;
+
+    arriving = true;
+    rig.fake.put('acmsnodes', { ...node.manifest, metadata: { name: 'node1', labels: { env: 'live' } } });
+    await rig.pass('node2');
+    arriving = false;
+    rig.apply(orders('live'));
+    await rig.configIs('orders', READY);
+    expect(writesTo(node)).toHaveLength(written);
+  });
+
+  it('begins no apply once it has been asked to stop', async () => {
+    const rig = await startRig(1);
+    rig.apply(logins(30));
+    const { stop } = rig.start();
+    await new Promise((resolve) => (rig.nodes[0].onCall = () => void resolve(stop())));
+    expect(writesTo(rig.nodes[0])).toEqual([]);
   });
 
   it('stops writes in the whole namespace for an invalid selector, and else only to the selected nodes', async () => {

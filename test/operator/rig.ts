@@ -2,7 +2,7 @@ import { expect, onTestFinished, vi } from 'vitest';
 import { connector } from '../../src/drivers/connect.js';
 import { loadProtocol } from '../../src/drivers/rpc/index.js';
 import { SILENT_LOG as log } from '../../src/model/log.js';
-import { systemClock as clock } from '../../src/operator/clock.js';
+import { systemClock } from '../../src/operator/clock.js';
 import { JournalRuns } from '../../src/operator/journal-runs.js';
 import { Metrics } from '../../src/operator/metrics.js';
 import { RECONCILE_ANNOTATION } from '../../src/operator/names.js';
@@ -51,7 +51,7 @@ export async function startRig(count, settings = {}) {
       const wanted = rig.visited.length + amount;
       await soon(() => expect(rig.visited.length).toBeGreaterThan(wanted));
     },
-    start() {
+    start({ clock = systemClock, ...own } = {}) {
       const operator = new Operator({
         settings: {
           namespace: 'default',
@@ -60,9 +60,11 @@ export async function startRig(count, settings = {}) {
           concurrency: 4,
           resyncMs: 600_000,
           retryMs: 5,
+          settleMs: 5,
           watchMs: 60_000,
           maxDeletes: 10,
           ...settings,
+          ...own,
         },
         api: fake.api,
         connect: (node) => (rig.visited.push(node.name), connect(node)),
