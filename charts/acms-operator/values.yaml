@@ -30,7 +30,7 @@ operator: {}
 extraArgs: []
 env: []
 
-# One Deployment and one Lease for each entry. Every node must match exactly one selector.
+# One Deployment and one Lease for each entry. Every node should match exactly one selector.
 #   shards:
 #     east: { selector: region=east }
 #     rest: { selector: region notin (east) }

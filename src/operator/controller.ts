@@ -9,6 +9,7 @@ import { NodePass } from './node-pass.js';
 import { WorkQueue, type PassEnd } from './queue.js';
 import { holdsBack } from './rollout.js';
 import { Settling } from './settling.js';
+import { ShardClaims } from './shard-claims.js';
 import { aborted } from './signals.js';
 
 /** Keeps the nodes of one shard converged, for one term. It decides which nodes need a pass, and when. */
@@ -17,6 +18,7 @@ export class Controller implements InventoryListener {
   private readonly reports: DriftReports;
   private readonly events: EventRecorder;
   private readonly nodePass: NodePass;
+  private readonly claims: ShardClaims;
   /** Nodes that are due, but wait for a cache to catch up or for a commit to arrive in full. */
   private readonly deferred = new Set<string>();
   private readonly settling: Settling;
@@ -35,6 +37,7 @@ export class Controller implements InventoryListener {
       onCurrent: () => this.release(),
     });
     this.nodePass = new NodePass(context, { inventory, reports: this.reports, events: this.events });
+    this.claims = new ShardClaims(context, inventory);
     inventory.listeners.add(this);
   }
 
@@ -51,7 +54,7 @@ export class Controller implements InventoryListener {
   async run(stop: AbortSignal): Promise<void> {
     const { metrics } = this.context;
     metrics.shardSource = {
-      nodes: () => [...this.inventory.nodes.values()].filter((node) => this.inventory.owns(node)),
+      nodes: () => [...this.inventory.nodes.values()].filter((node) => this.inventory.holds(node)),
       queueDepth: () => this.queue.depth + this.deferred.size,
     };
     this.queue.start();
@@ -65,9 +68,13 @@ export class Controller implements InventoryListener {
 
   nodeChanged(before: NodeEntry | undefined, after: NodeEntry | undefined): void {
     if (before && before.uid !== after?.uid) this.nodePass.forget(before.uid);
-    const ours = [before, after].flatMap((node) => (node && this.inventory.owns(node) ? node : []));
+    const ours = [before, after].flatMap((node) => (node && this.isOurs(node) ? node : []));
     if (!before || !after || !sameInputs(before, after)) this.defer(ours);
-    else if (before.request !== after.request && ours.length > 0) this.queue.add(after.key);
+    else if (
+      ours.length > 0 &&
+      (before.request !== after.request || before.status.shard !== after.status.shard)
+    )
+      this.queue.add(after.key);
   }
 
   configChanged(before: ConfigEntry | undefined, after: ConfigEntry | undefined): void {
@@ -98,19 +105,29 @@ export class Controller implements InventoryListener {
   }
 
   private ownNodesOf(config: ConfigEntry): NodeEntry[] {
-    return this.inventory.selectedBy(config).filter((node) => this.inventory.owns(node));
+    return this.inventory.selectedBy(config).filter((node) => this.isOurs(node));
+  }
+
+  private isOurs(node: NodeEntry): boolean {
+    return this.inventory.wants(node) || this.inventory.holds(node);
   }
 
   private async pass(key: string): Promise<PassEnd> {
     const { log, metrics, term } = this.context;
-    const assignment = this.inventory.assignment(key);
-    if (!assignment) return { result: 'gone' };
+    const node = this.inventory.nodes.get(key);
+    if (!node || !this.isOurs(node)) return { result: 'gone' };
     if (!this.current) this.deferred.add(key);
     if (this.deferred.has(key)) return { result: 'done' };
 
-    const stopTimer = metrics.passSeconds.startTimer();
     try {
+      const assignment = this.inventory.assignment(key);
+      // A claim changes the node's status.shard, which brings the pass proper.
+      if (!assignment) return { result: (await this.claims.claim(node)) ? 'done' : 'failed' };
+      if (!this.inventory.wants(node)) return await this.nodePass.letGo(assignment);
+
+      const stopTimer = metrics.passSeconds.startTimer();
       const end = await this.nodePass.run(assignment, () => !this.queue.stopped);
+      stopTimer();
       metrics.passes.inc({ result: end.result === 'failed' ? 'failed' : 'ok' });
       return end;
     } catch (error) {
@@ -118,8 +135,6 @@ export class Controller implements InventoryListener {
       metrics.passes.inc({ result: 'error' });
       log.error('Cannot finish a pass; it will be tried again.', { node: key, error: messageOf(error) });
       return { result: 'failed' };
-    } finally {
-      stopTimer();
     }
   }
 }

@@ -74,9 +74,15 @@ export class Inventory {
     await Promise.all([this.nodes.run(signal), this.configs.run(signal)]);
   }
 
-  /** Whether the node is this shard's to look after. */
-  owns(node: NodeEntry): boolean {
+  /** Whether this shard's selector picks the node. */
+  wants(node: NodeEntry): boolean {
     return !node.deleting && matches(this.context.settings.shard?.selector ?? [], node);
+  }
+
+  /** Whether this shard has claimed the node. Without shards there is no one to claim it from. */
+  holds(node: NodeEntry): boolean {
+    const { shard } = this.context.settings;
+    return !node.deleting && (!shard || node.status.shard === shard.name);
   }
 
   selectedBy({ namespace, selector }: ConfigEntry): NodeEntry[] {
@@ -87,10 +93,10 @@ export class Inventory {
     return this.configIndex.in(namespace);
   }
 
-  /** Undefined for a node that is gone, or is not ours. */
+  /** Undefined for a node that is gone, or that we do not hold. */
   assignment(key: string): Assignment | undefined {
     const node = this.nodes.get(key);
-    if (!node || !this.owns(node)) return undefined;
+    if (!node || !this.holds(node)) return undefined;
     const configs = this.configSets.get(node.namespace) ?? new ConfigSet(this.configsIn(node.namespace));
     this.configSets.set(node.namespace, configs);
     return configs.assign(node);

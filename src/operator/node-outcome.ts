@@ -26,6 +26,8 @@ export interface NodeOutcome {
   readonly report: Report;
   readonly drift?: number;
   readonly reachable?: boolean;
+  /** The node is left for another shard to claim. */
+  readonly lettingGo?: boolean;
   standing(config: string): Standing;
 }
 
@@ -46,7 +48,7 @@ export function visitedOutcome(
 }
 
 /** The report is replaced too: an old one that says InSync would no longer be known to be true. */
-export function invalidOutcome(verdict: Verdict, now: Date): NodeOutcome {
+export function unvisitedOutcome(verdict: Verdict, now: Date): NodeOutcome {
   const report: Report = {
     state: 'Unknown',
     layers: {},
@@ -126,7 +128,7 @@ export function changeNotice({ entry, configs }: Assignment, corrections: readon
 }
 
 /** Reasons that come and go in the ordinary course of a change. */
-const ROUTINE = new Set([undefined, 'InSync', 'NothingDeclared', 'WaitingForRollout']);
+const ROUTINE = new Set([undefined, 'InSync', 'NothingDeclared', 'WaitingForRollout', 'NoShard']);
 
 /** The event for a change of the Ready condition, unless it is routine. */
 export function verdictNotice(before: NodeStatus, after: NodeStatus): Notice | undefined {

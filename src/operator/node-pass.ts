@@ -11,14 +11,14 @@ import { statusPatch } from './kube/status-patch.js';
 import {
   changeNotice,
   correctionsOf,
-  invalidOutcome,
+  unvisitedOutcome,
   nodeStatus,
   verdictNotice,
   visitedOutcome,
   type Deeds,
   type NodeOutcome,
 } from './node-outcome.js';
-import { invalidity } from './node-verdict.js';
+import { invalidity, NO_SHARD } from './node-verdict.js';
 import type { PassEnd } from './queue.js';
 import { canonicalJson } from './text.js';
 import { visit, type Visit } from './visit.js';
@@ -44,7 +44,7 @@ export class NodePass {
     const { clock } = this.context;
     const before = this.deedsSoFar(assignment);
     const invalid = invalidity(assignment);
-    if (invalid) await this.record(assignment, invalidOutcome(invalid, clock.now()), before);
+    if (invalid) await this.record(assignment, unvisitedOutcome(invalid, clock.now()), before);
     const node = assignment.entry.parsed.value;
     if (invalid || !node) return { result: 'done' };
 
@@ -62,6 +62,13 @@ export class NodePass {
       visited.reachable !== undefined && visited.remaining.findings.some(({ type }) => type === 'Unread');
     const againWithinMs = waitLeft(deeds.backoff, clock.now()) || undefined;
     return { result: unread || deeds.backoff ? 'failed' : 'done', againWithinMs };
+  }
+
+  /** Gives up a node that our selector no longer picks. What we last found may soon be untrue, so it goes too. */
+  async letGo(assignment: Assignment): Promise<PassEnd> {
+    const outcome = { ...unvisitedOutcome(NO_SHARD, this.context.clock.now()), lettingGo: true };
+    await this.record({ ...assignment, configs: [] }, outcome, this.deedsSoFar(assignment));
+    return { result: 'gone' };
   }
 
   forget(uid: string): void {
@@ -114,7 +121,7 @@ export class NodePass {
     if (inventory.assignment(entry.key)?.entry.uid === entry.uid) {
       await reports.keep(entry, outcome.report, deeds.corrections);
       const status = nodeStatus(assignment, outcome, deeds, {
-        shard: settings.shard?.name,
+        shard: outcome.lettingGo ? undefined : settings.shard?.name,
         now: clock.now(),
       });
       if (canonicalJson(status) !== canonicalJson(entry.status)) {

@@ -9,6 +9,13 @@ import type { Visit } from './visit.js';
 
 const SHOWN = 3;
 
+export const NO_SHARD: Verdict = {
+  health: 'reconciling',
+  reason: 'NoShard',
+  message:
+    "The node has left its shard, and no other has taken it up. Check its labels and the shards' selectors.",
+};
+
 export function isDrift(finding: Finding): boolean {
   return stateOf([finding]) === 'Drifted';
 }

@@ -1,6 +1,7 @@
 import { messageOf } from '../model/errors.js';
 import type { LeaderContext } from './context.js';
-import { Lease } from './kube/lease.js';
+import { FORBIDDEN, unlessRefused } from './kube/api.js';
+import { Lease, type LeaseRecord } from './kube/lease.js';
 import { leaseName } from './names.js';
 
 interface Sighting {
@@ -35,12 +36,30 @@ export class ShardRoster {
     return changes.includes(true);
   }
 
+  /** Only a fresh answer says yes. It rejects if there is none. */
+  async hasStopped(shard: string): Promise<boolean> {
+    if (this.context.clock.elapsed() < (this.sightings.get(shard)?.goodUntil ?? 0)) return false;
+    this.note(shard, await this.read(shard));
+    return !this.isRunning(shard);
+  }
+
   private async look(shard: string): Promise<boolean> {
-    const { api, clock, log, settings, term } = this.context;
-    const lease = new Lease(api, clock, settings.lease.namespace, leaseName(settings.lease.name, shard));
-    const record = await lease.read(term.signal).catch((error: unknown) => {
-      log.debug("Cannot read a shard's Lease.", { lease: lease.name, error: messageOf(error) });
+    const record = await this.read(shard).catch((error: unknown) => {
+      this.context.log.debug("Cannot read a shard's Lease.", { of: shard, error: messageOf(error) });
+      return undefined;
     });
+    return this.note(shard, record);
+  }
+
+  /** The chart takes away the right to the Lease of a shard that it removes. */
+  private read(shard: string): Promise<LeaseRecord | undefined> {
+    const { api, clock, settings, term } = this.context;
+    const lease = new Lease(api, clock, settings.lease.namespace, leaseName(settings.lease.name, shard));
+    return unlessRefused(lease.read(term.signal), FORBIDDEN);
+  }
+
+  private note(shard: string, record: LeaseRecord | undefined): boolean {
+    const { clock } = this.context;
     const before = this.sightings.get(shard);
     const { renewTime = before?.renewTime, leaseDurationSeconds = 0 } = record?.spec ?? {};
     let goodUntil = before?.goodUntil ?? 0;

@@ -58,7 +58,7 @@ const layers = object('The state of each layer. One for which nothing is declare
 
 export const nodeStatusSchema = status('What the operator last found on the node.', {
   observedLabels: text('A digest of the labels that this status describes.'),
-  shard: text('The shard that looks after the node.'),
+  shard: text('The shard that has claimed the node. No other contacts it while that one runs.'),
   state: oneOf('The worse state of the two layers.', STATES),
   reachable: {
     type: 'boolean',

@@ -282,7 +282,7 @@ spec:
                   description: A digest of the labels that this status describes.
                 shard:
                   type: string
-                  description: The shard that looks after the node.
+                  description: The shard that has claimed the node. No other contacts it while that one runs.
                 state:
                   type: string
                   enum:
