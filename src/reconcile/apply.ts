@@ -3,7 +3,14 @@ import { findRow } from '../model/rows.js';
 import { distinctTargets, type Observed } from './observe.js';
 import type { NodePlan } from './plan.js';
 import type { Session, Write } from './port.js';
-import { leftChange, type ApplyStatus, type NodeResult, type Outcome, type WriteRecord } from './results.js';
+import {
+  isMet,
+  leftChange,
+  type ApplyStatus,
+  type NodeResult,
+  type Outcome,
+  type WriteRecord,
+} from './results.js';
 import { Sender, type SendOptions, type Sent } from './sender.js';
 import { undoWrite } from './undo.js';
 
@@ -52,10 +59,9 @@ export async function applyPlan(
         plan.writes.filter((write) => write.layer === layer),
       )),
     );
-    if (steps.some(({ outcome }) => outcome.status !== 'done')) break;
+    if (steps.some(({ outcome }) => !isMet(outcome))) break;
   }
-  const complete =
-    steps.length === plan.writes.length && steps.every(({ outcome }) => outcome.status === 'done');
+  const complete = steps.length === plan.writes.length && steps.every(({ outcome }) => isMet(outcome));
   if (!complete && options.undo) await undoAll(sender, steps);
 
   const records = plan.writes.map((write): WriteRecord => {
@@ -74,7 +80,7 @@ async function writeAndVerify(sender: Sender, writes: readonly Write[]): Promise
     if (sender.stopped) break;
     const { sent, outcome } = await sendOnce(sender, write);
     judged.set(sent, outcome);
-    if (outcome && outcome.status !== 'done') break;
+    if (outcome && !isMet(outcome)) break;
   }
   const unjudged = [...judged].flatMap(([sent, outcome]) => (outcome ? [] : [sent.write]));
   await sender.reread(distinctTargets(unjudged));

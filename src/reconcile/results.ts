@@ -5,12 +5,13 @@ import type { Write } from './port.js';
 
 /**
  * - `done`: a read showed it.
+ * - `already`: the node refused it, and a read showed its result all the same. That change is not ours.
  * - `partial`: some of its fields were written.
  * - `failed`: it changed nothing.
  * - `unknown`: it was sent, and no read has shown what came of it.
  * - `skipped`: it was never sent.
  */
-export const WRITE_STATUSES = ['done', 'partial', 'failed', 'unknown', 'skipped'] as const;
+export const WRITE_STATUSES = ['done', 'already', 'partial', 'failed', 'unknown', 'skipped'] as const;
 export type WriteStatus = (typeof WRITE_STATUSES)[number];
 
 export interface Outcome {
@@ -29,7 +30,7 @@ export interface WriteRecord extends Outcome {
 
 /**
  * - `unchanged`: there was nothing to write.
- * - `applied`: every write is done.
+ * - `applied`: every write is done, or was already.
  * - `failed`: a write is not done; the records say which, and what was undone.
  * - `refused`: nothing was sent, for `reasons`.
  * - `interrupted`: the run was stopped first. Nothing is undone then.
@@ -44,7 +45,12 @@ export interface NodeResult {
   readonly reasons: readonly string[];
 }
 
+/** Whether a read has shown what the write asks for, whoever brought it about. */
+export function isMet({ status }: Outcome): boolean {
+  return status === 'done' || status === 'already';
+}
+
 /** Whether the write left, or may have left, a change on the node. */
 export function leftChange({ status, undo }: Outcome): boolean {
-  return status !== 'failed' && status !== 'skipped' && undo?.status !== 'undone';
+  return (status === 'done' || status === 'partial' || status === 'unknown') && undo?.status !== 'undone';
 }

@@ -102,10 +102,13 @@ export class Sender {
 function judge(write: Write, result: WriteResult, effect: Effect | undefined, read: TableRead): Outcome {
   const said = result.kind === 'accepted' ? 'the node accepted it' : result.reason;
   if (result.kind === 'refused') {
-    const shown = effect?.shown === 'all' || effect?.shown === 'some';
-    const note = shown
-      ? '; a read shows such a change all the same, probably by someone else, and it is left alone'
-      : '';
+    // Another run got there first, or a filter is declared by name and by code. To fail would undo good writes.
+    if (effect?.shown === 'all')
+      return { status: 'already', message: `${said}; a read shows it as declared` };
+    const note =
+      effect?.shown === 'some'
+        ? '; a read shows part of such a change all the same, probably by someone else, and it is left alone'
+        : '';
     return { status: 'failed', message: said + note };
   }
   if (effect === undefined || effect.shown === 'unclear') {

@@ -1,6 +1,6 @@
 /** Takes back one write of a failed apply. */
 import { inverseOf } from './inverse.js';
-import type { Outcome } from './results.js';
+import { isMet, type Outcome } from './results.js';
 import type { Sender, Sent } from './sender.js';
 
 type Undo = NonNullable<Outcome['undo']>;
@@ -17,7 +17,7 @@ export async function undoWrite(sender: Sender, { write, entry }: Sent, outcome:
     await sender.reread([step]);
     const stepOutcome = await sender.outcome(sent);
     await sender.settle(sent, stepOutcome);
-    if (stepOutcome.status !== 'done') return { status: 'failed', message: stepOutcome.message };
+    if (!isMet(stepOutcome)) return { status: 'failed', message: stepOutcome.message };
   }
   if (inverse.changedSince.length === 0) return { status: 'undone' };
   return {

@@ -30,6 +30,7 @@ function summaryOf(run: Run): string {
     ...(['done', 'partial', 'unknown'] as const).map(
       (status) => [having((record) => record.status === status && leftChange(record)), status] as const,
     ),
+    [having(({ status }) => status === 'already'), 'already so'],
     [having(({ status }) => status === 'failed'), 'failed'],
     [having(({ undo }) => undo?.status === 'undone'), 'undone'],
   ]);

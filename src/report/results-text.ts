@@ -29,6 +29,7 @@ const TOLD: readonly (readonly [status: ApplyStatus, words: string, hue: Hue])[]
 
 const WRITE_WORDS: Readonly<Record<WriteStatus, readonly [words: string, hue: Hue]>> = {
   done: ['done', 'green'],
+  already: ['already', 'green'],
   partial: ['partial', 'red'],
   failed: ['failed', 'red'],
   unknown: ['unknown', 'red'],
@@ -88,6 +89,7 @@ function summaryOf(outcomes: readonly NodeOutcome[], remainder: Remainder, troub
     records.filter(({ undo }) => undo?.status === status).length;
   const writes = tally([
     [standing('done'), 'done'],
+    [standing('already'), 'already so'],
     [standing('partial'), 'partial'],
     [standing('failed'), 'failed'],
     [standing('unknown'), 'unknown'],

@@ -22,8 +22,8 @@ it.each(['rpc', 'ssh'] as const)(
     expect(nodes.map(({ node }) => node.byHand.active.collections()[2])).toMatchObject(theirs);
     const { entries } = await readRun(journal, (await listRuns(journal))[0]);
     const ours = entries.filter(({ write }) => write.table === 'collections');
-    expect(ours.map(({ write, outcome }) => [write.action, outcome.status])).toEqual([
-      ['add', 'failed'],
+    expect(ours.map(({ write, outcome }) => [write.action, outcome.status]).sort()).toEqual([
+      ['add', 'already'],
       ['add', 'failed'],
     ]);
   },

@@ -86,7 +86,8 @@ export function unaccountedWrites(
     const entry = entries.find((one) => one.entry === write.intent);
     if (!entry || !describes(entry, write)) return [`not in the journal: ${tell(write)}`];
     if (writes[index - 1]?.intent === write.intent) return [`sent twice on one intent: ${tell(write)}`];
-    const denied = ['failed', 'skipped'].includes(entry.outcome?.status) && write.changes.length > 0;
+    const denied =
+      ['already', 'failed', 'skipped'].includes(entry.outcome?.status) && write.changes.length > 0;
     // A restart or a person may have wiped it out before any read could see it.
     return denied && disturbedAt < write.moment ? [`the journal denies ${tell(write)}`] : [];
   });
