@@ -71,7 +71,7 @@ export async function loadPlan(file: string): Promise<FleetPlan> {
 }
 
 /** An edited plan must not get past the checks that its manifests went through. */
-function isSound(write: Write, { basis }: NodePlan, restoring: boolean): boolean {
+function isSound(write: Write, { basis, node }: NodePlan, restoring: boolean): boolean {
   const { table, layer, key, id, values, before } = write;
   const covered = basis.some(
     (each) =>
@@ -79,6 +79,7 @@ function isSound(write: Write, { basis }: NodePlan, restoring: boolean): boolean
   );
   const valid = Object.entries(values).every(([name, value]) => {
     const field = fieldOf(TABLES[table], name);
+    if (value === field?.cutsAccessAt && node.spec.activeVia !== 'ssh') return false;
     return field && (restoring || before[name] === value || acceptable(field.type, value) === value);
   });
   return covered && valid && key === rowKey(table, id);

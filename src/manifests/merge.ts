@@ -55,6 +55,13 @@ interface Declaration {
   readonly row: DeclaredRow;
 }
 
+/** An audit config that says `absent` only agrees with an enforced prune, and so does not save the row. */
+function underPrune(row: DesiredRow, config: AcmsConfig): DesiredRow {
+  const { presence } = row;
+  const agrees = presence.value === 'absent' && !isEnforced(presence) && presence.overrides.length === 0;
+  return agrees ? { ...row, presence: { ...presence, config, path: ['spec', 'prune'] } } : row;
+}
+
 class Merger {
   private readonly configs: readonly AcmsConfig[];
   /** By message, since most hold for both layers. */
@@ -91,7 +98,12 @@ class Merger {
     }
     const rows = [...byKey.values()].flatMap((declarations) => this.row(table, target, declarations) ?? []);
     const pruners = configs.filter(({ prune }) => prune.includes(table.name));
-    return { ...target, rows, prunedBy: pruners.find(({ mode }) => mode === 'enforce') ?? pruners[0] };
+    const enforcer = pruners.find(({ mode }) => mode === 'enforce');
+    return {
+      ...target,
+      rows: enforcer ? rows.map((row) => underPrune(row, enforcer)) : rows,
+      prunedBy: enforcer ?? pruners[0],
+    };
   }
 
   private row(table: Table, target: Target, declarations: readonly Declaration[]): DesiredRow | undefined {

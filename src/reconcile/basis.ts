@@ -28,7 +28,7 @@ function tableBasis(
   const written = (row: RowRef): string[] =>
     writes.filter((write) => isRow(table, write, row)).flatMap(({ before }) => Object.keys(before));
   const declared = wanted
-    .filter(({ presence }) => closed || isEnforced(presence))
+    .filter((row) => closed || isEnforced(row.presence) || [...row.fields.values()].some(isEnforced))
     .map((row) => {
       const enforced = [...row.fields].flatMap(([name, setting]) => (isEnforced(setting) ? [name] : []));
       return basisRow(row, findRow(table, rows, row), [...enforced, ...written(row)]);

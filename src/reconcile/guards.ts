@@ -2,12 +2,12 @@
 import { TABLES } from '../model/catalogue/index.js';
 import { isEnforced, type Desired, type Refusal, type Setting } from '../model/desired.js';
 import { breachesOf } from '../model/row-rules.js';
-import { findRow, isRow, rowLabel, settingLabel } from '../model/rows.js';
+import { findRow, isRow, rowLabel, settingLabel, type RowRef } from '../model/rows.js';
 import { fieldOf, type Target } from '../model/table.js';
 import { count } from '../model/text.js';
 import { numberOf } from '../model/values.js';
 import { hintFor } from './diff.js';
-import type { Observed } from './observe.js';
+import { targetKey, type Observed } from './observe.js';
 import type { Write } from './port.js';
 
 function refusal(
@@ -40,12 +40,14 @@ export function tooManyDeletes(writes: readonly Write[], maxDeletes: number): Re
 
 /** A declared value can clash with one that the node has and no config declares. */
 export function unsafeValues(writes: readonly Write[], observed: Observed): Refusal[] {
-  return writes.flatMap((write) => {
-    const sameRow = writes.filter(
-      ({ table, layer, key }) => table === write.table && layer === write.layer && key === write.key,
-    );
+  // Quotas are held by an account, whichever process they are written through.
+  const holders = writes.map(
+    (write) => accountOf(write, write, observed) ?? `${targetKey(write)} ${write.key}`,
+  );
+  return writes.flatMap((write, index) => {
+    const together = writes.filter((_, other) => holders[other] === holders[index]);
     const current = findRow(write.table, observed.rows(write) ?? [], write)?.values ?? {};
-    const result = sameRow.reduce((values, each) => ({ ...values, ...each.values }), current);
+    const result = together.reduce((values, each) => ({ ...values, ...each.values }), current);
     const clashes = breachesOf(write.table, result)
       .filter(({ fields }) => fields.some((field) => field in write.values))
       .map(
@@ -114,15 +116,30 @@ export function accountConflicts(desired: Desired, observed: Observed, writes: r
   });
 }
 
+/** The account that a process will use at its next start, which is where its stored quotas go. */
+function accountOf({ table, layer }: Target, process: RowRef, observed: Observed): string | undefined {
+  const row = layer === 'stored' ? findRow(table, observed.rows({ table, layer }) ?? [], process) : undefined;
+  if (row === undefined || row.stale) return undefined;
+  const from = TABLES[table].accountFrom;
+  return (from && observed.rows({ table: from.table, layer })?.[0]?.values[from.field]) ?? row.account;
+}
+
+/** The tables that name the accounts of these ones. They are read too, though nothing is declared in them. */
+export function accountTargets(targets: readonly Target[]): Target[] {
+  return targets.flatMap(({ table, layer }) => {
+    const from = TABLES[table].accountFrom;
+    return from && layer === 'stored' ? [{ table: from.table, layer }] : [];
+  });
+}
+
 function quotaClaims(desired: Desired, observed: Observed): QuotaClaim[] {
   const stored = desired.tables.filter(({ layer }) => layer === 'stored');
   return stored.flatMap(({ table, layer, rows }) =>
     rows.flatMap((wanted) => {
       const quotas = [...wanted.fields].filter(([name]) => fieldOf(TABLES[table], name)?.needs === 'quotas');
-      const row =
-        quotas.length > 0 ? findRow(table, observed.rows({ table, layer }) ?? [], wanted) : undefined;
-      if (row?.account === undefined || row.stale) return [];
-      const [process, account] = [settingLabel(table, wanted.key), row.account];
+      const account = quotas.length > 0 ? accountOf({ table, layer }, wanted, observed) : undefined;
+      if (account === undefined) return [];
+      const process = settingLabel(table, wanted.key);
       return quotas.map(([quota, setting]) => ({ table, layer, process, account, quota, setting }));
     }),
   );

@@ -1,9 +1,11 @@
 /** One node's pass: observe, diff, plan, apply, verify. The CLI and the operator both run these. */
 import type { Desired, Refusal } from '../model/desired.js';
 import type { AcmsNode } from '../model/node.js';
+import type { Target } from '../model/table.js';
 import { applyPlan, unsent, type ApplyOptions } from './apply.js';
 import { departuresFrom } from './basis.js';
-import { Observed, observe } from './observe.js';
+import { accountTargets, unsafeValues } from './guards.js';
+import { Observed, distinctTargets, observe } from './observe.js';
 import type { NodePlan } from './plan.js';
 import { offlinePlan, planFor, refused, type PlanOptions } from './planner.js';
 import type { Session } from './port.js';
@@ -36,7 +38,7 @@ export async function planNode(
 ): Promise<NodePlan> {
   const offline = offlinePlan(node, desired);
   if (offline) return offline;
-  await observe(session, desired.tables, options.signal, observed);
+  await observe(session, withAccounts(desired.tables), options.signal, observed);
   return expressible(planFor(node, desired, observed, options), session);
 }
 
@@ -61,12 +63,19 @@ export async function applyEarlierPlan(
   options: ApplyOptions,
 ): Promise<NodeResult> {
   const plan = expressible(earlier, session);
-  const observed = await observe(session, plan.refusals.length > 0 ? [] : plan.basis, options.signal);
+  const basis = plan.refusals.length > 0 ? [] : plan.basis;
+  const observed = await observe(session, withAccounts(basis), options.signal);
   if (options.signal.aborted) return unsent(plan, 'interrupted');
-  const departures = plan.refusals.length > 0 ? [] : departuresFrom(plan.basis, observed);
-  return departures.length > 0
-    ? unsent(plan, 'refused', departures)
+  // An undeclared value may change freely, but not so far that it clashes with one that we write.
+  const clashes = unsafeValues(plan.writes, observed).map(({ message }) => message);
+  const reasons = new Set([...departuresFrom(basis, observed), ...clashes]);
+  return reasons.size > 0
+    ? unsent(plan, 'refused', [...reasons])
     : applyPlan(plan, session, observed, options);
+}
+
+function withAccounts(targets: readonly Target[]): Target[] {
+  return distinctTargets([...targets, ...accountTargets(targets)]);
 }
 
 /** A write that a driver cannot express is found before the first one is sent. */

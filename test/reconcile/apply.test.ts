@@ -107,6 +107,36 @@ describe('a write that fails', () => {
   });
 });
 
+describe('a write that the node refuses because it is so already', () => {
+  it('is no failure when a missing filter is declared by name and by code', async () => {
+    const { apply, node } = await startEngine();
+    const spec = { errorFilters: [{ name: 'SYSTEM-W-TOOMUCHDATA' }, { code: '%X298' }] };
+    const { result } = await apply(spec);
+    expect([result.status, ...result.records.map(({ status }) => status)]).toEqual([
+      'applied',
+      'done',
+      'already',
+    ]);
+    expect([node.filters.rows.length, (await apply(spec)).result.status]).toEqual([1, 'unchanged']);
+  });
+
+  it('does not make one run undo the work of another that applies the same manifests', async () => {
+    const { apply, plan } = await startEngine();
+    const journal = memoryJournal();
+    let other;
+    const intend = async (...entry) => {
+      other ??= await apply(SPEC);
+      return journal.intend(...entry);
+    };
+    const { result } = await apply(SPEC, { journal: { ...journal, intend } });
+    expect([other.result.status, result.status, (await plan(SPEC)).writes]).toEqual([
+      'applied',
+      'applied',
+      [],
+    ]);
+  });
+});
+
 describe('a write whose outcome is unknown', () => {
   const once = (served, fault, times = 1) => {
     served.onCall = ({ name }) => (name === 'ADD_COLLECTION' && times-- > 0 ? fault : undefined);
@@ -190,6 +220,14 @@ describe('a plan that was made earlier', () => {
     const result = await apply();
     return { ...result, sent: ourWrites(node).length - sent };
   }
+
+  it('is refused when an undeclared value has come to clash with one that it writes', async () => {
+    const { plan, node, inSession, defaults } = await startEngine();
+    const earlier = await plan({ allow: { quotas: true }, system: { acc: { wsquota: 12_000 } } });
+    node.byHand.active.setEntity('acc', 'stored', { wsextent: 10_000 });
+    const { reasons } = await inSession((session) => applyEarlierPlan(earlier, session, defaults()));
+    expect([reasons, ourWrites(node)]).toEqual([[expect.stringContaining('above wsextent (10000)')], []]);
+  });
 
   it('is applied though an undeclared value has changed', async () => {
     expect(await applyAfter((node) => node.byHand.active.setParameters({ error_interval: 3 }))).toMatchObject(

@@ -347,6 +347,38 @@ describe.each(BOTH_IDLS)('with %s', (_, idl) => {
     expect([ourWrites(node), (await apply(quotas({ fillm: 500 }))).result.status]).toEqual([[], 'applied']);
   });
 
+  it('knows the account that the command processes will have at their next start', async () => {
+    const { apply, node } = await start();
+    node.byHand.active.setEntity('tsc', 'stored', { cp_username: 'ACMS_ACC' });
+    const { result } = await apply({
+      allow: { quotas: true },
+      system: { acc: { fillm: 5 }, cp: { fillm: 6 } },
+    });
+    expect([result.reasons, ourWrites(node)]).toEqual([
+      [expect.stringContaining('share the account ACMS_ACC')],
+      [],
+    ]);
+  });
+
+  it('holds the working sets that two processes ask of one account against each other', async () => {
+    const { apply, node } = await start();
+    node.byHand.active.setEntity('qti', 'stored', { qti_username: 'ACMS_ACC' });
+    const system = { acc: { wsquota: 5000 }, qti: { wsdefault: 6000 } };
+    const { result } = await apply({ allow: { quotas: true }, system });
+    expect([result.reasons[0], ourWrites(node)]).toEqual([
+      expect.stringContaining('wsdefault (6000) may not be above wsquota (5000)'),
+      [],
+    ]);
+  });
+
+  it('prunes a row that an audit config also wants gone, unless that config overrides its presence', async () => {
+    const { plan } = await start();
+    const audit = config({ mode: 'audit', priority: 1, traps: [{ entity: '*', absent: true }] }, 'audit');
+    const pruning = (traps) => config({ scope: 'active', prune: ['traps'], traps }, 'pruning');
+    expect((await plan([audit, pruning([])])).writes.map(brief)).toEqual(['active delete traps */*/exists']);
+    expect((await plan([audit, pruning([{ entity: '*' }])])).writes).toEqual([]);
+  });
+
   it('does not call an interface in sync that is enabled and yet stopped', async () => {
     const engine = await start();
     await converges(engine, { scope: 'active', interfaces: { snmp: 'enabled' } }, ['active set interfaces']);
