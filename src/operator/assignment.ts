@@ -2,8 +2,7 @@ import { desiredStates } from '../manifests/merge.js';
 import type { AcmsConfig } from '../model/config.js';
 import type { Desired } from '../model/desired.js';
 import type { AcmsNode } from '../model/node.js';
-import { matches } from '../model/selector.js';
-import { completedConfig, type ConfigEntry, type NodeEntry } from './entries.js';
+import { concerns, type ConfigEntry, type NodeEntry } from './entries.js';
 import { holdsBack } from './rollout.js';
 import { digest } from './text.js';
 
@@ -30,7 +29,7 @@ export class ConfigSet {
   }
 
   assign(entry: NodeEntry): Assignment {
-    const configs = this.entries.filter(({ selector }) => matches(selector, entry));
+    const configs = this.entries.filter((config) => concerns(config, entry));
     const versions = configs.map(({ revision, request }) => [revision, request]);
     return {
       entry,
@@ -49,7 +48,7 @@ export class ConfigSet {
         this.entries.flatMap((entry) => {
           const config = entry.parsed.value;
           if (!config) return [];
-          return held.includes(entry) ? heldBack(config, completedConfig(entry)) : [config];
+          return held.includes(entry) ? heldBack(config, entry.earlier) : [config];
         }),
       );
     this.merged.set(key, merger);
@@ -63,7 +62,9 @@ export class ConfigSet {
  */
 function heldBack(config: AcmsConfig, earlier: AcmsConfig | undefined): AcmsConfig[] {
   const audited: AcmsConfig = { ...config, mode: 'audit' };
-  return earlier ? [audited, { ...earlier, mode: 'audit', priority: earlier.priority - 0.5 }] : [audited];
+  if (!earlier) return [audited];
+  const name = `the earlier spec of ${earlier.name}`;
+  return [audited, { ...earlier, name, mode: 'audit', priority: earlier.priority - 0.5 }];
 }
 
 export function sameAssignment(a: Assignment, b: Assignment): boolean {

@@ -1,7 +1,7 @@
 import { messageOf } from '../model/errors.js';
 import type { LeaderContext } from './context.js';
 import { DriftReports } from './drift-reports.js';
-import { sameSpec, type ConfigEntry, type NodeEntry } from './entries.js';
+import { concerns, sameInputs, type ConfigEntry, type NodeEntry } from './entries.js';
 import type { Inventory, InventoryListener } from './inventory.js';
 import { EventRecorder } from './kube/events.js';
 import { NODES } from './kube/objects.js';
@@ -68,13 +68,12 @@ export class Controller implements InventoryListener {
 
   nodeChanged(before: NodeEntry | undefined, after: NodeEntry | undefined): void {
     if (before && before.uid !== after?.uid) this.nodePass.forget(before.uid);
-    const ours = [before, after].flatMap((node) => (node && this.isOurs(node) ? node : []));
-    if (!before || !after || !sameInputs(before, after)) this.defer(ours);
-    else if (
-      ours.length > 0 &&
-      (before.request !== after.request || before.status.shard !== after.status.shard)
-    )
-      this.queue.add(after.key);
+    if (!before || !after || !sameInputs(before, after)) {
+      this.defer([before, after].flatMap((node) => (node && this.isOurs(node) ? node : [])));
+      return;
+    }
+    const due = before.request !== after.request || before.status.shard !== after.status.shard;
+    if (due && this.isOurs(after)) this.queue.add(after.key);
   }
 
   configChanged(before: ConfigEntry | undefined, after: ConfigEntry | undefined): void {
@@ -83,8 +82,9 @@ export class Controller implements InventoryListener {
       return;
     }
     const asked = before.request !== after.request;
-    for (const { key, name } of this.ownNodesOf(after)) {
-      if (asked || holdsBack(before, name) !== holdsBack(after, name)) this.queue.add(key);
+    for (const node of this.ownNodesOf(before)) {
+      const moved = holdsBack(before, node.name) !== holdsBack(after, node.name) || !concerns(after, node);
+      if (asked || moved) this.queue.add(node.key);
     }
   }
 
@@ -137,9 +137,4 @@ export class Controller implements InventoryListener {
       return { result: 'failed' };
     }
   }
-}
-
-/** A change of status alone, which is what each pass causes, needs no pass. */
-function sameInputs(a: NodeEntry, b: NodeEntry): boolean {
-  return sameSpec(a, b) && a.labelsDigest === b.labelsDigest && a.deleting === b.deleting;
 }

@@ -4,7 +4,7 @@ import { parseResource } from '../manifests/resource.js';
 import type { AcmsConfig } from '../model/config.js';
 import { dataOf, type Data } from '../model/data.js';
 import { API_VERSION, type AcmsNode, type Labels, type Named } from '../model/node.js';
-import type { Selector } from '../model/selector.js';
+import { matches, type Selector } from '../model/selector.js';
 import { CONFIGS, keyOf, shapes, type KubeObject } from './kube/objects.js';
 import { COMMIT_ANNOTATION, RECONCILE_ANNOTATION, RESUME_ANNOTATION } from './names.js';
 import { configStatusSchema, nodeStatusSchema } from './status-schema.js';
@@ -45,6 +45,8 @@ export interface ConfigEntry extends Entry {
   readonly commit: string | undefined;
   readonly status: ConfigStatus;
   readonly admitted: ReadonlySet<string>;
+  /** While a rollout is under way: the config as it was when the last one completed. */
+  readonly earlier: AcmsConfig | undefined;
 }
 
 const isNodeStatus = shapes.compile<NodeStatus>(nodeStatusSchema);
@@ -80,18 +82,28 @@ export function readConfig(object: KubeObject, before: ConfigEntry | undefined):
     commit: object.metadata.annotations?.[COMMIT_ANNOTATION],
     status,
     admitted: new Set(rollout?.admitted),
+    earlier: rollout?.phase === 'Complete' ? undefined : completedConfig(entry, status),
   };
 }
 
-/** The config as it was when its last rollout completed. */
-export function completedConfig({ name, namespace, status }: ConfigEntry): AcmsConfig | undefined {
-  const spec = status.rollout?.completedSpec;
+/** A node that a new selector leaves out is part of the rollout too: other configs are about to take it over. */
+export function concerns({ selector, earlier }: ConfigEntry, node: NodeEntry): boolean {
+  return matches(selector, node) || (earlier !== undefined && matches(earlier.selector, node));
+}
+
+function completedConfig({ name, namespace }: Named, { rollout }: ConfigStatus): AcmsConfig | undefined {
+  const spec = rollout?.completedSpec;
   if (!spec) return undefined;
   return parseConfig({ apiVersion: API_VERSION, kind: CONFIGS.kind, metadata: { name, namespace }, spec })
     .parsed.value;
 }
 
-export function sameSpec(a: Entry, b: Entry): boolean {
+/** A change of status alone, which is what each pass causes, leaves these the same. */
+export function sameInputs(a: NodeEntry, b: NodeEntry): boolean {
+  return sameSpec(a, b) && a.labelsDigest === b.labelsDigest && a.deleting === b.deleting;
+}
+
+function sameSpec(a: Entry, b: Entry): boolean {
   return a.uid === b.uid && a.generation === b.generation;
 }
 

@@ -1,7 +1,7 @@
 import { matches } from '../model/selector.js';
 import { ConfigSet, type Assignment } from './assignment.js';
 import type { Context } from './context.js';
-import { readConfig, readNode, type ConfigEntry, type Entry, type NodeEntry } from './entries.js';
+import { concerns, readConfig, readNode, type ConfigEntry, type Entry, type NodeEntry } from './entries.js';
 import { Cache } from './kube/cache.js';
 import { CONFIGS, NODES } from './kube/objects.js';
 
@@ -85,8 +85,10 @@ export class Inventory {
     return !node.deleting && (!shard || node.status.shard === shard.name);
   }
 
-  selectedBy({ namespace, selector }: ConfigEntry): NodeEntry[] {
-    return [...this.nodeIndex.in(namespace)].filter((node) => !node.deleting && matches(selector, node));
+  selectedBy(config: ConfigEntry): NodeEntry[] {
+    return [...this.nodeIndex.in(config.namespace)].filter(
+      (node) => !node.deleting && concerns(config, node),
+    );
   }
 
   configsIn(namespace: string): Iterable<ConfigEntry> {

@@ -94,6 +94,13 @@ function advance(
   // Completing lets every node in, later ones too, so it needs some node to have shown that the spec is good.
   const isGood = ({ state }: Member): boolean => state !== 'Failed';
   const proven = members.some((member) => isGood(member) && isAdmitted(member.node)) || members.every(isGood);
-  const done = members.length > 0 && proven && members.every(({ state }) => state !== 'Pending');
+  // For the same reason, the nodes that were passed over must not be more than one batch.
+  const passedOver = members.filter((member) => !isGood(member) && !isAdmitted(member.node));
+  const [batch] = wavesOf(
+    members.map(({ node }) => node),
+    { ...policy, canary: 0, canarySelector: undefined },
+  );
+  const fewLeft = batch !== undefined && passedOver.length <= batch.nodes.length;
+  const done = proven && fewLeft && members.every(({ state }) => state !== 'Pending');
   return done ? { ...rollout, phase: 'Complete', admitted: undefined, completedSpec: config.spec } : rollout;
 }

@@ -96,7 +96,7 @@ export const nodeStatusSchema = status('What the operator last found on the node
 
 export const configStatusSchema = status('How the selected nodes stand, over all shards.', {
   selected: count(
-    'Nodes that the selector matches: inSync + drifted + failed + pending + waiting + suspended.',
+    'Nodes that the selector matches, or matched before a rollout that is under way: inSync + drifted + failed + pending + waiting + suspended.',
   ),
   inSync: count('Nodes that have every value of this config, or lack only a restart.'),
   drifted: count('Nodes that differ and are not being written to, as in audit mode.'),

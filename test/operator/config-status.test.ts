@@ -74,6 +74,8 @@ describe('a rollout', () => {
     ['does not complete before any node exists', staged, '', 'Progressing', ''],
     ['does not complete while the fleet is down', staged, 'FFI', 'Progressing', ''],
     ['is not held up by a node that was down all along', staged, 'WF IF', 'Complete', ''],
+    ['does not complete while more than a batch is down', staged, 'WFFF IFFF', 'Progressing', 'a'],
+    ['takes those nodes by batches when they are back', staged, 'WFFF IFFF IWWW', 'Progressing', 'abc'],
     ['finds another canary when the first is suspended', staged, 'WWW SWW', 'Progressing', 'ab'],
     ['halts if that canary fails', tolerant, 'WWW SWW SFW', 'Halted', 'ab'],
   ])('%s', (_, policy, steps, phase, admitted) => {

@@ -1875,8 +1875,8 @@ spec:
                   type: integer
                   minimum: 0
                   description: >-
-                    Nodes that the selector matches: inSync + drifted + failed + pending + waiting +
-                    suspended.
+                    Nodes that the selector matches, or matched before a rollout that is under way: inSync +
+                    drifted + failed + pending + waiting + suspended.
                 inSync:
                   type: integer
                   minimum: 0
