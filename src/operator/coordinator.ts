@@ -3,13 +3,13 @@ import { pause } from './clock.js';
 import { conditionOf } from './conditions.js';
 import { configNotices, configStatus } from './config-status.js';
 import type { LeaderContext } from './context.js';
-import type { ConfigEntry, Entry } from './entries.js';
+import { concerns, sameInputs, type ConfigEntry, type NodeEntry } from './entries.js';
 import type { Inventory, InventoryListener } from './inventory.js';
 import { CONFLICT, NOT_FOUND, unlessRefused } from './kube/api.js';
 import { EventRecorder } from './kube/events.js';
-import { CONFIGS } from './kube/objects.js';
+import { CONFIGS, keyOf } from './kube/objects.js';
 import { statusPatch } from './kube/status-patch.js';
-import { memberOf } from './members.js';
+import { memberOf, type Present } from './members.js';
 import { WorkQueue, type PassEnd } from './queue.js';
 import { ShardRoster } from './shard-roster.js';
 import type { ConfigStatus } from './status.js';
@@ -65,9 +65,12 @@ export class Coordinator implements InventoryListener {
     await this.events.flush();
   }
 
-  nodeChanged(before: Entry | undefined, after: Entry | undefined): void {
+  nodeChanged(before: NodeEntry | undefined, after: NodeEntry | undefined): void {
     const node = after ?? before;
-    if (node) this.stirred.add(node.namespace);
+    if (!node) return;
+    if (!before || !sameInputs(before, node))
+      this.recountReady(node.namespace, (config) => concerns(config, node));
+    this.stirred.add(node.namespace);
     this.cancelGathering ??= this.context.clock.after(GATHER_MS, () => {
       this.cancelGathering = undefined;
       for (const namespace of this.stirred) {
@@ -77,13 +80,22 @@ export class Coordinator implements InventoryListener {
     });
   }
 
-  configChanged(before: Entry | undefined, after: Entry | undefined): void {
+  configChanged(before: ConfigEntry | undefined, after: ConfigEntry | undefined): void {
     const config = after ?? before;
     if (config) this.queue.add(config.key);
+    if (before && before.revision !== after?.revision) this.recountReady(before.namespace, () => true);
   }
 
   becameCurrent(): void {
     this.queueAll();
+  }
+
+  /** Without gathering: `kubectl wait` follows `kubectl apply` at once, and must not find a Ready from before. */
+  private recountReady(namespace: string, affected: (config: ConfigEntry) => boolean): void {
+    for (const config of this.inventory.configsIn(namespace)) {
+      if (conditionOf(config.status, 'Ready')?.status === 'True' && affected(config))
+        this.queue.add(config.key);
+    }
   }
 
   private queueAll(): void {
@@ -101,7 +113,12 @@ export class Coordinator implements InventoryListener {
 
     const nodes = this.inventory.selectedBy(config);
     await this.roster.learn(nodes.map(({ status }) => status.shard));
-    const members = nodes.map((node) => memberOf(config, node, (shard) => this.roster.isRunning(shard)));
+    const present: Present = {
+      isRunning: (shard) => this.roster.isRunning(shard),
+      revisionOf: (name) =>
+        this.inventory.configs.get(keyOf({ namespace: config.namespace, name }))?.revision,
+    };
+    const members = nodes.map((node) => memberOf(config, node, present));
     const status = configStatus(config, members, clock.now());
     if (canonicalJson(status) === canonicalJson(config.status)) return { result: 'done' };
 

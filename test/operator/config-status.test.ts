@@ -135,11 +135,20 @@ describe("a config's status", () => {
       'is about another revision',
       { configs: [{ name: 'baseline', revision: 'old', state: 'InSync' }] },
     ],
+    [
+      'Pending',
+      'is also about a config that is gone',
+      { configs: ['baseline', 'gone'].map((name) => ({ name, revision: 'uid.1.0', state: 'InSync' })) },
+    ],
     ['Pending', 'comes from a shard that has stopped', { shard: 'stopped' }],
   ])('counts a node as %s if its status %s', (state, _, change) => {
     const [config, node] = [configWith(undefined), nodeNamed('a')];
     const configs = [{ name: 'baseline', revision: config.revision, state: 'InSync' }];
     const status = { observedGeneration: 1, observedLabels: node.labelsDigest, configs, ...change };
-    expect(memberOf(config, { ...node, status }, (shard) => shard === undefined).state).toBe(state);
+    const present = {
+      isRunning: (shard) => shard === undefined,
+      revisionOf: (name) => ({ baseline: config.revision })[name],
+    };
+    expect(memberOf(config, { ...node, status }, present).state).toBe(state);
   });
 });
