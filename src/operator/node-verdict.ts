@@ -2,6 +2,7 @@ import { stateOf, type Finding } from '../model/report.js';
 import { count } from '../model/text.js';
 import type { Assignment } from './assignment.js';
 import type { Verdict } from './conditions.js';
+import { isDrift } from './config-drift.js';
 import { RECONCILE_ANNOTATION } from './names.js';
 import type { Backoff, Standing } from './status.js';
 import { someOf } from './text.js';
@@ -15,10 +16,6 @@ export const NO_SHARD: Verdict = {
   message:
     "The node has left its shard, and no other has taken it up. Check its labels and the shards' selectors.",
 };
-
-export function isDrift(finding: Finding): boolean {
-  return stateOf([finding]) === 'Drifted';
-}
 
 /** Such as `stored traps acc/ORDERS/exists min`. */
 export function placeOf({
@@ -104,7 +101,7 @@ function failureVerdict({ attempts, retryTime, message }: Backoff): Verdict {
 
 export function standingWith(
   config: string,
-  { remaining, waitingFor }: Visit,
+  { remaining, waitingFor, driftedFrom }: Visit,
   backoff: Backoff | undefined,
 ): Standing {
   if (backoff || remaining.refusals.length > 0) return 'Failed';
@@ -112,5 +109,6 @@ export function standingWith(
   const state = stateOf(
     remaining.findings.filter(({ type, source }) => type === 'Unread' || source === config),
   );
-  return state === 'Unknown' ? 'Failed' : state;
+  if (state === 'Unknown') return 'Failed';
+  return driftedFrom.includes(config) ? 'Drifted' : state;
 }

@@ -6,6 +6,7 @@ import { offlinePlan, planFor } from '../reconcile/planner.js';
 import { expressible, reconcileNode } from '../reconcile/reconcile.js';
 import type { ApplyStatus, NodeResult } from '../reconcile/results.js';
 import { commitOf, type Assignment } from './assignment.js';
+import { driftedFrom } from './config-drift.js';
 import type { LeaderContext } from './context.js';
 import type { ConfigEntry } from './entries.js';
 import type { Term } from './kube/election.js';
@@ -17,6 +18,8 @@ export interface Visit {
   readonly result?: NodeResult;
   /** The configs that have something to write once their rollout reaches the node. */
   readonly waitingFor: readonly string[];
+  /** The configs that ask for something that the node lacks. */
+  readonly driftedFrom: readonly string[];
   /** Left out if the node was not contacted. */
   readonly reachable?: boolean;
 }
@@ -38,15 +41,17 @@ export async function visit(
       const writing = { journal: fenced(journal, term), undo: true, mayWrite };
       return reconcileNode(node, desired, session, { ...writing, maxDeletes, signal: term.signal });
     });
-    if (offlinePlan(node, desired)) return { remaining: after, waitingFor: [] };
+    if (offlinePlan(node, desired)) return { remaining: after, waitingFor: [], driftedFrom: [] };
 
     const planHolding = (configs: readonly ConfigEntry[]): NodePlan =>
       expressible(planFor(node, assignment.desired(node, configs), observed, { maxDeletes }), session);
     const waits = (config: ConfigEntry): boolean =>
       planHolding(held.filter((other) => other !== config)).writes.length > 0;
     const reads = after.targets.map((target) => observed.get(target));
+    const remaining = held.length > 0 ? planHolding([]) : after;
     return {
-      remaining: held.length > 0 ? planHolding([]) : after,
+      remaining,
+      driftedFrom: driftedFrom(assignment.desired(node, []).configs, remaining, observed),
       result: TRIED.includes(result.status) ? result : undefined,
       waitingFor: held.filter(waits).map(({ name }) => name),
       reachable: !reads.some((read) => read.kind === 'unread' && read.unreachable),

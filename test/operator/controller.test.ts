@@ -102,6 +102,20 @@ describe('the controller', () => {
     expect(writesTo(node)).toHaveLength(written);
   });
 
+  it.each([
+    ['a value', { parameters: { max_logins: 30 } }],
+    ['a row', { traps }],
+    ['an empty table', { prune: ['traps'] }],
+  ])('counts a node as drifted for every config that asks for %s that it lacks', async (_, wish) => {
+    const rig = await startRig(1);
+    const audit = { mode: 'audit', scope: 'active' };
+    rig.apply(...['one', 'two'].map((name) => configOf(name, { ...audit, ...wish })));
+    rig.apply(configOf('met', { ...audit, interfaces: { rpc: 'enabled' } }));
+    rig.start();
+    for (const name of ['one', 'two']) await rig.configIs(name, 'Ready=False/Drifted');
+    await rig.configIs('met', READY);
+  });
+
   it('begins no apply once it has been asked to stop', async () => {
     const rig = await startRig(1);
     rig.apply(logins(30));
