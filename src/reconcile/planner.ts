@@ -7,6 +7,7 @@ import { basisOf } from './basis.js';
 import { diffTable, type Difference } from './diff.js';
 import { Interpreter } from './findings.js';
 import { accountConflicts, filterConflicts, tooManyDeletes, unsafeValues } from './guards.js';
+import { lockouts } from './lockout.js';
 import { distinctTargets, type Observed } from './observe.js';
 import type { NodePlan } from './plan.js';
 import type { Write } from './port.js';
@@ -56,6 +57,7 @@ export function planFor(
     ...filterConflicts(desired, observed),
     ...accountConflicts(desired, observed, writes),
     ...unsafeValues(writes, observed),
+    ...lockouts(writes, observed),
     ...tooManyDeletes(writes, options.maxDeletes),
   ];
   const basis = options.auditOnly ? [] : basisOf(desired, observed, writes);

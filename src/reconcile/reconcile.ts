@@ -5,6 +5,7 @@ import type { Target } from '../model/table.js';
 import { applyPlan, unsent, type ApplyOptions } from './apply.js';
 import { departuresFrom } from './basis.js';
 import { accountTargets, unsafeValues } from './guards.js';
+import { lockoutTargets } from './lockout.js';
 import { Observed, distinctTargets, observe } from './observe.js';
 import type { NodePlan } from './plan.js';
 import { offlinePlan, planFor, refused, type PlanOptions } from './planner.js';
@@ -38,7 +39,8 @@ export async function planNode(
 ): Promise<NodePlan> {
   const offline = offlinePlan(node, desired);
   if (offline) return offline;
-  await observe(session, withAccounts(desired.tables), options.signal, observed);
+  const targets = withAccounts([...desired.tables, ...lockoutTargets(desired)]);
+  await observe(session, targets, options.signal, observed);
   return expressible(planFor(node, desired, observed, options), session);
 }
 

@@ -379,6 +379,16 @@ describe.each(BOTH_IDLS)('with %s', (_, idl) => {
     expect((await plan([audit, pruning([{ entity: '*' }])])).writes).toEqual([]);
   });
 
+  it('never leaves the only login to SNMP', async () => {
+    const { plan, apply } = await start();
+    const refusals = async (spec) => (await plan(spec)).refusals.map(({ message }) => message);
+    const [one, snmp] = [{ parameters: { max_logins: 1 } }, { interfaces: { snmp: 'enabled' } }];
+    const cut = [expect.stringContaining('would cut off our own access')];
+    expect([await refusals(one), await refusals({ ...one, ...snmp })]).toEqual([[], cut]);
+    await apply(snmp);
+    expect(await refusals(one)).toEqual(cut);
+  });
+
   it('does not call an interface in sync that is enabled and yet stopped', async () => {
     const engine = await start();
     await converges(engine, { scope: 'active', interfaces: { snmp: 'enabled' } }, ['active set interfaces']);
