@@ -1,15 +1,15 @@
 /** What `apply` and `rollback` share: consent, the journal, waves and the result. */
 import type { FleetPlan } from '../history/saved-plan.js';
 import { openJournal } from '../history/writer.js';
-import type { RolloutPolicy } from '../model/config.js';
 import { InputError } from '../model/errors.js';
 import { API_VERSION } from '../model/node.js';
+import { NAME_LABEL, matches } from '../model/selector.js';
 import { count } from '../model/text.js';
 import { applyPlan, type ApplyOptions } from '../reconcile/apply.js';
 import { Observed } from '../reconcile/observe.js';
 import { isIncomplete } from '../reconcile/plan.js';
 import { applyEarlierPlan, reconcileNode } from '../reconcile/reconcile.js';
-import { applyInWaves, type Applied } from '../reconcile/staged.js';
+import { applyInWaves, type Applied, type FleetRollout } from '../reconcile/staged.js';
 import { planText } from '../report/plan-text.js';
 import { resultsText } from '../report/results-text.js';
 import { structured } from '../report/structured.js';
@@ -37,11 +37,20 @@ export function requireConsent({ yes }: WritingFlags, terminal: Terminal): void 
     throw new InputError('there is no terminal to ask on; pass --yes to write without asking');
 }
 
+/** A slip in the selector must not make a canary of whichever production node comes first. */
+function requireCanary({ canary }: WritingFlags, { nodes }: FleetPlan): void {
+  if (typeof canary !== 'object' || nodes.length === 0 || nodes.some(({ node }) => matches(canary, node)))
+    return;
+  throw new InputError(
+    `--canary matches none of the ${count(nodes.length, 'node')}, so nothing was written; check its labels, or name a node as ${NAME_LABEL}=NAME`,
+  );
+}
+
 /** Flags override the manifests' rollout, one by one. */
 export function rolloutFrom(
   { canary, batchSize, maxFailures }: WritingFlags,
-  declared?: RolloutPolicy,
-): RolloutPolicy | undefined {
+  declared?: FleetRollout,
+): FleetRollout | undefined {
   if ([canary, batchSize, maxFailures].every((flag) => flag === undefined)) return declared;
   const first =
     typeof canary === 'object' ? { canarySelector: canary } : canary === undefined ? declared : { canary };
@@ -68,6 +77,7 @@ export async function applyAtOnce(fleet: Fleet, origin: Origin, run: Run): Promi
 export async function applyPlanned(plan: FleetPlan, origin: Origin, run: Run): Promise<void> {
   const { flags, terminal, open } = run;
   try {
+    requireCanary(flags, plan);
     if (!(await confirmed(plan, run))) {
       terminal.err('Nothing was written.');
       terminal.exit(1);

@@ -1,8 +1,8 @@
 /** Plans a whole fleet, and shows or saves the result. */
 import type { FleetPlan } from '../history/saved-plan.js';
-import { byName } from '../model/node.js';
-import { isIncomplete, type NodePlan } from '../reconcile/plan.js';
+import { isIncomplete } from '../reconcile/plan.js';
 import { planNode } from '../reconcile/reconcile.js';
+import { declaredRollout } from '../reconcile/staged.js';
 import { planText } from '../report/plan-text.js';
 import type { Fleet, OpenFleet } from './fleet.js';
 import type { Terminal } from './terminal.js';
@@ -25,20 +25,7 @@ export async function planFleet(
     if (hold && plan.writes.length > 0) open.sessions.hold(node);
     return plan;
   });
-  return { takenAt, commit: await commit, rollout: rolloutFor(fleet, nodes), nodes };
-}
-
-/** The rollout of the highest-priority config that has one and asks for a write. */
-function rolloutFor({ configs }: Fleet, plans: readonly NodePlan[]): FleetPlan['rollout'] {
-  const staged = configs
-    .filter(({ rollout }) => rollout)
-    .sort((a, b) => b.priority - a.priority || byName(a, b));
-  return staged.find(({ name, namespace }) =>
-    plans.some(
-      ({ node, writes }) =>
-        node.namespace === namespace && writes.some(({ sources }) => sources.includes(name)),
-    ),
-  )?.rollout;
+  return { takenAt, commit: await commit, rollout: declaredRollout(fleet.configs, nodes), nodes };
 }
 
 interface ShowFlags {

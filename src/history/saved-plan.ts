@@ -1,6 +1,5 @@
 /** A plan as a file: what `plan --out` writes and `apply --plan` reads. It holds no secret. */
 import { TABLES } from '../model/catalogue/index.js';
-import type { RolloutPolicy } from '../model/config.js';
 import { dataOf } from '../model/data.js';
 import { InputError } from '../model/errors.js';
 import { API_VERSION, displayName } from '../model/node.js';
@@ -11,6 +10,7 @@ import { MIB, readText } from '../model/text.js';
 import { acceptable } from '../model/values.js';
 import type { NodePlan } from '../reconcile/plan.js';
 import type { Write } from '../reconcile/port.js';
+import type { FleetRollout } from '../reconcile/staged.js';
 import { NODE_PLAN, ROLLOUT, TEXT, array, complaintOf, guard, record } from './shapes.js';
 
 export const PLAN_VERSION = 1;
@@ -19,7 +19,7 @@ export const MAX_PLAN_BYTES = 256 * MIB;
 export interface FleetPlan {
   readonly takenAt: string;
   readonly commit?: string;
-  readonly rollout?: RolloutPolicy;
+  readonly rollout?: FleetRollout;
   /** The run that this plan reverses. Its values are a node's own, so they need not be in our ranges. */
   readonly rollbackOf?: string;
   readonly nodes: readonly NodePlan[];

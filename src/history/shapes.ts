@@ -87,6 +87,7 @@ export const ROLLOUT = record(
   { maxFailures: AMOUNT },
   {
     canary: AMOUNT,
+    canaries: array(TEXT),
     batchSize: AMOUNT,
     canarySelector: array(record({ key: TEXT, operator: { enum: OPERATORS }, values: array(TEXT) })),
   },

@@ -20,18 +20,27 @@ function nodesIn(amount: Amount, total: number, round: (share: number) => number
   return typeof amount === 'number' ? amount : round((parseInt(amount, 10) * total) / 100);
 }
 
+type Member = Pick<AcmsNode, 'name' | 'namespace' | 'labels'>;
+
 /** In the order of names. If a canary selector matches none of the nodes, the first node stands in. */
-export function wavesOf<Node extends Pick<AcmsNode, 'name' | 'namespace' | 'labels'>>(
+export function canariesOf<Node extends Member>(
   nodes: readonly Node[],
-  { canary = 0, canarySelector, batchSize = '100%' }: RolloutPolicy,
-): Wave<Node>[] {
+  { canary = 0, canarySelector }: RolloutPolicy,
+): Node[] {
   const sorted = nodes.toSorted(byName);
   const chosen = canarySelector && sorted.filter((node) => matches(canarySelector, node));
-  const first = chosen?.length
-    ? chosen
-    : sorted.slice(0, chosen ? 1 : nodesIn(canary, nodes.length, Math.ceil));
+  return chosen?.length ? chosen : sorted.slice(0, chosen ? 1 : nodesIn(canary, nodes.length, Math.ceil));
+}
+
+/** The canaries, and then the rest in the order of names. */
+export function wavesOf<Node extends Member>(
+  nodes: readonly Node[],
+  policy: RolloutPolicy,
+  first: readonly Node[] = canariesOf(nodes, policy),
+): Wave<Node>[] {
+  const { batchSize = '100%' } = policy;
   const canaries = new Set(first);
-  const rest = sorted.filter((node) => !canaries.has(node));
+  const rest = nodes.filter((node) => !canaries.has(node)).sort(byName);
   const size = Math.max(1, nodesIn(batchSize, nodes.length, Math.ceil));
   const waves = first.length > 0 ? [{ canary: true, nodes: first }] : [];
   for (let start = 0; start < rest.length; start += size)

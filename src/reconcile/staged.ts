@@ -1,6 +1,6 @@
 /** Applies plans that were made earlier to a fleet, wave by wave. */
-import type { RolloutPolicy } from '../model/config.js';
-import { displayName } from '../model/node.js';
+import type { AcmsConfig, RolloutPolicy } from '../model/config.js';
+import { byName, displayName } from '../model/node.js';
 import type { Finding } from '../model/report.js';
 import { matches } from '../model/selector.js';
 import { unsent } from './apply.js';
@@ -8,11 +8,45 @@ import { changesOf } from './changes.js';
 import { waitingFor } from './findings.js';
 import { isIncomplete, type NodePlan } from './plan.js';
 import type { NodeResult } from './results.js';
-import { haltReason, wavesOf, type Wave } from './rollout.js';
+import { canariesOf, haltReason, wavesOf, type Wave } from './rollout.js';
 
 export interface Applied {
   readonly result: NodeResult;
   readonly after: NodePlan;
+}
+
+export interface FleetRollout extends RolloutPolicy {
+  /** The nodes that go first, by name. Left out, or with none of them in the run, the policy chooses. */
+  readonly canaries?: readonly string[];
+}
+
+/**
+ * The rollout of the highest-priority config that has one and asks for a write. Each such config has its
+ * canaries among the nodes that it changes: a node that gets other writes vouches for nothing.
+ */
+export function declaredRollout(
+  configs: readonly AcmsConfig[],
+  plans: readonly NodePlan[],
+): FleetRollout | undefined {
+  const staged = configs
+    .toSorted((a, b) => b.priority - a.priority || byName(a, b))
+    .flatMap(({ name, namespace, rollout }) => {
+      if (rollout === undefined) return [];
+      const changed = plans.filter(
+        ({ node, writes }) =>
+          node.namespace === namespace && writes.some(({ sources }) => sources.includes(name)),
+      );
+      return changed.length > 0 ? [{ rollout, canaries: canariesAmong(changed, rollout) }] : [];
+    });
+  const canaries = new Set(staged.flatMap((each) => each.canaries));
+  return staged[0] && { ...staged[0].rollout, canaries: [...canaries] };
+}
+
+/** A node that was read only in part would try only part of the change, so it goes first only if all are so. */
+function canariesAmong(plans: readonly NodePlan[], policy: RolloutPolicy): string[] {
+  const whole = plans.filter((plan) => !isIncomplete(plan));
+  const nodes = (whole.length > 0 ? whole : plans).map(({ node }) => node);
+  return canariesOf(nodes, policy).map(displayName);
 }
 
 /** Runs `work` on each plan of a wave, side by side. `apply` sends that plan to its node. */
@@ -24,7 +58,7 @@ export type WaveRunner = (
 /** With no policy there is one wave, and nothing halts it. Results are in the order of `plans`. */
 export async function applyInWaves(
   plans: readonly NodePlan[],
-  policy: RolloutPolicy | undefined,
+  policy: FleetRollout | undefined,
   run: WaveRunner,
 ): Promise<Applied[]> {
   const results = new Map<NodePlan, NodeResult>();
@@ -40,7 +74,12 @@ export async function applyInWaves(
     async (plan, apply) => void results.set(plan, await apply()),
   );
   const members = changing.map((plan) => ({ ...plan.node, plan }));
-  for (const { canary, nodes } of policy ? wavesOf(members, policy) : [{ canary: false, nodes: members }]) {
+  const names = new Set(policy && (policy.canaries ?? canariesAmong(changing, policy)));
+  const named = members.filter((node) => names.has(displayName(node)));
+  const waves = policy
+    ? wavesOf(members, policy, named.length > 0 ? named : undefined)
+    : [{ canary: false, nodes: members }];
+  for (const { canary, nodes } of waves) {
     if (halted() !== undefined) break;
     await run({ canary, nodes: nodes.map(({ plan }) => plan) }, async (plan, apply) => {
       if (halted() !== undefined) return;

@@ -151,6 +151,40 @@ describe('a rollout', () => {
     expect(await rollOut({ rollout: {} }, [0])).toEqual([1, 'failed halted halted halted halted']);
   });
 
+  it('does not start when --canary matches no node', async () => {
+    const site = await startSite(2, ACTIVE, { ssh: false });
+    const { status, stderr } = await site.run('apply', '--yes', '--canary', 'env=stagin');
+    expect([status, stderr, site.writeCounts()]).toEqual([
+      1,
+      expect.stringContaining('--canary matches none'),
+      [0, 0],
+    ]);
+  });
+
+  it.each([{}, { rollout: {}, priority: 1 }])(
+    "has a config's canary among the nodes that it changes, beside another config with %j",
+    async (other) => {
+      const site = await startSite(5, { ...ACTIVE, ...other }, { ssh: false });
+      const [bad, plan] = [join(site.folder, 'bad.json'), join(site.folder, 'plan.json')];
+      const nodeSelector = { matchLabels: { shard: 'b' } };
+      const errorFilters = [{ name: 'NO-E-SUCH' }];
+      writeFileSync(bad, JSON.stringify(configDocument({ nodeSelector, rollout: {}, errorFilters }, 'bad')));
+      await site.run('plan', '-f', bad, '--out', plan);
+      const result = await site.bare('apply', '--plan', plan, '--yes', '-o', 'json');
+      expect(statuses(result).slice(1).join(' ')).toBe('failed halted halted halted');
+    },
+  );
+
+  it('takes no canary that would try only part of the change', async () => {
+    const site = await startSite(3, { ...ACTIVE, errorFilters: [{ name: 'NO-E-SUCH' }] }, { ssh: false });
+    site.nodes[0].stop('acms');
+    expect(statuses(await site.run('apply', '--yes', '-o', 'json', '--canary', '1'))).toEqual([
+      'halted',
+      'failed',
+      'halted',
+    ]);
+  });
+
   it('is not imposed: without one, a failure holds up no other node', async () => {
     expect(await rollOut({}, [0])).toEqual([1, 'failed applied applied applied applied']);
   });
