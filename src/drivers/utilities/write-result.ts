@@ -1,10 +1,10 @@
 /** What became of a write, from what its command printed. */
 import type { CommandResult } from '../../dcl/shell.js';
 import { TABLES } from '../../model/catalogue/index.js';
-import { fieldOf } from '../../model/table.js';
+import { fieldOf, type Values } from '../../model/table.js';
 import type { Write, WriteResult } from '../../reconcile/port.js';
-import { complaintIn, explain } from './complaints.js';
-import { qualifierName } from './qualifiers.js';
+import { complaintIn, explain, type Complaint } from './complaints.js';
+import { qualifierName, utilityFor } from './qualifiers.js';
 
 /** Messages that give no cause, and so do not show that the node left everything as it was. */
 const VAGUE = ['FAIL', 'WARN', 'INTERNALERR'];
@@ -14,25 +14,36 @@ export function writeResult(write: Write, { output, status }: CommandResult): Wr
   if (!complaint.failed) return { kind: 'accepted' };
   const reason = explain(complaint, rightsFor(write));
 
+  const fields = Object.keys(write.values);
+  const refused = refusedFields(write, complaint);
+  const named = Object.keys(refused).length;
+
   // WARN is how the Remote Manager says that it took some of the fields.
   if (complaint.idents.includes('WARN')) {
-    const fields = Object.keys(write.values);
-    const refused = fields.flatMap((field) => {
-      const names = [field.toUpperCase(), qualifierName(write.table, field)];
-      const about = complaint.failures.find(({ line }) =>
-        line
-          .toUpperCase()
-          .split(/\W+/)
-          .some((word) => names.includes(word)),
-      );
-      return about === undefined ? [] : [[field, about.line] as const];
-    });
-    if (refused.length === 0) return { kind: 'unknown', reason };
-    if (refused.length < fields.length)
-      return { kind: 'partial', reason, refused: Object.fromEntries(refused) };
+    if (named === 0) return { kind: 'unknown', reason };
+    if (named < fields.length) return { kind: 'partial', reason, refused };
   }
-  const hasCause = complaint.failures.some(({ ident }) => !VAGUE.includes(ident));
-  return { kind: hasCause ? 'refused' : 'unknown', reason };
+  if (complaint.failures.every(({ ident }) => VAGUE.includes(ident))) return { kind: 'unknown', reason };
+  // ACMSCFG has no WARN. It can refuse one value and keep the others, and only a read shows whether it did.
+  const mayKeepSome = utilityFor(write) === 'ACMSCFG' && write.action === 'set' && !complaint.barsAll;
+  return mayKeepSome && fields.length > 1
+    ? { kind: 'partial', reason, refused }
+    : { kind: 'refused', reason };
+}
+
+/** The fields that a failure message names, each with that message. */
+function refusedFields({ table, values }: Write, { failures }: Complaint): Values {
+  const entries = Object.keys(values).flatMap((field) => {
+    const names = [field.toUpperCase(), qualifierName(table, field)];
+    const about = failures.find(({ line }) =>
+      line
+        .toUpperCase()
+        .split(/\W+/)
+        .some((word) => names.includes(word)),
+    );
+    return about === undefined ? [] : [[field, about.line] as const];
+  });
+  return Object.fromEntries(entries);
 }
 
 function rightsFor({ table, values }: Write): string {

@@ -54,6 +54,14 @@ it('never lets ACMSCFG create a missing file, and ACMSMGR still works', async ()
   expect(served.terminal.connections).toBe(1);
 });
 
+it('does not claim that nothing was written when ACMSCFG refuses one value of several', async () => {
+  const { drivers, stored } = await start();
+  const write = { ...SET_LOGINS, layer: 'stored', values: { max_logins: '30', rpc_priority: '11' } };
+  const result = await drivers.acmscfg.write(write, signal);
+  expect(result).toMatchObject({ kind: 'partial', refused: { rpc_priority: expect.any(String) } });
+  expect((await stored('parameters')).rows[0].values).toMatchObject({ max_logins: '30', rpc_priority: '5' });
+});
+
 it('logs in to the Remote Manager once where proxies are off, and logs out', async () => {
   const { node, drivers, exchanges, active } = await start({ acmsmgr: { access: 'login' } });
   node.access.proxy = false;
