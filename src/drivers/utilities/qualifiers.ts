@@ -1,7 +1,9 @@
 /** What ACMSCFG and ACMSMGR call the catalogue's tables and fields. */
 import { needsAcmscfg, type TableName, type Target } from '../../model/table.js';
 
-export type Utility = 'ACMSCFG' | 'ACMSMGR';
+export const UTILITIES = ['ACMSCFG', 'ACMSMGR'] as const;
+
+export type Utility = (typeof UTILITIES)[number];
 
 /** The command procedure that defines both utilities' symbols. */
 export const DEFINE_UTILITIES = '@SYS$STARTUP:ACMS$MGMT_ENV.COM';

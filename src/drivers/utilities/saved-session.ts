@@ -44,6 +44,13 @@ function readSaved(screens: readonly Located[], target: Target, warn?: (message:
       reason: `both ${other.file}:${other.line} and ${place} show it; keep only the later one`,
     };
   }
+  const nodes = new Set(screens.flatMap((each) => each.nodes));
+  if (screen.utility === 'ACMSMGR' && nodes.size > 1) {
+    return {
+      kind: 'unread',
+      reason: `${place}: the screens are of ${[...nodes].join(' and ')}; keep only this node's`,
+    };
+  }
   if (screen.changedAt !== undefined) {
     return {
       kind: 'unread',

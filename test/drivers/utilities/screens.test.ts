@@ -1,5 +1,6 @@
 // Screens in the layouts that HP's guide describes, with single blanks wherever it gives no widths.
 import { describe, expect, it } from 'vitest';
+import { savedSession } from '../../../src/drivers/utilities/saved-session.js';
 import { readScreen } from '../../../src/drivers/utilities/screens/index.js';
 import { splitLog } from '../../../src/drivers/utilities/screens/log.js';
 
@@ -102,6 +103,10 @@ describe('reading a screen', () => {
     expect(mgr('errorFilters', FILTERS).rows.map(({ key }) => key)).toEqual(['%X0000000C', '%X00000870']);
   });
 
+  it('reads filters with no ruler under their heading', () => {
+    expect(mgr('errorFilters', FILTERS.replace(/^---.*\n/m, ''))).toEqual(mgr('errorFilters', FILTERS));
+  });
+
   it('reads both layers of a process, and no setting from its RUNTIME section', () => {
     const active = { tsc_username: 'TERMINALS', max_logins: '90', min_cpis: '1', astlm: '300' };
     expect(mgr('tsc', TSC).rows).toEqual([{ key: '', id: {}, values: active, account: 'TERMINALS' }]);
@@ -177,5 +182,16 @@ describe('splitting a saved log', () => {
   it('notes that a later command changed the table', () => {
     const log = `$ ACMSCFG SHOW TRAP\n${TRAPS}$ ACMSCFG SHOW INT\n${INTERFACES}$ ACMSCFG DEL TRAP/ENT=EXC\n`;
     expect(splitLog(log).map(({ changedAt }) => changedAt)).toEqual([12, undefined]);
+  });
+
+  it.each(['CFG', 'MCR ACMS$MGMT_CONFIG_CMD'])('notes a change that was made as %s too', (name) => {
+    const [screen] = splitLog(`$ ACMSCFG SHOW TRAP\n${TRAPS}$ ${name} DEL TRAP/ENT=EXC\n`);
+    expect(screen.changedAt).toBe(6);
+  });
+
+  it("plans nothing from a log that holds two nodes' screens", async () => {
+    const target = { table: 'tsc', layer: 'stored' };
+    const session = savedSession([{ file: 'a.log', text: TSC + TSC.replaceAll('ALPHA', 'GAMMA') }]);
+    expect(await session.driver(target).read(target)).toEqual(unread(/of ALPHA and GAMMA/));
   });
 });

@@ -7,6 +7,8 @@ export interface Layout {
   readonly heading: RegExp;
   /** Matches the start of a row, after any node name. */
   readonly rowStart: RegExp;
+  /** The heading is one line, and the rows can follow it with no ruler. */
+  readonly rulerOptional?: boolean;
 }
 
 export interface ColumnRow extends Line {
@@ -20,19 +22,20 @@ export interface Columns {
   readonly widths: readonly number[];
 }
 
-export function readColumns(screen: Screen, { heading, rowStart }: Layout): Columns {
+export function readColumns(screen: Screen, { heading, rowStart, rulerOptional }: Layout): Columns {
   const skipped = screen.utility === 'ACMSMGR' ? 1 : 0;
   const startsRow = (text: string): boolean =>
     rowStart.test(text.trim().split(/\s+/).slice(skipped).join(' '));
   const lines = logicalLines(screen, startsRow).filter(({ text }) => parseMessage(text) === undefined);
-  const rulerAt = lines.findIndex(({ text }) => isRuler(text));
-  const ruler = lines[rulerAt];
-  const above = lines.slice(0, rulerAt).map(({ text }) => text);
-  if (ruler === undefined || !heading.test(above.join('').slice(-1000).replace(/\s/g, '').toLowerCase())) {
+  const isHeading = (text: string): boolean =>
+    heading.test(text.slice(-1000).replace(/\s/g, '').toLowerCase());
+  const texts = lines.map(({ text }) => text);
+  const ruler = texts.find(isRuler);
+  const headingEnd = texts.findIndex(ruler === undefined && rulerOptional === true ? isHeading : isRuler) + 1;
+  if (!isHeading(texts.slice(0, headingEnd).join('')))
     throw new ScreenError("the table's heading is not there");
-  }
 
-  const rows = lines.slice(rulerAt + 1).map((line) => ({ ...line, words: wordsOf(line.text) }));
+  const rows = lines.slice(headingEnd).map((line) => ({ ...line, words: wordsOf(line.text) }));
   if (rows.length === 0 && screen.unfinished === true) {
     throw new ScreenError('it ends after the heading, with no prompt to show that the table is empty');
   }
@@ -40,7 +43,7 @@ export function readColumns(screen: Screen, { heading, rowStart }: Layout): Colu
     requireOneNode(rows.filter(({ text }) => startsRow(text)).map(({ words }) => words[0]?.text));
   return {
     rows: rows.map((row) => ({ ...row, words: row.words.slice(skipped) })),
-    widths: wordsOf(ruler.text)
+    widths: wordsOf(ruler ?? '')
       .slice(skipped)
       .map(({ text }) => text.length),
   };

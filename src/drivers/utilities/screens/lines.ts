@@ -93,7 +93,11 @@ export function isCut(line: Line, word: Word): boolean {
 export const CUT_OFF = 'the value may be cut off at the edge of the screen; use a wider terminal';
 
 export function notUnderstood({ text, atEdge }: Line): ScreenError {
-  const words = text.trim().split(/\s+/);
+  // The line can be a command typed at a prompt that was not recognised.
+  const words = text
+    .replace(/(\/ ?P\w* ?[=:]).*/i, '$1...')
+    .trim()
+    .split(/\s+/);
   const shown = words.length > 20 ? `${words.slice(0, 20).join(' ')} ...` : words.join(' ');
   const why = atEdge ? 'is cut off at the edge of the screen, or not understood' : 'is not understood';
   return new ScreenError(`the line "${shown}" ${why}`);

@@ -1,9 +1,10 @@
 /** Finds the SHOW screens in a saved terminal log, by the commands typed or else by their headings. */
 import { expandKeyword } from '../../../dcl/syntax/abbreviation.js';
+import { fileStem, UTILITY_IMAGES } from '../../../dcl/syntax/utility-commands.js';
 import { visibleText } from '../../../dcl/terminal-text.js';
 import { TABLES } from '../../../model/catalogue/index.js';
 import { TABLE_NAMES, type Layer, type TableName } from '../../../model/table.js';
-import { OBJECTS, utilityFor, type Utility } from '../qualifiers.js';
+import { OBJECTS, UTILITIES, utilityFor, type Utility } from '../qualifiers.js';
 import { isRuler, isTerminalWidth, type Screen } from './lines.js';
 
 export interface SavedScreen extends Screen {
@@ -12,7 +13,9 @@ export interface SavedScreen extends Screen {
   /** Its first and last lines in the log, from 1. The first is the command's, if that is there. */
   readonly line: number;
   readonly lastLine: number;
-  /** The line of a later command in the log that changes the same table with the same utility. */
+  /** The nodes that ACMSMGR was asked about, in upper case, if the command or a row names them. */
+  readonly nodes: string[];
+  /** The line of a later command in the log that may change the same table with the same utility. */
   readonly changedAt?: number;
 }
 
@@ -24,6 +27,8 @@ interface Kind {
 interface Draft {
   readonly utility: Utility;
   table: TableName | undefined;
+  /** What its command gave as /NODE. */
+  readonly sentTo?: string;
   readonly line: number;
   lastLine: number;
   readonly lines: string[];
@@ -31,8 +36,11 @@ interface Draft {
   hasBody: boolean;
 }
 
-const PROMPT = /^\s{0,8}(?:\d+\. )?(\S{0,40}[$>])(?: |$|(?=ACMS(?:CFG|MGR) ))/i;
-const COMMAND = /^\s*ACMS(CFG|MGR)\s+(\w+)\s+(\w+)/i;
+/** `$ `, `ALPHA> `, `ALPHA $ ` and their like. One that starts with `_` asks for the rest of a command. */
+export const PROMPT =
+  /^\s{0,8}(?:\d+\. )?((?:[^\s!"/=]{0,40}|(?!THEN |ELSE )[^\s!"/=$]{1,40} )[$>])(?: |$|(?=ACMS(?:CFG|MGR) ))/i;
+const COMMAND = /^\s*(?:MCR?\s+)?([^\s!/]+)\s+(\w+)\s+(\w+)/i;
+const NODE_QUALIFIER = /\/NODE?\s*[=:]\s*"?([\w$.,-]+)/i;
 const TITLE = /^ACMS (?:Remote Management|V\S+ (.{1,40}?) Display)/;
 
 const TITLES: readonly (readonly [RegExp, TableName])[] = [
@@ -68,8 +76,8 @@ export function splitLog(log: string): SavedScreen[] {
   const lastChange = new Map<string, number>();
   let open: Draft | undefined;
   let lastPrompt: string | undefined;
-  const start = (kind: Kind, line: number): Draft => {
-    const draft = { ...kind, line, lastLine: line, lines: [], hasBody: false };
+  const start = (kind: Kind, line: number, sentTo?: string): Draft => {
+    const draft = { ...kind, sentTo, line, lastLine: line, lines: [], hasBody: false };
     drafts.push(draft);
     return draft;
   };
@@ -82,10 +90,18 @@ export function splitLog(log: string): SavedScreen[] {
     const command = commandIn(isPrompt ? text.slice(typedAt.length) : text);
     if (isPrompt && prompt.startsWith('_') && open?.hasBody === false) continue;
 
-    if (isPrompt || command !== undefined) {
+    if (isPrompt || command?.utility !== undefined) {
       lastPrompt = prompt;
-      open = command?.verb === 'SHOW' && !/\/OUT/i.test(text) ? start(command, index + 1) : undefined;
-      if (command !== undefined && command.verb !== 'SHOW') lastChange.set(keyOf(command), index + 1);
+      open = undefined;
+      if (command === undefined) continue;
+      const { utility, table, verb } = command;
+      if (verb !== 'SHOW') {
+        // Under another name, it can be either utility.
+        for (const each of utility ? [utility] : UTILITIES)
+          lastChange.set(keyOf({ utility: each, table }), index + 1);
+      } else if (utility && !/\/OUT/i.test(text)) {
+        open = start({ utility, table }, index + 1, NODE_QUALIFIER.exec(text)?.[1]);
+      }
       continue;
     }
     const words = text.slice(0, 200).trim().replace(/\s+/g, ' ');
@@ -110,13 +126,26 @@ function keyOf({ utility, table }: Kind): string {
   return `${utility} ${table ?? ''}`;
 }
 
-function commandIn(text: string): (Kind & { verb: string }) | undefined {
-  const [, suffix, typedVerb = '', typedObject = ''] = COMMAND.exec(text) ?? [];
+/** `utility` is undefined where the command starts with a name of the site's own. */
+function commandIn(text: string): (Partial<Kind> & { verb: string }) | undefined {
+  const [, name = '', typedVerb = '', typedObject = ''] = COMMAND.exec(text) ?? [];
   const verb = expandKeyword(typedVerb, ['ADD', 'DELETE', 'SET', 'SHOW']);
-  if (suffix === undefined || verb === undefined) return undefined;
+  if (verb === undefined) return undefined;
   const object = expandKeyword(typedObject.replace(/(?<=.{3})S$/i, ''), Object.values(OBJECTS));
-  const table = TABLE_NAMES.find((name) => OBJECTS[name] === object);
-  return { utility: suffix.toUpperCase() === 'CFG' ? 'ACMSCFG' : 'ACMSMGR', table, verb };
+  return {
+    utility: UTILITIES.find((each) => each === name.toUpperCase() || UTILITY_IMAGES[each] === fileStem(name)),
+    table: TABLE_NAMES.find((each) => OBJECTS[each] === object),
+    verb,
+  };
+}
+
+/** ACMSMGR starts its first row with the node's name, or gives it a line of its own in a full collection. */
+function nodesOf({ utility, sentTo, lines }: Draft): string[] {
+  if (utility === 'ACMSCFG') return [];
+  const heading = lines.findIndex((line) => /^ *---|Filtered Message/.test(line));
+  const pattern = heading < 0 ? /^ *Node +([\w$.-]+) *$/ : /^[ *]*([\w$][\w$.-]*) /;
+  const row = lines.slice(heading + 1).find((line) => pattern.test(line));
+  return (sentTo ?? pattern.exec(row ?? '')?.[1])?.toUpperCase().split(',') ?? [];
 }
 
 function kindOf(words: string): Kind | undefined {
@@ -142,6 +171,7 @@ function savedScreen(draft: Draft, logLength: number, changedAt: number): SavedS
       layers,
       line,
       lastLine,
+      nodes: nodesOf(draft),
       text,
       unfinished: atEnd,
       ...(changedAt > line ? { changedAt } : {}),

@@ -11,7 +11,7 @@ import { notUnderstood, ScreenError, type Screen } from './lines.js';
 const INTERFACES = { heading: /interface.*state/, rowStart: /^(?:rpc|snmp) /i };
 const PARAMETERS = { heading: /parametervaluedefault/, rowStart: /^[a-z]+_\w+ [0-9A-F]+ /i };
 const TRAPS = { heading: /name.*parameter.*min.*max/, rowStart: /^(?:\*|acc|cp|exc|mgr|qti|tsc) \S/i };
-const FILTERS = { heading: /filteredmessagename/, rowStart: /^%?[\w$]+-\S/ };
+const FILTERS = { heading: /filteredmessagename/, rowStart: /^%?[\w$]+-\S/, rulerOptional: true };
 
 export function readInterfaces(screen: Screen): Read {
   const values: Record<string, string> = {};
