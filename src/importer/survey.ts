@@ -26,6 +26,8 @@ export class Surveyor {
       say('note', `${table} is left out, because it is not running`);
     }
     const sharedNames = repeated(read.rows.map(({ id }) => canonicalName(table, id)));
+    // A field that no row shows is one gap, not one for each row.
+    const shown = new Set(read.rows.flatMap(({ values }) => Object.keys(values)));
     return read.rows.flatMap((row) => {
       if (isFixed(table, row)) return [];
       const label = settingLabel(table, rowLabel(table, row));
@@ -33,8 +35,10 @@ export class Surveyor {
         say('note', `${label} is left out, because it is not running`);
         return [];
       }
-      const leaveOut = (what: string, why: string): void =>
-        say('gap', `${layer} ${`${label} ${what}`.trim()} is left out: ${why}`);
+      const leaveOut = (field: string, why: string): void => {
+        const whose = field === '' || shown.has(field) ? label : table;
+        say('gap', `${layer} ${`${whose} ${field}`.trim()} is left out: ${why}`);
+      };
       const declared = declaredRef(table, row, sharedNames);
       const values = declarableValues(target, row, read, leaveOut);
       const objection = this.objection(table, declared, values);

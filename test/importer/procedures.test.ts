@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { importText } from './imported.js';
+import { importFiles } from '../../src/importer/files/index.js';
+import { importText, readBack } from './imported.js';
 
 const dcl = (...lines) => lines.map((line) => `$ ${line}\n`).join('');
 const SET = 'ACMSCFG SET PARAMETER/MAX_LOGINS=30';
@@ -90,12 +91,20 @@ describe('a procedure', () => {
       dcl('MYC*FG :== $SYS$SYSTEM:ACMS$MGMT_CONFIG_CMD.EXE', 'myc SET PARAM/MAX_LOGINS=30'),
     ],
     ['a symbol that holds part of the command', dcl('P = "ACMSCFG SET PARAMETER"', 'P/MAX_LOGINS=30')],
+    ['a copy of a symbol', dcl('C = acmscfg', 'D = C', 'D SET PARAMETER/MAX_LOGINS=30')],
+    ['a short SUBMIT', dcl('SUB/QUEUE=SYS$BATCH OTHER.COM', SET)],
     ['MCR', dcl('MCR ACMS$MGMT_CONFIG_CMD SET PARAMETER/MAX_LOGINS=30')],
     ['a plain PIPE', dcl(`PIPE SHOW TIME ; ${SET}`)],
     ['error handling', dcl('ON ERROR THEN GOTO L', 'IF .NOT. $STATUS THEN GOTO L', SET, 'L: EXIT')],
     ['a jump over a handler', dcl('GOTO MAIN', 'BAD: EXIT 44', 'MAIN:', SET)],
     ['a block that has ended', dcl('IF A', 'THEN', 'X = 1', 'ELSE', 'X = 2', 'ENDIF', SET)],
     ['a message that names the utility', dcl('WRITE SYS$OUTPUT "Running ACMSCFG"', SET)],
+    ['such a message under a name of its own', dcl('SAY :== WRITE SYS$OUTPUT', 'SAY "Running ACMSCFG"', SET)],
+    ['a login with symbols', dcl("IF A THEN ACMSMGR LOGIN/USER='P1'/PASSWORD='P2'", SET)],
+    ['one configuration file', dcl('ACMSCFG SHOW TRAP', "DEFINE ACMS$MGMT_CONFIG 'P1'", SET, SET)],
+    ['a prompt with a blank in it', `ALPHA $ ${SET}\nALPHA $ `],
+    ['a prompt with no blank after it', `alpha-1>${SET}\nalpha-1>`],
+    ['a commented-out prompt', `$!> ${SET}1\n$ ${SET}\n`],
     ['a bare list of commands', '! list\nacmscfg set parameter -\n /max_logins=30\n'],
     ['a log with its own prompt', 'ALPHA> acmscfg set parameter -\n_ALPHA> /max_logins=30\nALPHA> '],
   ])('is understood through %s', (_reason, text) => {
@@ -128,6 +137,14 @@ describe('a line that is not understood is reported with its number', () => {
     [dcl(`C = "ACMSCFG SET " + P1`, "'C'"), [2], 'only running it'],
     [dcl('IF A THEN C := ACMSCFG', 'C SHOW TRAP'), [2], 'only running it'],
     [dcl('MGR SET PARAMETER/MAX_LOGINS=30'), [1], 'MGR may stand for'],
+    [dcl("'CFG' SET PARAMETER/MAX_LOGINS=30"), [1], 'its verb may stand for'],
+    [dcl('MGR /NODE=A SET PAR/MAX_LOGINS=30'), [1], 'MGR may stand for'],
+    [dcl("CFG ADD COLL 'ROW'"), [1], 'CFG may stand for'],
+    ['$ ACMSV\b \bCFG SET PARAMETER/MAX_LOGINS=30\n', [1], 'may stand for'],
+    [`$ ${SET}\x1b[D\x1b[K5\n`, [1], 'is not a whole number'],
+    [`% ${SET}\n`, [1], 'it is data'],
+    ['$ SET NOON\nCFG SET PARAMETER/MAX_LOGINS=30\n', [2], 'it is data'],
+    [`$ IF A -\n  THEN $ ${SET}\n`, [1], 'under an IF'],
     [`$ SET NOON\n${SET}\n`, [2], 'it is data'],
     [`$ ${SET}\n  /MAX_AGENTS=3\n`, [1], 'no "-" joins them'],
     [`$ ${SET} -\n`, [1], 'file ends'],
@@ -162,9 +179,15 @@ describe('a line that is not understood is reported with its number', () => {
   });
 
   it('without repeating a password', () => {
-    const text = dcl('ACMSMGR LOGIN/USER=A/PASSWORD=open sesame', 'IF A THEN ACMSMGR LOGIN/PASS=sesame', SET);
-    const { yaml, gaps } = importText(text);
-    expect(yaml + gaps.join()).not.toMatch(/sesame/i);
+    const text = dcl(
+      'ACMSMGR LOGIN/USER=A/PASSWORD=open sesame',
+      'IF A THEN ACMSMGR LOGIN/PASS=sesame',
+      "ACMSMGR LOGIN/PASS=open'sesame",
+      'ACMSMGR /NODE=A LOGIN/PASS=open sesame',
+      SET,
+    );
+    const { yaml, gaps, notes } = importText(text);
+    expect(yaml + gaps.join() + notes.join()).not.toMatch(/sesame/i);
   });
 });
 
@@ -185,6 +208,57 @@ describe('commands for several nodes', () => {
       gaps: ['site.com:1: not imported: it is for ALPHA, not for GAMMA'],
     });
   });
+});
+
+describe('logical names', () => {
+  const change = (value) => `ACMSMGR SET PARAMETER/MAX_LOGINS=${value}`;
+
+  it.each([
+    ['DEFINE/TABLE=LNM$JOB ACMS$MGMT_SERVER_NODE BETA'],
+    ['DEFINE ACMS$MGMT_SERVER_NODE beta /NOLOG'],
+    ['ASSIGN BETA ACMS$MGMT_SERVER_NODE'],
+    ['DEFINE "ACMS$MGMT_SERVER_NODE" "BETA"'],
+  ])('%s sends what follows to that node', (definition) => {
+    expect(importText(dcl(definition, change(1)), { node: 'alpha' }).gaps).toEqual([
+      'site.com:2: not imported: it is for BETA, not for ALPHA',
+    ]);
+  });
+
+  it('a definition in user mode holds for one command', () => {
+    const text = dcl('DEF ACMS$MGMT_SERVER_NODE A', 'DEF/USER ACMS$MGMT_SERVER_NODE B', change(1), change(2));
+    expect(importText(text, { node: 'b' }).settings).toEqual(['active parameters max_logins=1']);
+  });
+
+  it.each([`'F$GETSYI("NODENAME")'`, `'F$EDIT(F$GETSYI("SCSNODE"),"TRIM")'`, "'HERE'", `"''HERE'"`])(
+    '%s is the node itself',
+    (node) => {
+      const text = dcl('HERE = F$GETSYI("NODENAME")', `DEFINE ACMS$MGMT_SERVER_NODE ${node}`, change(1));
+      expect(importText(text)).toMatchObject({ settings: ['active parameters max_logins=1'], gaps: [] });
+    },
+  );
+
+  it("changes to a second configuration file are not mixed with the first one's", () => {
+    const text = dcl('DEFINE ACMS$MGMT_CONFIG A.ACM', SET, 'DEFINE ACMS$MGMT_CONFIG B.ACM', `${SET}0`);
+    expect(importText(text)).toMatchObject({
+      settings: IMPORTED,
+      gaps: [expect.stringMatching(/^site.com:4: .*another file/)],
+    });
+  });
+});
+
+it('a procedure that loads a filter file is whole once that file is given too', () => {
+  const gapsWith = (name) =>
+    readBack(
+      importFiles(
+        [
+          { name: 'site.com', text: dcl('ACMSMGR ADD FILTER/FILE=DKA0:[OPS]QUIET.DAT;3') },
+          { name, text: '%%ACMS Filter File V1.00\n664\n' },
+        ],
+        { selector: [] },
+      ),
+    ).gaps;
+  expect(gapsWith('copies/quiet.dat')).toEqual([]);
+  expect(gapsWith('other.dat')).toEqual([expect.stringContaining('under the same name')]);
 });
 
 it('a filter file gives names and codes, and its bad lines are reported', () => {

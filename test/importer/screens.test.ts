@@ -61,3 +61,55 @@ it("a full screen of the TSC gives ACMS's own settings", () => {
     'stored tsc max_logins=60',
   ]);
 });
+
+it('applications that were shown one at a time are all kept', () => {
+  const log = logOf(['acmsmgr show exc/full/appl=orders', 'acmsmgr show exc/full/appl=billing']);
+  const { settings, gaps, notes } = importText(log);
+  expect([...gaps, ...notes]).toEqual([]);
+  expect(settings.map((setting) => setting.split(' ')[2])).toEqual(['BILLING', 'ORDERS']);
+});
+
+it.each(['show parameter', 'show parameter/node=alpha', 'show collection/full', 'show tsc/full'])(
+  'the screens of two nodes are never mixed: %s',
+  (command) => {
+    const log = logOf([`acmsmgr ${command}`]);
+    const both = log + log.replace(/alpha/gi, 'GAMMA');
+    expect(importText(both)).toMatchObject({ settings: [], gaps: { length: 2 } });
+    expect(importText(both, { node: 'alpha' })).toMatchObject({
+      settings: importText(log).settings,
+      gaps: [expect.stringContaining('it is for GAMMA, not for ALPHA')],
+    });
+  },
+);
+
+it('a change at a prompt that is not recognised is reported, even inside a screen', () => {
+  const log = logOf(['acmsmgr show tsc']).replace(
+    /\$ $/,
+    'Node RUNTIME\nalpha# acmsmgr set tsc/max_logins=9\n',
+  );
+  expect(importText(log).gaps).toEqual([expect.stringContaining('it is data')]);
+});
+
+it('a password typed at such a prompt is not repeated', () => {
+  const log = logOf(['acmscfg show trap']).replace(/\$ $/, 'alpha# mgr login/password=sesame\n');
+  const { gaps } = importText(log);
+  expect(gaps).toEqual([expect.stringContaining('login/password=...')]);
+  expect(gaps.join()).not.toContain('sesame');
+});
+
+it('what a brief screen never shows is reported once, not for each row', () => {
+  const log = logOf([
+    'acmscfg delete coll/entity=server/name=orders.update_server/class=pool',
+    'acmscfg add coll/entity=acc',
+    'acmscfg add coll/entity=qti',
+    'acmscfg show collection',
+  ]);
+  expect(importText(log).gaps).toEqual([
+    expect.stringContaining('stored collections storage.begin is left out'),
+    expect.stringContaining('stored collections storage.end is left out'),
+  ]);
+});
+
+it('the version screen is no gap', () => {
+  expect(importText(logOf(['acmsmgr show version', 'acmscfg show trap'])).gaps).toEqual([]);
+});

@@ -77,7 +77,8 @@ function rowOf(table: TableName, qualifiers: Qualifiers): RowRef {
 }
 
 function filterRow(qualifiers: Qualifiers): RowRef {
-  if (qualifiers.has('FILE')) throw new NotImportable('it loads a filter file; give that file with --from');
+  if (qualifiers.has('FILE'))
+    throw new NotImportable('it loads a filter file; give that file with --from, under the same name');
   const [given, other] = ['CODE', 'NAME'].filter((name) => qualifiers.has(name));
   if (given === undefined || other !== undefined) throw new NotImportable('it needs either /CODE or /NAME');
   return filterRef(given === 'CODE' ? 'code' : 'name', qualifiers.get(given) ?? '');

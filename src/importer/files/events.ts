@@ -1,7 +1,7 @@
 /** One file as the commands, screens and filters in it. */
 import { DclSyntaxError } from '../../dcl/syntax/command.js';
 import { physicalLines } from '../../dcl/syntax/procedure.js';
-import { parseUtilityCommand, utilityGrammars } from '../../dcl/syntax/utility-commands.js';
+import { fileStem, parseUtilityCommand, utilityGrammars } from '../../dcl/syntax/utility-commands.js';
 import { visibleText } from '../../dcl/terminal-text.js';
 import { splitLog, type SavedScreen } from '../../drivers/utilities/screens/log.js';
 import { TABLES } from '../../model/catalogue/index.js';
@@ -9,19 +9,30 @@ import type { Say } from '../facts.js';
 import { changesSettings, editsOf, filterRef, NotImportable, type Edit } from './edits.js';
 import { invocationsIn, linesOf, type Invocation } from './invocations.js';
 
-export type Event =
-  | { readonly kind: 'screen'; readonly line: number; readonly screen: SavedScreen }
-  /** `nodes` is where the command is sent, in upper case; empty for the node that it runs on. */
-  | { readonly kind: 'edits'; readonly line: number; readonly edits: Edit[]; readonly nodes: string[] };
+export type Event = {
+  readonly line: number;
+  /** Where the command is sent, in upper case; empty for the node that it runs on. */
+  readonly nodes: string[];
+} & (
+  | { readonly kind: 'screen'; readonly screen: SavedScreen }
+  | { readonly kind: 'edits'; readonly edits: Edit[] }
+);
 
 const GRAMMARS = utilityGrammars(TABLES.parameters.fields.map(({ name }) => name));
 const FILTER_HEADER = /^\s*%%ACMS Filter File\b/i;
-const ONLY_LOOK = ['SHOW', 'HELP', 'LOGIN', 'LOGOUT'];
+const ONLY_LOOK = ['SHOW', 'HELP'];
 
-/** In the order of the file. What is not understood is reported through `at`. */
-export function eventsIn(raw: string, at: (line: number) => Say): Event[] {
+export function isFilterFile(text: string): boolean {
+  return FILTER_HEADER.test(text);
+}
+
+/**
+ * In the order of the file. What is not understood is reported through `at`. `filterFiles` are the bare
+ * names of the filter files that are being imported too.
+ */
+export function eventsIn(raw: string, at: (line: number) => Say, filterFiles: readonly string[]): Event[] {
   const text = visibleText(raw);
-  if (FILTER_HEADER.test(text)) return filterEvents(text, at);
+  if (isFilterFile(text)) return filterEvents(text, at);
 
   const lines = linesOf(text);
   const data = new Set(lines.filter(({ kind }) => kind === 'data').map(({ line }) => line));
@@ -33,10 +44,10 @@ export function eventsIn(raw: string, at: (line: number) => Say): Event[] {
     return shown.size > before;
   });
   const commands = invocationsIn(text, lines, (line) => shown.has(line), at).flatMap((invocation) =>
-    attempt(at(invocation.line), () => commandEvents(invocation, at(invocation.line))),
+    attempt(at(invocation.line), () => commandEvents(invocation, at(invocation.line), filterFiles)),
   );
   const events = [
-    ...screens.map((screen): Event => ({ kind: 'screen', line: screen.line, screen })),
+    ...screens.map((screen): Event => ({ kind: 'screen', line: screen.line, nodes: screen.nodes, screen })),
     ...commands,
   ];
   return events.sort((a, b) => a.line - b.line);
@@ -53,9 +64,11 @@ export function attempt<Result>(say: Say, work: () => Result[]): Result[] {
   }
 }
 
-function commandEvents({ line, utility, text, defaultNode }: Invocation, say: Say): Event[] {
-  // A login changes nothing, and an error about its words could repeat a password.
-  if (utility === 'ACMSMGR' && /^\s*LOG[IO]/i.test(text)) return [];
+function commandEvents(
+  { line, utility, text, defaultNode }: Invocation,
+  say: Say,
+  filterFiles: readonly string[],
+): Event[] {
   const command = parseUtilityCommand(text, GRAMMARS[utility]);
   if (!changesSettings(command)) {
     if (!ONLY_LOOK.includes(command.verb))
@@ -63,9 +76,9 @@ function commandEvents({ line, utility, text, defaultNode }: Invocation, say: Sa
     return [];
   }
   const sentTo = utility === 'ACMSMGR' ? (command.qualifiers.get('NODE') ?? defaultNode) : undefined;
-  return [
-    { kind: 'edits', line, edits: editsOf(utility, command), nodes: sentTo?.toUpperCase().split(',') ?? [] },
-  ];
+  const loads = command.qualifiers.get('FILE');
+  const edits = loads && filterFiles.includes(fileStem(loads)) ? [] : editsOf(utility, command);
+  return [{ kind: 'edits', line, edits, nodes: sentTo?.toUpperCase().split(',') ?? [] }];
 }
 
 function filterEvents(text: string, at: (line: number) => Say): Event[] {

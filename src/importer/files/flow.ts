@@ -34,8 +34,8 @@ export function stepsOf(lines: readonly CommandLine[], matters: (text: string) =
 
 function verbOf(text: string): { verb?: string; rest: string } {
   const { verb, rest } = splitVerb(text);
-  // STOP/QUEUE and STOP/ID end something else.
-  const isKeyword = !parseAssignment(text) && !(verb === 'STOP' && rest.trim() !== '');
+  // STOP/QUEUE and STOP/ID end something else, and SUB with a file is SUBMIT.
+  const isKeyword = !parseAssignment(text) && !(['STOP', 'SUB'].includes(verb) && rest.trim() !== '');
   return { verb: isKeyword && verb.length > 1 ? expandKeyword(verb, VERBS) : undefined, rest };
 }
 

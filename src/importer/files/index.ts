@@ -1,4 +1,6 @@
 /** Import from DCL procedures, saved screens and filter files. Nothing is run and no node is contacted. */
+import { basename } from 'node:path';
+import { fileStem } from '../../dcl/syntax/utility-commands.js';
 import { readScreen } from '../../drivers/utilities/screens/index.js';
 import type { SavedScreen } from '../../drivers/utilities/screens/log.js';
 import type { Selector } from '../../model/selector.js';
@@ -6,9 +8,9 @@ import { count, MIB } from '../../model/text.js';
 import { declarationsOf, sayTo, type Remark, type Say } from '../facts.js';
 import type { Imported } from '../output.js';
 import { Surveyor } from '../survey.js';
+import { UNKNOWN_NODE } from './destinations.js';
 import { NotImportable } from './edits.js';
-import { attempt, eventsIn, type Event } from './events.js';
-import { UNKNOWN_NODE } from './invocations.js';
+import { attempt, eventsIn, isFilterFile, type Event } from './events.js';
 import { Ledger } from './ledger.js';
 
 export const MAX_FILE_BYTES = 4 * MIB;
@@ -27,6 +29,9 @@ export interface FileOptions {
 
 /** The files describe one node together, and are taken in order. */
 export function importFiles(files: readonly SourceFile[], { selector, node }: FileOptions): Imported {
+  const filterFiles = files
+    .filter(({ text }) => isFilterFile(text))
+    .map(({ name }) => fileStem(basename(name)));
   const sources = files.map(({ name, text }) => {
     const lines = new Map<number, Remark[]>();
     const at =
@@ -36,7 +41,7 @@ export function importFiles(files: readonly SourceFile[], { selector, node }: Fi
         lines.set(line, remarks);
         sayTo(remarks, `${name}:${line}`)(kind, message);
       };
-    return { name, lines, at, events: eventsIn(text, at) };
+    return { name, lines, at, events: eventsIn(text, at, filterFiles) };
   });
   const checkDestination = destinationCheck(
     sources.flatMap(({ events }) => events),
@@ -48,11 +53,9 @@ export function importFiles(files: readonly SourceFile[], { selector, node }: Fi
     for (const event of events) {
       const [where, say] = [`${name}:${event.line}`, at(event.line)];
       attempt(say, () => {
+        checkDestination(event, say);
         if (event.kind === 'screen') takeScreen(ledger, event.screen, where, say);
-        else {
-          checkDestination(event.nodes, say);
-          ledger.apply(event.edits, where, say);
-        }
+        else ledger.apply(event.edits, where, say);
         return [];
       });
     }
@@ -83,15 +86,13 @@ function takeScreen(ledger: Ledger, screen: SavedScreen, where: string, say: Say
   }
 }
 
-/** Commands for different nodes must not end up in one config. The check throws NotImportable. */
-function destinationCheck(events: readonly Event[], chosen?: string): (nodes: string[], say: Say) => void {
-  const lists = events.flatMap((event) =>
-    event.kind === 'edits' && event.nodes.length > 0 ? [event.nodes] : [],
-  );
+/** Commands and screens for different nodes must not end up in one config. The check throws NotImportable. */
+function destinationCheck(events: readonly Event[], chosen?: string): (event: Event, say: Say) => void {
+  const lists = events.map(({ nodes }) => nodes).filter((nodes) => nodes.length > 0);
   const destinations = new Set(lists.map((nodes) => nodes.toSorted().join(',')));
-  const hasLocal = events.some((event) => event.kind === 'screen' || event.nodes.length === 0);
+  const hasLocal = events.some((event) => event.nodes.length === 0);
   let noted = false;
-  return (nodes, say) => {
+  return ({ kind, nodes }, say) => {
     const named = nodes.join(', ');
     if (nodes.includes(UNKNOWN_NODE)) {
       throw new NotImportable('it goes to ACMS$MGMT_SERVER_NODE, which a symbol or an IF decides');
@@ -103,11 +104,11 @@ function destinationCheck(events: readonly Event[], chosen?: string): (nodes: st
         `it is for ${named}, and other lines are for other nodes; choose one with --node`,
       );
     }
-    if (!noted && hasLocal)
-      say(
-        'note',
-        `${named} is taken to be the node that the other lines are about; if it is not, name that node with --node`,
-      );
+    if (noted || !hasLocal || kind === 'screen') return;
+    say(
+      'note',
+      `${named} is taken to be the node that the other lines are about; if it is not, name that node with --node`,
+    );
     noted = true;
   };
 }

@@ -1,17 +1,22 @@
 /** Finds where a procedure or a terminal log runs ACMSCFG and ACMSMGR, under whatever name. */
 import { parseMessage } from '../../dcl/messages.js';
+import { parseDefinition } from '../../dcl/syntax/logicals.js';
 import { parseProcedure, physicalLines, type ProcedureLine } from '../../dcl/syntax/procedure.js';
 import {
   firstSubstitution,
   literalValue,
   parseAssignment,
   splitVerb,
+  substitute,
   SymbolTable,
   type Assignment,
 } from '../../dcl/syntax/symbols.js';
 import { fileStem, UTILITY_IMAGES, type Utility } from '../../dcl/syntax/utility-commands.js';
+import { UTILITIES } from '../../drivers/utilities/qualifiers.js';
 import { isTerminalWidth } from '../../drivers/utilities/screens/lines.js';
+import { PROMPT } from '../../drivers/utilities/screens/log.js';
 import type { Say } from '../facts.js';
+import { Destinations, THIS_NODE, UNKNOWN_NODE } from './destinations.js';
 import { stepsOf, type Step } from './flow.js';
 
 export interface Invocation {
@@ -26,21 +31,21 @@ export interface Invocation {
 type Call = Pick<Invocation, 'utility' | 'text'>;
 
 /** What a symbol stands for, as far as that matters here. */
-type Meaning = Call | 'unclear' | 'thisNode' | 'other';
+type Meaning = Call | 'unclear' | 'thisNode' | 'prints' | 'other';
 
-const UTILITIES = ['ACMSCFG', 'ACMSMGR'] as const;
 const MENTION =
-  /(?<!\w\$?)(?:ACMS(?:CFG|MGR)(?![\w$]|\.(?:COM|LOG|TXT|DAT|LIS))|ACMS\$MGMT_(?:CONFIG_)?CMD)/i;
-const LIKE_A_CHANGE =
-  /^\s+(?:ADD?|DEL\w*|SET?)\s+(?:COLL|TRAP|PARAM|INT|FILT|ACC|TSC|QTI|CP|EXC|SERV)\w*\s*\//i;
-const PROMPT = /^\s{0,8}(_?)(?:\d+\. )?(?:[\w$:]{1,40}[>$]|\$) /;
-const SERVER_NODE =
-  /^(DEF\w*|ASS\w*|DEAS\w*)(?:\s*\/\w+)*\s+(?:(\S+)\s+)?ACMS\$MGMT_SERVER_NODE(?![\w$])(.*)/i;
+  /(?<!\w\$?)(?:ACMS(?:CFG|MGR)(?![\w$]|\.(?:COM|LOG|TXT|DAT|LIS)| Version )|ACMS\$MGMT_(?:CONFIG_)?CMD)/i;
+/** A change under any name for the utility, such as a symbol that another file defines. */
+const LIKE_A_CHANGE = /\s(?:ADD?|DEL\w*|SET?)\s+(?:COL|TRA|PAR|INT|FIL|ACC|TSC|QTI|CP|EXC|SER)\w*\s*[/']/i;
+const ONLY_LOOKS = /^(?:\s*\/[^\s/]+)*\s+(?:LOG[IO]\w*|SHO?W?|HELP?)(?![\w$'])/i;
+const PRINTS = /^(?:WRITE?\s+SYS\$(?:OUTPUT|ERROR)\b|SHO?W?\s+SYM)/i;
+/** The node's own name, bare or with its padding edited out. */
+const OWN_NAME = /^(?:F\$EDIT ?\( ?)?F\$GETSYI ?\( ?"(?:NODENAME|SCSNODE)" ?\)(?: ?, ?"[A-Z, ]*" ?\))?$/i;
 
 /** A log's prompts become `$`, and so does the start of each line in a bare list of commands. */
 export function linesOf(text: string): ProcedureLine[] {
   const physical = physicalLines(text).map((line) =>
-    line.replace(PROMPT, (_prompt, continued: string) => (continued ? '' : '$ ')),
+    line.replace(PROMPT, (_whole, prompt: string) => (prompt.startsWith('_') ? '' : '$ ')),
   );
   const isBare = !physical.some((line) => line.trimStart().startsWith('$'));
   const lines = isBare
@@ -64,7 +69,9 @@ export function invocationsIn(
     (command) => MENTION.test(command) || LIKE_A_CHANGE.test(splitVerb(command).rest),
   ).flatMap((step) => finder.follow({ ...step, doubt: step.doubt ?? damage.get(step.line) }));
   for (const { kind, line, text: data } of lines) {
-    if (kind === 'data' && !inScreen(line) && MENTION.test(data) && !/^\s*[!%-]/.test(data)) {
+    if (kind === 'command' || /^\s*!/.test(data) || parseMessage(data)) continue;
+    // On a screen, a utility's name alone can be that of an account.
+    if (LIKE_A_CHANGE.test(data) || (!inScreen(line) && MENTION.test(data))) {
       at(line)('gap', 'DCL does not run this line, because it is data: it has no "$", or is in a DECK');
     }
   }
@@ -95,35 +102,51 @@ function damagedLines(physical: readonly string[], lines: readonly ProcedureLine
 
 class Finder {
   private readonly symbols = new SymbolTable<Meaning>();
-  private defaultNode: string | undefined;
+  private readonly destinations = new Destinations();
 
   constructor(private readonly at: (line: number) => Say) {}
 
-  follow({ line, text, doubt, guard }: Step): Invocation[] {
-    const assignment = parseAssignment(text);
+  follow(step: Step): Invocation[] {
+    const assignment = parseAssignment(step.text);
     if (assignment) {
-      this.symbols.set(assignment, this.meaningOf(assignment, doubt));
+      this.symbols.set(assignment, this.meaningOf(assignment, step.doubt));
       return [];
     }
-    const call = this.callIn(text);
+    const call = this.callIn(step.text);
     if (!call) {
-      this.other(text, doubt, this.at(line));
+      this.other(step);
       return [];
     }
-    const plain = call.text.replace(
-      /\/NODE?=(?:'([\w$]+)'|'F\$GETSYI\("NODENAME"\)')/i,
-      (whole, name?: string) => (name === undefined || this.symbols.get(name) === 'thisNode' ? '' : whole),
+    const found = this.invocationOf(call, step);
+    this.destinations.programEnded();
+    return found;
+  }
+
+  private invocationOf({ utility, text }: Call, { line, doubt, guard }: Step): Invocation[] {
+    const plain = text.replace(
+      /\/NODE?=(?:'([^']+)'|"''([^']+)'")/i,
+      (whole, bare?: string, quoted?: string) => (this.isThisNode(bare ?? quoted ?? '') ? '' : whole),
     );
     const symbol = firstSubstitution(plain);
-    const why = doubt ?? (symbol === undefined ? undefined : `it uses the symbol ${symbolName(symbol)}`);
+    let why = doubt ?? (symbol === undefined ? undefined : `it uses the symbol ${symbolName(symbol)}`);
+    if (ONLY_LOOKS.test(text)) {
+      // Neither its words nor a symbol's name are repeated, since they can be part of a password.
+      if (why !== undefined) this.at(line)('note', `this ${utility} command changes no setting`);
+      if (why !== undefined || (utility === 'ACMSMGR' && /\sLOG[IO]/i.test(text))) return [];
+    } else if (utility === 'ACMSCFG' && !this.destinations.keepsToOneFile()) {
+      why ??= 'ACMS$MGMT_CONFIG may now name another file than it did for the first change';
+    }
     if (why !== undefined) {
-      this.at(line)('gap', `this ${call.utility} command is left out, because ${why}`);
+      this.at(line)('gap', `this ${utility} command is left out, because ${why}`);
       return [];
     }
     if (guard !== undefined)
       this.at(guard)('note', 'the procedure can stop here; it is read as if it went on');
-    const defaultNode = plain === call.text ? this.defaultNode : undefined;
-    return [{ line, utility: call.utility, text: plain, defaultNode }];
+    return [{ line, utility, text: plain, defaultNode: plain === text ? this.destinations.node : undefined }];
+  }
+
+  private isThisNode(reference: string): boolean {
+    return OWN_NAME.test(reference) || this.symbols.get(reference) === 'thisNode';
   }
 
   private callIn(text: string): Call | undefined {
@@ -137,21 +160,22 @@ class Finder {
   }
 
   /** A command that is not a plain call, but may still run a utility or decide where one goes. */
-  private other(text: string, doubt: string | undefined, say: Say): void {
+  private other({ line, text, doubt }: Step): void {
     const { verb, rest } = splitVerb(text);
-    const [, action, before, after] = SERVER_NODE.exec(text) ?? [];
-    if (action !== undefined) {
-      const node = literalValue((before ?? after ?? '').trim()).replaceAll(' ', '');
-      const isClear = doubt === undefined && firstSubstitution(text) === undefined;
-      this.defaultNode = isClear ? node || undefined : UNKNOWN_NODE;
-    } else if (/^WRITE?\s+SYS\$(?:OUTPUT|ERROR)\b/i.test(text)) return;
-    else if (text.startsWith('@') && !MENTION.test(text)) {
+    const say = this.at(line);
+    const definition = parseDefinition(
+      substitute(text, (reference) => (this.isThisNode(reference) ? THIS_NODE : UNKNOWN_NODE)),
+    );
+    if (definition) this.destinations.define(definition, line, doubt === undefined);
+    else if (PRINTS.test(text) || this.symbols.get(verb) === 'prints') return;
+    else if (text.startsWith('@') && !MENTION.test(text) && !LIKE_A_CHANGE.test(text)) {
       if (!/ACMS\$MGMT_ENV/i.test(text))
         say('note', 'this runs another procedure; give it with --from as well');
     } else if (MENTION.test(text) || this.usesUtility(text)) {
       say('gap', 'this line uses ACMSCFG or ACMSMGR in a way that only running it would show');
     } else if (LIKE_A_CHANGE.test(rest)) {
-      say('gap', `${verb} may stand for ACMSCFG or ACMSMGR, but this file does not define it as either`);
+      const name = verb || 'its verb';
+      say('gap', `${name} may stand for ACMSCFG or ACMSMGR, but this file does not define it as either`);
     }
   }
 
@@ -163,9 +187,14 @@ class Finder {
   }
 
   private meaningOf({ name, literal, value }: Assignment, doubt: string | undefined): Meaning {
-    if (!literal && /^F\$GETSYI\s*\(\s*"NODENAME"\s*\)$/i.test(value)) return doubt ? 'other' : 'thisNode';
+    if (!literal && OWN_NAME.test(value)) return doubt ? 'other' : 'thisNode';
+    const copied = literal || doubt !== undefined ? undefined : this.symbols.get(value);
+    const original = UTILITIES.find((utility) => utility === value.toUpperCase());
+    if (copied !== undefined) return copied;
+    if (original && doubt === undefined) return { utility: original, text: '' };
     const isPlain = firstSubstitution(value) === undefined && (literal || /^"(?:[^"]|"")*"$/.test(value));
     const text = isPlain ? literalValue(value) : '';
+    if (PRINTS.test(text)) return 'prints';
     const { verb, rest } = splitVerb(text);
     const utility = UTILITIES.find((known) => known === verb);
     const call = utility ? { utility, text: rest } : imageCall(text.replace(/^(?:\$|MCR?\s+)/i, ''));
@@ -175,9 +204,6 @@ class Finder {
     return MENTION.test(value) || this.usesUtility(value) || wasUtility ? 'unclear' : 'other';
   }
 }
-
-/** Stands for a node that only running the procedure would name. */
-export const UNKNOWN_NODE = '?';
 
 function imageCall(text: string): Call | undefined {
   const file = /^[^\s/]*/.exec(text)?.[0] ?? '';

@@ -1,4 +1,5 @@
 /** The state that commands and screens describe, taken in order. */
+import { TABLES } from '../../model/catalogue/index.js';
 import { settingLabel, type RowRef } from '../../model/rows.js';
 import type { Target, Values } from '../../model/table.js';
 import { targetKey } from '../../reconcile/observe.js';
@@ -48,13 +49,18 @@ export class Ledger {
     for (const change of changes) say('note', change);
   }
 
-  /** A screen shows a whole table, so it stands in for all that came before it. Defaults are left out. */
+  /**
+   * A screen stands in for all that came before it in its table. One of applications or servers may have
+   * been asked for only some, so it stands in for those that it shows. Defaults are left out.
+   */
   replace(target: Target, facts: readonly Fact[], where: string, say: Say): void {
     const rows = this.rowsOf(target);
-    const [earlier] = rows.values();
+    const keys = TABLES[target.table].rows === 'running' ? facts.map(({ key }) => key) : [...rows.keys()];
+    const replaced = keys.flatMap((key) => rows.get(key) ?? []);
+    const [earlier] = replaced;
     if (earlier)
       say('note', `this screen of ${targetKey(target)} replaces what was read up to ${earlier.where}`);
-    rows.clear();
+    for (const { key } of replaced) rows.delete(key);
     for (const fact of facts) {
       const own =
         fact.field === PRESENCE || fact.value === defaultOf(fact) ? {} : { [fact.field]: fact.value };
