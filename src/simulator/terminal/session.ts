@@ -1,5 +1,6 @@
 import { UTILITY_IMAGES, type Utility } from '../../dcl/syntax/utility-commands.js';
 import { formatTime, type SimulatedNode } from '../node/index.js';
+import { SUCCESS } from './dcl/conditions.js';
 import { DclProcess, type Image, type Machine } from './dcl/process.js';
 import type { Quirks } from './quirks.js';
 import { Screen } from './screen.js';
@@ -47,6 +48,13 @@ const ENVIRONMENT = Object.entries(UTILITY_IMAGES)
   .map(([symbol, image]) => `$ ${symbol} :== $SYS$SYSTEM:${image}\n`)
   .join('');
 
+const MANAGER_IMAGE = 'ACMS$MGMT_SVR';
+
+const SYSTEM_FILES = [
+  ['SYS$STARTUP:ACMS$MGMT_ENV.COM', ENVIRONMENT],
+  ['SYS$STARTUP:ACMS$MGMT_STARTUP.COM', `$ MCR ${MANAGER_IMAGE}\n`],
+] as const;
+
 /** What users have created on each node. */
 const disks = new WeakMap<SimulatedNode, Map<string, string>>();
 
@@ -56,6 +64,7 @@ export function openSession(options: SessionOptions): TerminalSession {
   const images = new Map([
     [UTILITY_IMAGES.ACMSCFG, imageOf('ACMSCFG', new Acmscfg(node, quirks), options)],
     [UTILITY_IMAGES.ACMSMGR, imageOf('ACMSMGR', new Acmsmgr(node, logins, quirks), options)],
+    [MANAGER_IMAGE, managerImage(node)],
   ]);
   const process = new DclProcess(machineOf(node, images), username.toUpperCase(), new Screen(quirks));
   return { process, close: () => logins.close() };
@@ -90,9 +99,16 @@ function imageOf(name: Utility, program: Program, { onCommand }: SessionOptions)
   };
 }
 
+function managerImage(node: SimulatedNode): Image {
+  return () => {
+    node.start('manager');
+    return SUCCESS;
+  };
+}
+
 function machineOf(node: SimulatedNode, images: ReadonlyMap<string, Image>): Machine {
   const name = node.name.toUpperCase();
-  const files = disks.get(node) ?? new Map([['SYS$STARTUP:ACMS$MGMT_ENV.COM', ENVIRONMENT]]);
+  const files = disks.get(node) ?? new Map<string, string>(SYSTEM_FILES);
   disks.set(node, files);
   return {
     name,

@@ -154,6 +154,15 @@ describe('ACMSMGR', () => {
   });
 });
 
+it('a manager that was stopped starts again with the startup procedure, and reads its file', () => {
+  const { run } = operator();
+  run('acmscfg set parameter/rpc_priority=7');
+  run('acmsmgr stop manager');
+  expect(run('acmsmgr show parameter')).toContain('NOCLIENTS');
+  run('@sys$startup:acms$mgmt_startup');
+  expect(run('acmsmgr show parameter')).toMatch(/rpc_priority +7 /);
+});
+
 it('every command of both utilities ends in a result or a message', () => {
   for (const [utility, grammar] of Object.entries(utilityGrammars([...PARAMETERS.keys()]))) {
     for (const [verb, objects] of Object.entries(grammar)) {
