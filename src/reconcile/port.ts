@@ -61,6 +61,8 @@ export interface Driver {
   read(target: Target, signal: AbortSignal): Promise<TableRead>;
   /** Without any I/O: why this write cannot be expressed, such as a name that will not bind. */
   objection(write: Write): string | undefined;
+  /** Without any I/O: why these fields could never be read, such as a name that will not bind. */
+  unreadable?(target: Target, fields: readonly string[]): string[];
   write(write: Write, signal: AbortSignal): Promise<WriteResult>;
 }
 

@@ -41,7 +41,8 @@ export async function planNode(
   if (offline) return offline;
   const targets = withAccounts([...desired.tables, ...lockoutTargets(desired)]);
   await observe(session, targets, options.signal, observed);
-  return expressible(planFor(node, desired, observed, options), session);
+  const plan = planFor(node, desired, observed, options);
+  return plan.writes.length === 0 ? plan : refused(expressible(plan, session), unreadable(desired, session));
 }
 
 export async function reconcileNode(
@@ -78,6 +79,15 @@ export async function applyEarlierPlan(
 
 function withAccounts(targets: readonly Target[]): Target[] {
   return distinctTargets([...targets, ...accountTargets(targets)]);
+}
+
+/** A declared name that will not bind is a fault in the setup, unlike a read that fails: it stops every write. */
+function unreadable({ tables }: Desired, session: Session): Refusal[] {
+  return tables.flatMap(({ table, layer, rows }) => {
+    const fields = rows.flatMap((row) => [...row.fields.keys()]);
+    const messages = session.driver({ table, layer }).unreadable?.({ table, layer }, fields) ?? [];
+    return messages.map((message): Refusal => ({ table, layer, reason: 'Unwritable', message, sources: [] }));
+  });
 }
 
 /** A write that a driver cannot express is found before the first one is sent. */

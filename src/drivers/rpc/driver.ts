@@ -57,6 +57,11 @@ export class RpcDriver implements Driver {
     return prepared instanceof BindError ? prepared.message : undefined;
   }
 
+  unreadable({ table, layer }: Target, fields: readonly string[]): string[] {
+    const unbound = attempt(() => this.calls.reader(table).unbound(layer));
+    return unbound instanceof BindError ? [unbound.message] : fields.flatMap((name) => unbound[name] ?? []);
+  }
+
   async write(write: Write, signal: AbortSignal): Promise<WriteResult> {
     this.#fresh = undefined;
     const prepared = attempt(() => this.calls.prepare(write));
