@@ -1,19 +1,19 @@
 /** Reads tables from a node. Observing never writes. */
 import { TABLES } from '../model/catalogue/index.js';
 import type { Row } from '../model/rows.js';
-import type { TableName, Target } from '../model/table.js';
+import type { Layer, TableName, Target } from '../model/table.js';
 import type { Driver, Session, TableRead, Unread } from './port.js';
 
 /** What has been read from one node. A table that was never read is unread, not empty. */
 export class Observed {
-  private readonly reads = new Map<string, TableRead>();
+  private readonly reads: Record<Layer, Map<TableName, TableRead>> = { active: new Map(), stored: new Map() };
 
-  get(target: Target): TableRead {
-    return this.reads.get(targetKey(target)) ?? { kind: 'unread', reason: 'it was not read' };
+  get({ layer, table }: Target): TableRead {
+    return this.reads[layer].get(table) ?? { kind: 'unread', reason: 'it was not read' };
   }
 
-  set(target: Target, read: TableRead): this {
-    this.reads.set(targetKey(target), read.kind === 'read' ? (ambiguity(read.rows) ?? read) : read);
+  set({ layer, table }: Target, read: TableRead): this {
+    this.reads[layer].set(table, read.kind === 'read' ? (ambiguity(read.rows) ?? read) : read);
     return this;
   }
 

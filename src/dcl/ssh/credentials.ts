@@ -1,7 +1,8 @@
-import { createHash, createPrivateKey, sign } from 'node:crypto';
+import { createHash } from 'node:crypto';
 import ssh2 from 'ssh2';
 import type { AnyAuthMethod, AuthenticationType, KeyboardInteractiveAuthMethod, ParsedKey } from 'ssh2';
 import { ShellError } from '../shell-error.js';
+import { decodedOnce } from './decoded-key.js';
 
 /** Whichever are given are tried in this order: key, agent, password. */
 export interface SshCredentials {
@@ -73,14 +74,6 @@ function parsePrivateKey(text: string, passphrase: string | undefined): ParsedKe
   const key = parsedKeys.get(id);
   if (key?.isPrivateKey() === true) return key;
   throw new ShellError('credentials', whyUnusable(text, passphrase, key));
-}
-
-/** ssh2 decodes the key again for each signature, which for Ed25519 costs many times the signature itself. */
-function decodedOnce(key: ParsedKey): ParsedKey {
-  if (key.type !== 'ssh-ed25519' || !key.isPrivateKey()) return key;
-  const decoded = createPrivateKey(key.getPrivatePEM());
-  key.sign = (data) => sign(null, Buffer.from(data), decoded);
-  return key;
 }
 
 /** In our own words, since a parser's error can quote the key. */

@@ -1,5 +1,6 @@
 import { generateKeyPairSync } from 'node:crypto';
 import ssh2, { type ParsedKey } from 'ssh2';
+import { decodedOnce } from '../../dcl/ssh/decoded-key.js';
 
 export interface KeyPair {
   /** In OpenSSH's format. */
@@ -20,7 +21,7 @@ export function generateKeys(): KeyPair {
 export function parseKey(text: string): ParsedKey {
   const key = ssh2.utils.parseKey(text);
   if (key instanceof Error) throw new Error(`The simulator cannot use this SSH key: ${key.message}`);
-  return key;
+  return decodedOnce(key);
 }
 
 export function publicLine(key: ParsedKey): string {
