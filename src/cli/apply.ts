@@ -24,20 +24,27 @@ export function define(program: Command, terminal: Terminal): void {
         'filename',
       ),
     )
-    .action((flags: Flags) => run(flags, terminal));
+    .action((flags: Flags, command: Command) =>
+      run(flags, command.getOptionValueSource('maxDeletes') !== 'default', terminal),
+    );
 }
 
-async function run(flags: Flags, terminal: Terminal): Promise<void> {
+async function run(flags: Flags, limitGiven: boolean, terminal: Terminal): Promise<void> {
   const { loadFleet, openFleet } = await import('./fleet.js');
   const { applyAtOnce, applyPlanned, requireConsent, rolloutFrom } = await import('./applying.js');
 
   if (flags.plan !== undefined) {
     const { selected } = await import('./manifests.js');
     const saved = await (await import('../history/saved-plan.js')).loadPlan(flags.plan);
-    const plan = { ...saved, nodes: selected(saved.nodes, flags.selector, ({ node }) => node) };
+    const { refused } = await import('../reconcile/planner.js');
+    const { tooManyDeletes } = await import('../reconcile/guards.js');
+    // The plan has passed the limit that it was made under. One that is given now holds too.
+    const nodes = selected(saved.nodes, flags.selector, ({ node }) => node).map((each) =>
+      refused(each, tooManyDeletes(each.writes, limitGiven ? flags.maxDeletes : Infinity)),
+    );
     requireConsent(flags, terminal);
     const run = { flags, terminal, open: await openFleet(flags, terminal) };
-    await applyPlanned(plan, { command: 'apply', source: flags.plan, saved: true }, run);
+    await applyPlanned({ ...saved, nodes }, { command: 'apply', source: flags.plan, saved: true }, run);
     return;
   }
 

@@ -9,6 +9,7 @@ import { applyPlan, type ApplyOptions } from '../reconcile/apply.js';
 import { Observed } from '../reconcile/observe.js';
 import { isIncomplete } from '../reconcile/plan.js';
 import { applyEarlierPlan, reconcileNode } from '../reconcile/reconcile.js';
+import { leftChange } from '../reconcile/results.js';
 import { applyInWaves, type Applied, type FleetRollout } from '../reconcile/staged.js';
 import { planText } from '../report/plan-text.js';
 import { resultsText } from '../report/results-text.js';
@@ -134,7 +135,9 @@ async function journaled(
   terminal.exit(applied.every(succeeded) ? 0 : 1);
   if (flags.output === 'text') {
     terminal.out(resultsText(applied, terminal.colors));
-    if (id) terminal.err(`Journal: run ${id}. To take it back: acmsctl rollback ${id}`);
+    const changed = applied.some(({ result }) => result.records.some(leftChange));
+    const hint = ` To take it back, with the same connection and journal flags: acmsctl rollback ${id ?? ''}`;
+    if (id) terminal.err(`Journal: run ${id}.${changed ? hint : ''}`);
   } else {
     terminal.out(
       structured(

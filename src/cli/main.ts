@@ -15,6 +15,11 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
+// CI systems set a variable that has no value to the empty string.
+for (const [name, value] of Object.entries(process.env)) {
+  if (name.startsWith('ACMSCTL_') && value === '') Reflect.deleteProperty(process.env, name);
+}
+
 function fail(error: unknown): void {
   const traced =
     !(error instanceof InputError) && error instanceof Error && process.argv.includes('--verbose');

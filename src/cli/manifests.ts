@@ -25,6 +25,7 @@ export interface Fleet {
 
 function readManifests({ filename = [] }: ManifestFlags, options?: ParseOptions): Promise<Manifests> {
   if (filename.length === 0) throw new InputError('no manifests are given; name a file or a folder with -f');
+  if (filename.includes('')) throw new InputError('-f has an empty path, perhaps from an unset variable');
   return loadManifests(filename, options);
 }
 

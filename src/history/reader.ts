@@ -66,6 +66,8 @@ export async function listRuns(folder: string): Promise<string[]> {
 
 /** `wanted` is `last`, an id, or a start or an end of one that no other run shares. */
 export async function findRun(folder: string, wanted: string): Promise<string> {
+  if (wanted === '')
+    throw new InputError('the run is empty, perhaps from an unset variable; give an id, or "last"');
   const ids = await listRuns(folder);
   const found =
     wanted === 'last' ? ids.slice(-1) : ids.filter((id) => id.startsWith(wanted) || id.endsWith(wanted));

@@ -17,13 +17,16 @@ export type Parsed =
   | { readonly kind: 'config'; readonly config: AcmsConfig }
   /** `selector` is set for a config whose selector is sound, so that only its nodes need be held back. */
   | { readonly kind: 'invalid'; readonly problems: readonly Problem[]; readonly selector?: Selector }
-  /** Another API group's, or a report. */
+  /** Another API group's, or our own output. */
   | { readonly kind: 'foreign' };
 
 export interface ParseOptions {
   /** Let a node's host key be missing or wrong: `doctor` is how one learns it. */
   readonly unpinned?: boolean;
 }
+
+/** What we write ourselves, and people save beside their manifests. */
+const OUR_OUTPUT = ['AcmsDriftReport', 'AcmsPlan', 'AcmsApplyResult'];
 
 const NOWHERE: Locator = () => undefined;
 
@@ -82,7 +85,7 @@ function kindOf(object: unknown, complain: Complain): Kind | undefined {
   const exact = KINDS.find((known) => known === kind);
   if (exact) return exact;
   const ours = /^acms.?operator\b/i.test(apiVersion);
-  if (ours && kind !== 'AcmsDriftReport') {
+  if (ours && !OUR_OUTPUT.includes(kind)) {
     const close = nearest(kind, KINDS);
     complain(
       ['kind'],

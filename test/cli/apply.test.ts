@@ -34,6 +34,26 @@ describe('plan and apply', () => {
     expect([status, site.fleet.nodes.map(({ terminal }) => terminal.connections)]).toEqual([0, [1, 1]]);
   });
 
+  it.each([
+    ['int max_logins;', 'int login_limit;', 'has no field max_logins'],
+    ['ACMSMGMT_LIST_TRAP', 'ACMSMGMT_SHOW_TRAP', 'has no procedure ACMSMGMT_LIST_TRAP_1'],
+  ])('write nothing at all when the IDL has no %s for what is declared', async (ours, theirs, words) => {
+    const site = await startSite(1, SPEC);
+    const idl = join(site.folder, 'renamed.x');
+    writeFileSync(idl, readFileSync('idl/simulator.x', 'utf8').replace(ours, theirs));
+    const { status, stdout } = await site.run('apply', '--yes', '--idl', idl);
+    expect([status, stdout, site.writeCounts()]).toEqual([1, expect.stringContaining(words), [0]]);
+    site.declare({ interfaces: { snmp: 'enabled' }, parameters: { timer_interval: 5 } });
+    expect((await site.run('apply', '--yes', '--idl', idl)).status).toBe(0);
+  });
+
+  it('take an empty environment variable as unset, as CI systems leave them', async () => {
+    const site = await startSite(1, SPEC);
+    const env = { ACMSCTL_IDL: '', ACMSCTL_ALIASES: '', ACMSCTL_JOURNAL: '', XDG_STATE_HOME: site.folder };
+    const { status } = await acmsctl(['apply', '--yes', ...site.files.flags, '-f', site.config], { env });
+    expect([status, existsSync(join(site.folder, 'acmsctl', 'journal'))]).toEqual([0, true]);
+  });
+
   it('need --yes where there is no terminal', async () => {
     const site = await startSite(1, SPEC);
     const { status, stderr } = await site.run('apply');
@@ -88,6 +108,8 @@ describe('plan and apply', () => {
     [['plan', '--concurrency', '0'], 'from 1 up'],
     [['plan', '-l', ''], 'not a label requirement'],
     [['apply', '--plan', 'p.json', '-f', 'x'], 'cannot be used with'],
+    [['plan', '-f', ''], 'an empty path'],
+    [['rollback', '', '--yes'], 'the run is empty'],
     [['aply'], 'Did you mean apply'],
   ])('refuse %j in a sentence', async (args, words) => {
     const { status, stdout, stderr } = await acmsctl(args);
@@ -97,6 +119,14 @@ describe('plan and apply', () => {
 });
 
 describe('a saved plan', () => {
+  it('is held to a --max-deletes that is given with it', async () => {
+    const site = await startSite(1, SPEC);
+    const file = join(site.folder, 'plan.json');
+    await site.run('plan', '--out', file);
+    const { status, stdout } = await site.bare('apply', '--plan', file, '--yes', '--max-deletes', '1');
+    expect([status, stdout, site.writeCounts()]).toEqual([1, expect.stringContaining('the limit is 1'), [0]]);
+  });
+
   it('holds no secret, needs no manifests, refuses a node that has changed, and cannot be replayed', async () => {
     const site = await startSite(2, SPEC);
     const file = join(site.folder, 'plan.json');

@@ -100,7 +100,9 @@ describe('a manifest', () => {
     };
     const others = [
       'apiVersion: v1\nkind: Secret\n',
-      'apiVersion: acmsoperator.io/v1alpha1\nkind: AcmsDriftReport\n',
+      ...['AcmsDriftReport', 'AcmsPlan', 'AcmsApplyResult'].map(
+        (kind) => `apiVersion: acmsoperator.io/v1alpha1\nkind: ${kind}\n`,
+      ),
     ];
     const text = [
       '%YAML 1.1\n# top\n',
