@@ -11,7 +11,7 @@ export async function bareClient(kubeconfig: string, workspace: Workspace): Prom
   // The Kubernetes client is large, and a large parent is slow to start the processes that other scenarios time.
   const { findApiServer } = await import('../src/operator/kube/kubeconfig.js');
   const server = findApiServer(kubeconfig, systemClock);
-  workspace.defer(() => Promise.resolve(server.close()));
+  workspace.defer(() => server.close());
   const options = await server.requestOptions();
   return ({ method, path, body }) =>
     new Promise((resolve, reject) => {

@@ -55,7 +55,9 @@ export async function openNamespace(cluster: Cluster, namespace: string, fleet: 
       const path = pathOf(CONFIGS, namespace, String(valueAt(fleet.config, ['metadata', 'name'])));
       const body = [{ op: 'replace', path: '/spec', value: dataOf(fleet.config).spec }];
       await admin({ method: 'PATCH', path, body });
-      for (const deadline = Date.now() + READY_WITHIN_MS; Date.now() < deadline; await sleep(POLL_MS)) {
+      const deadline = Date.now() + READY_WITHIN_MS;
+      while (Date.now() < deadline) {
+        await sleep(POLL_MS);
         const config = asObject(await get(path));
         if (isReady(config) && dataOf(config.status).inSync === fleet.size) return;
       }

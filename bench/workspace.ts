@@ -20,7 +20,7 @@ export interface Workspace extends Programs {
   /** Writes a new file there, and returns its path. */
   readonly write: (name: string, text: string) => Promise<string>;
   /** Runs when the scenario ends, however it does; the latest first. */
-  readonly defer: (stop: () => Promise<unknown>) => void;
+  readonly defer: (stop: () => unknown) => void;
 }
 
 export type Scenario = (workspace: Workspace) => Promise<Figure[]>;
@@ -45,7 +45,7 @@ export async function buildPrograms(): Promise<Programs> {
 export async function inWorkspace(programs: Programs, scenario: Scenario): Promise<Figure[]> {
   const folder = mkdtempSync(join(tmpdir(), 'acms-bench-'));
   process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
-  const stops: (() => Promise<unknown>)[] = [];
+  const stops: (() => unknown)[] = [];
   let paths = 0;
   const path = (name: string): string => join(folder, `${++paths}-${name}`);
   try {

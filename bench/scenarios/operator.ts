@@ -1,7 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { startCluster, type Cluster, type OperatorProcess } from '../../test/cluster/harness/index.js';
-import type { Scope } from '../config.js';
-import { memory, within, type Figure } from '../figure.js';
+import { memory, within } from '../figure.js';
 import { startFleet } from '../fleet.js';
 import { bareWrites, openNamespace, type Namespace } from '../namespace.js';
 import { sideBySide, timed } from '../sampling.js';
@@ -11,10 +10,8 @@ const NODES = 1000;
 /** At the default of five minutes a short watch would see no pass, and prove nothing. */
 const RESTING_RESYNC = '--resync=3s';
 
-export const operator: Scenario = (workspace) => measureOperator(workspace, 'active');
-
-async function measureOperator(workspace: Workspace, scope: Scope): Promise<Figure[]> {
-  const fleet = await startFleet(workspace, { nodes: NODES, scope });
+export const operator: Scenario = async (workspace) => {
+  const fleet = await startFleet(workspace, { nodes: NODES, scope: 'active' });
   await fleet.converge();
   const cluster = await startCluster();
   workspace.defer(cluster.stop);
@@ -37,7 +34,7 @@ async function measureOperator(workspace: Workspace, scope: Scope): Promise<Figu
   await running.stop();
   const { writes, passes } = await atRest(cluster, site, workspace);
   return [
-    within('Operator, 1,000 nodes Ready after a change, against bare API writes', ...times, 3),
+    within('Operator, 1,000 nodes Ready, against bare API writes', ...times, 3),
     memory('Operator, 1,000 nodes', { peakBytes }, 300),
     {
       work: 'Operator at rest: API writes other than the Lease',
@@ -45,7 +42,7 @@ async function measureOperator(workspace: Workspace, scope: Scope): Promise<Figu
       target: { text: 'none', met: writes === 0 },
     },
   ];
-}
+};
 
 /** Counts from the API server's audit log, over a restart and two passes for each node. */
 async function atRest(

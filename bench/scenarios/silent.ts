@@ -18,7 +18,7 @@ export const silent: Scenario = async (workspace) => {
     fleet.changeConfig();
     return probe(fleet, 'apply', workspace.path('journal'), unread(fleet));
   };
-  const work = '900 nodes among 100 silent ones, against the 900 alone';
+  const work = '900 nodes among 100 silent, against 900 alone';
   return [
     within(`drift, ${work}`, ...(await sideBySide(ROUNDS, audit(all), audit(live))), AS_FAST),
     within(`apply, ${work}`, ...(await sideBySide(ROUNDS, apply(all), apply(live))), AS_FAST),
