@@ -47,12 +47,13 @@ export async function planRollback(
     if (rows === undefined) continue;
     const { safe, kept } = keepingAccess(write);
     findings.push(...kept);
-    const { writes, changedSince } = inverseOf(safe, rows, outcome?.status !== 'partial');
+    const { writes, changedSince, unrestorable } = inverseOf(safe, rows, outcome?.status !== 'partial');
     // A filter that was added by name and by code is deleted once.
     for (const inverse of writes) inverses.set(JSON.stringify({ ...inverse, sources: [] }), inverse);
     const { table, layer, sources } = write;
+    const obstacles = unrestorable === undefined ? changedSince : [unrestorable];
     refusals.push(
-      ...changedSince.map((message): Refusal => ({ table, layer, reason: 'Unsafe', message, sources })),
+      ...obstacles.map((message): Refusal => ({ table, layer, reason: 'Unsafe', message, sources })),
     );
   }
   const writes = [...inverses.values()];

@@ -37,6 +37,8 @@ export interface Inverse {
   readonly writes: readonly Write[];
   /** What someone else has changed since. It is not ours to put back, and `writes` leaves it alone. */
   readonly changedSince: readonly string[];
+  /** Why a deleted row is not added again: a guess would stand in for what was never read of it. */
+  readonly unrestorable?: string;
 }
 
 /** `whole` is false for an add that took only some of its fields: the row is ours whatever it holds. */
@@ -48,7 +50,7 @@ export function inverseOf(write: Write, rows: readonly Row[], whole = true): Inv
     `${label(field)} was left at ${left ?? ''}, and is ${row?.values[field] ?? 'unread'} now`;
 
   if (write.action === 'delete') {
-    if (row === undefined) return { writes: [addition(write, write, before, sources)], changedSince: [] };
+    if (row === undefined) return restoration(write, label());
     const same = Object.keys(before).every((field) => row.values[field] === before[field]);
     return {
       writes: [],
@@ -69,4 +71,14 @@ export function inverseOf(write: Write, rows: readonly Row[], whole = true): Inv
   return untouched
     ? { writes: [deletion(write, row, sources)], changedSince: [] }
     : { writes: [], changedSince };
+}
+
+function restoration(write: Write, label: string): Inverse {
+  const { table, before, sources } = write;
+  const unread = TABLES[table].fields.map(({ name }) => name).filter((name) => before[name] === undefined);
+  if (unread.length === 0) return { writes: [addition(write, write, before, sources)], changedSince: [] };
+  const unrestorable =
+    `${label} was deleted with its ${unread.join(', ')} unread, so it cannot be put back as it was; ` +
+    `add it by hand (it had ${rowText(before)})`;
+  return { writes: [], changedSince: [], unrestorable };
 }

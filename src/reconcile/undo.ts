@@ -12,6 +12,7 @@ export async function undoWrite(sender: Sender, { write, entry }: Sent, outcome:
     return { status: 'failed', message: `the table could not be read, so nothing was sent: ${read.reason}` };
   }
   const inverse = inverseOf(write, read.rows, outcome.status !== 'partial');
+  if (inverse.unrestorable !== undefined) return { status: 'failed', message: inverse.unrestorable };
   for (const step of inverse.writes) {
     const sent = await sender.send(step, entry);
     await sender.reread([step]);
