@@ -14,8 +14,19 @@ import { API_VERSION } from '../src/model/node.js';
 
 const ROOT = join(import.meta.dirname, '..');
 
-/** The libraries that nearly every command needs. The rest are loaded from node_modules when they are. */
-const BUNDLED = ['@stellar/js-xdr', 'commander', 'fastest-levenshtein', 'js-yaml', 'picocolors'];
+/**
+ * The libraries that nearly every command needs, and ES modules with a default export, which `require`
+ * would wrap a second time. The rest are loaded from node_modules when they are needed.
+ */
+const BUNDLED = [
+  '@stellar/js-xdr',
+  'commander',
+  'fastest-levenshtein',
+  'js-yaml',
+  'p-limit',
+  'picocolors',
+  'yocto-queue',
+];
 
 /** Validating these runs the code that most commands begin with. */
 const WARM_UP = `
