@@ -48,6 +48,13 @@ export function positiveNumber(text: string): number {
   return Number(text);
 }
 
+/** `-` is standard input wherever a file is read, so a file of that name could not be read back. */
+export function planFile(text: string): string {
+  if (text === '-' || text === '')
+    throw new InvalidArgumentError('Name a file. To print the plan, use -o json.');
+  return text;
+}
+
 const UNITS: Readonly<Record<string, number>> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
 
 /** To milliseconds. A bare number is refused, since it could mean either unit. */

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import {
   outputOption,
+  planFile,
   withConnection,
   withManifests,
   withMaxDeletes,
@@ -21,7 +22,7 @@ export function define(program: Command, terminal: Terminal): void {
     .description(
       'Read the nodes and print the writes that would converge them, in order. Nothing is written. Exits with 2 if there are any.',
     )
-    .option('--out <file>', 'save the plan for "apply --plan"')
+    .option('--out <file>', 'save the plan for "apply --plan"', planFile)
     .addOption(outputOption(['text', 'json', 'yaml', 'markdown']))
     .action((flags: Flags) => run(flags, terminal));
 }

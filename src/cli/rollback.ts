@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { InputError } from '../model/errors.js';
 import {
+  planFile,
   withConnection,
   withSelector,
   withWriting,
@@ -23,7 +24,7 @@ export function define(program: Command, terminal: Terminal): void {
     )
     .argument('<run>', 'an id from "acmsctl history", its start or its end, or "last"')
     .option('--dry-run', 'only show the plan')
-    .option('--out <file>', 'only show the plan, and save it for "apply --plan"')
+    .option('--out <file>', 'only show the plan, and save it for "apply --plan"', planFile)
     .action((id: string, flags: Flags) => run(id, flags, terminal));
 }
 

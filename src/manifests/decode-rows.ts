@@ -85,7 +85,11 @@ function decodeColumns(document: Data, path: Path, columns: readonly Column[], c
     const raw = valueAt(holder, steps);
     if (typeof raw !== 'string' && typeof raw !== 'number') continue;
     const value = acceptable(type, raw);
-    if (value === undefined) complain([...path, ...steps], badValue(raw, expectation(type)));
+    const reserved = type.kind === 'text' && String(raw).toUpperCase() === 'NULL';
+    const expects = reserved
+      ? 'another name, since the node reads NULL as "clear this field"'
+      : expectation(type);
+    if (value === undefined) complain([...path, ...steps], badValue(raw, expects));
     else values[name] = value;
   }
   return values;

@@ -6,7 +6,7 @@ import { byName, displayName, type AcmsNode, type Named } from '../model/node.js
 import { MIB, readText } from '../model/text.js';
 import { identityOf, manifestFiles } from './files.js';
 import { MANIFEST_LIMITS } from './limits.js';
-import { placeText, type Problem } from './problem.js';
+import { byPlace, placeText, type Problem } from './problem.js';
 import { parseResource, type ParseOptions } from './resource.js';
 import { yamlDocuments } from './yaml/documents.js';
 
@@ -131,7 +131,7 @@ class Collector {
       return counts.reduce((sum, each) => sum + each, 0);
     }
     const parsed = parseResource(value, locate, this.options);
-    if (parsed.kind === 'invalid') this.report(parsed.problems);
+    if (parsed.kind === 'invalid') this.report(parsed.problems.toSorted(byPlace));
     if (parsed.kind === 'node' && this.isFirst('AcmsNode', parsed.node, locate)) this.nodes.push(parsed.node);
     if (parsed.kind === 'config' && this.isFirst('AcmsConfig', parsed.config, locate))
       this.configs.push(parsed.config);

@@ -14,6 +14,11 @@ export function isError(problem: Problem): boolean {
   return problem.severity === 'error';
 }
 
+/** Orders the problems of one file as they stand in it. */
+export function byPlace({ place: a }: Problem, { place: b }: Problem): number {
+  return a && b ? a.line - b.line || a.column - b.column : 0;
+}
+
 /** `spec.traps[0].min` */
 export function pathText(path: Path): string {
   return path

@@ -110,6 +110,7 @@ describe('plan and apply', () => {
     [['apply', '--plan', 'p.json', '-f', 'x'], 'cannot be used with'],
     [['plan', '-f', ''], 'an empty path'],
     [['rollback', '', '--yes'], 'the run is empty'],
+    [['plan', '--out', '-'], 'use -o json'],
     [['aply'], 'Did you mean apply'],
   ])('refuse %j in a sentence', async (args, words) => {
     const { status, stdout, stderr } = await acmsctl(args);

@@ -121,8 +121,15 @@ describe('a manifest', () => {
 });
 
 describe('an error names its file, line and remedy', () => {
+  it('and the errors come in the order of the lines', () => {
+    const text = configText('traps: [{ entity: acc, min: 2 }]\nscope: 5\nparameters: { max_login: 1 }');
+    expect(problemsIn(text).map((problem) => problem.split(':')[1])).toEqual(['6', '7', '8']);
+  });
+
   it.each([
     ['collections:\n  - entity: exc\n    name: *', /^f.yaml:8:\d+: .*quote it as "\*"/],
+    ['interfaces: { snmp: on }', /^f.yaml:6:\d+: .*not as text; use one of enabled, disabled/],
+    ['collections: [{ entity: exc, name: "null" }]', /^f.yaml:6:\d+: .*reads NULL as "clear this field"/],
     ['collections: [{ entity: exc, name: *ORDERS }]', /^f.yaml:6:\d+: .*quote it as "\*ORDERS"/],
     ['collections: [{ entity: exc, name: !ORDERS }]', /^f.yaml:6:\d+: .*quote it as "!ORDERS"/],
     ['errorFilters:\n  - code: %X298', /^f.yaml:7:\d+: .*quote it as "%X298"/],

@@ -46,7 +46,9 @@ function describe(error: ErrorObject, path: Path, schema: Schema, value: unknown
   const expects = schema.expects ?? (schema.items ? 'a list' : 'a mapping of field: value');
   if (value === null) return [path, `has no value; remove it, or use ${expects}`];
   if (schema.type === 'string' && (typeof value === 'number' || typeof value === 'boolean')) {
-    return [path, `YAML reads this as the ${typeof value} ${String(value)}, not as text; put it in quotes, and use ${expects}`];
+    // Quotes do not make a keyword of `on`.
+    const quote = schema.pattern !== undefined && schema.maxLength === undefined ? '' : 'put it in quotes, and ';
+    return [path, `YAML reads this as the ${typeof value} ${String(value)}, not as text; ${quote}use ${expects}`];
   }
   if (schema.type !== 'string' && typeof value === 'string' && /^(-?\d+|true|false)$/.test(value)) {
     return [path, `"${value}" is text; leave out the quotes, and use ${expects}`];
