@@ -131,6 +131,7 @@ describe('a line that is not understood is reported with its number', () => {
     [dcl('IF A THEN GOTO L', SET, 'EXIT', 'L:', SET), [2, 5], 'GOTO on line 1'],
     [dcl('IF A THEN GOTO L', 'GOTO DONE', 'L:', SET, 'DONE:'), [4], 'GOTO on line 1'],
     [dcl("GOTO 'P1'", 'A:', SET), [3], 'only a jump'],
+    [dcl(`P = "${SET}${'/MAX_LOGINS=1'.repeat(400)}"`, 'P'), [2], 'at most 4095'],
     [dcl('EXIT', SET), [2], 'only a jump'],
     [dcl(`PIPE A && ${SET}`), [1], 'PIPE'],
     [dcl(`SPAWN ${SET}`), [1], 'only running it'],

@@ -1,5 +1,6 @@
 /** Finds where a procedure or a terminal log runs ACMSCFG and ACMSMGR, under whatever name. */
 import { parseMessage } from '../../dcl/messages.js';
+import { MAX_COMMAND_LENGTH } from '../../dcl/quote.js';
 import { parseDefinition } from '../../dcl/syntax/logicals.js';
 import { parseProcedure, physicalLines, type ProcedureLine } from '../../dcl/syntax/procedure.js';
 import {
@@ -123,6 +124,11 @@ class Finder {
   }
 
   private invocationOf({ utility, text }: Call, { line, doubt, guard }: Step): Invocation[] {
+    // A long symbol that is used on every line would otherwise cost its length each time.
+    if (text.length > MAX_COMMAND_LENGTH) {
+      this.at(line)('gap', `DCL refuses it: a command holds at most ${MAX_COMMAND_LENGTH} characters`);
+      return [];
+    }
     const plain = text.replace(
       /\/NODE?=(?:'([^']+)'|"''([^']+)'")/i,
       (whole, bare?: string, quoted?: string) => (this.isThisNode(bare ?? quoted ?? '') ? '' : whole),
