@@ -7,7 +7,10 @@ export async function replaceFile(file: string, text: string, what: string): Pro
   const draft = `${target}.${process.pid}.tmp`;
   try {
     // A pipe or a device, such as /dev/null, is written to: a rename would put a plain file in its place.
-    if ((await stat(file).catch(() => undefined))?.isFile() === false) return await writeFile(file, text);
+    if ((await stat(file).catch(() => undefined))?.isFile() === false) {
+      await writeFile(file, text);
+      return;
+    }
     await writeFile(draft, text, { flush: true });
     await rename(draft, target);
   } catch (error) {

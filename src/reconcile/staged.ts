@@ -7,7 +7,7 @@ import { unsent } from './apply.js';
 import { changesOf } from './changes.js';
 import { waitingFor } from './findings.js';
 import { isIncomplete, type NodePlan } from './plan.js';
-import type { NodeResult } from './results.js';
+import { isMet, type NodeResult } from './results.js';
 import { canariesOf, haltReason, wavesOf, type Wave } from './rollout.js';
 
 export interface Applied {
@@ -104,11 +104,14 @@ function blockedCanary(plans: readonly NodePlan[], { canarySelector }: RolloutPo
   return plan && `the canary ${displayName(plan.node)} could not be planned in full`;
 }
 
-/** A saved plan has no manifests to compare with, so what is left is what no write was about. */
+/** A saved plan has no manifests to compare with, so what is left is what no standing write was about. */
 function remainingFindings(plan: NodePlan, result: NodeResult): readonly Finding[] {
-  if (result.status !== 'applied') return plan.findings;
+  // The node has changed since the plan, so the values in its findings may be true no longer.
+  if (result.status === 'refused' && plan.refusals.length === 0)
+    return plan.findings.filter(({ type }) => type === 'Unread');
+  const standing = result.records.filter((record) => isMet(record) && record.undo?.status !== 'undone');
   const mended = new Set(
-    plan.writes.flatMap((write) =>
+    standing.flatMap(({ write }) =>
       changesOf(write).map(({ key, field }) => [write.layer, write.table, key, field].join('\n')),
     ),
   );

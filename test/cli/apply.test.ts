@@ -152,6 +152,16 @@ describe('a saved plan', () => {
       'json',
     );
     expect([replay.status, statuses(replay), site.writeCounts()]).toEqual([1, ['refused'], [4, 0]]);
+    expect(JSON.parse(replay.stdout).nodes[0].findings).toEqual([]);
+  });
+
+  it('that fails halfway reports as drifted only what is not written', async () => {
+    const site = await startSite(1, { ...SPEC, scope: 'active' }, { ssh: false });
+    const file = join(site.folder, 'plan.json');
+    await site.run('plan', '--out', file);
+    site.nodes[0].access.rights.delete('OPER');
+    const { stdout } = await site.bare('apply', '--plan', file, '--yes', '--no-undo', '-o', 'json');
+    expect(JSON.parse(stdout).nodes).toMatchObject([{ status: 'failed', findings: [{ table: 'traps' }] }]);
   });
 });
 
