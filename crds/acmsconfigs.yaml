@@ -49,7 +49,7 @@ spec:
           jsonPath: .status.pending
         - name: Mode
           type: string
-          jsonPath: .spec.mode
+          jsonPath: .status.mode
         - name: Age
           type: date
           jsonPath: .metadata.creationTimestamp
@@ -1871,6 +1871,12 @@ spec:
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - type
+                mode:
+                  type: string
+                  enum:
+                    - enforce
+                    - audit
+                  description: spec.mode, or its default. Left out while the config is invalid.
                 selected:
                   type: integer
                   minimum: 0

@@ -40,7 +40,7 @@ export const CONFIG_COLUMNS: readonly Column[] = [
   column('Drifted', '.status.drifted', 'integer'),
   column('Failed', '.status.failed', 'integer'),
   column('Pending', '.status.pending', 'integer'),
-  column('Mode', '.spec.mode'),
+  column('Mode', '.status.mode'),
   AGE,
   wide(column('Waiting', '.status.waiting', 'integer')),
   wide(column('Rollout', '.status.rollout.phase')),

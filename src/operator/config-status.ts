@@ -17,6 +17,7 @@ export function configStatus(config: ConfigEntry, members: readonly Member[], no
   return {
     observedGeneration: config.generation,
     lastHandledReconcileAt: config.request,
+    mode: config.parsed.value?.mode,
     ...counts,
     rollout,
     conditions: conditionsFor(verdict, config.generation, config.status.conditions, now),

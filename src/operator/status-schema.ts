@@ -95,6 +95,7 @@ export const nodeStatusSchema = status('What the operator last found on the node
 });
 
 export const configStatusSchema = status('How the selected nodes stand, over all shards.', {
+  mode: oneOf('spec.mode, or its default. Left out while the config is invalid.', ['enforce', 'audit']),
   selected: count(
     'Nodes that the selector matches, or matched before a rollout that is under way: inSync + drifted + failed + pending + waiting + suspended.',
   ),

@@ -1,4 +1,5 @@
 /** What the operator writes to the API. status-schema.ts describes each field. */
+import type { Mode } from '../model/config.js';
 import type { Data } from '../model/data.js';
 import type { Report, State } from '../model/report.js';
 
@@ -72,5 +73,6 @@ export interface NodeCounts {
 }
 
 export interface ConfigStatus extends CommonStatus, Partial<NodeCounts> {
+  mode?: Mode;
   rollout?: RolloutStatus;
 }
