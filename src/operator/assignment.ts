@@ -4,7 +4,10 @@ import type { Desired } from '../model/desired.js';
 import type { AcmsNode } from '../model/node.js';
 import { concerns, type ConfigEntry, type NodeEntry } from './entries.js';
 import { holdsBack } from './rollout.js';
-import { digest } from './text.js';
+import { clip, digest } from './text.js';
+
+/** The longest that `drift --from` accepts. */
+const MAX_COMMIT = 200;
 
 /** Everything that one pass over a node is decided from. */
 export interface Assignment {
@@ -74,5 +77,6 @@ export function sameAssignment(a: Assignment, b: Assignment): boolean {
 
 /** The Git commits that the configs are annotated with. */
 export function commitOf({ configs }: Assignment): string | undefined {
-  return [...new Set(configs.flatMap(({ commit }) => commit ?? []))].join(', ') || undefined;
+  const commits = new Set(configs.flatMap(({ commit }) => commit ?? []));
+  return clip([...commits].join(', '), MAX_COMMIT) || undefined;
 }

@@ -31,8 +31,9 @@ async function replay(folder) {
     ARG() {},
     FROM: (text) => (stage = { root: join(folder, /AS (\w+)/.exec(text)?.[1] ?? 'image') }),
     WORKDIR: (path) => mkdirSync((stage.cwd = join(stage.root, path)), { recursive: true }),
-    // Offline: `npm ci` in the repository has put every package in npm's cache.
-    RUN: (command) => run('sh', ['-c', command], { cwd: stage.cwd, env: { npm_config_offline: 'true' } }),
+    // Packages come from npm's cache where it has them, as it does after `npm ci` in the repository.
+    RUN: (command) =>
+      run('sh', ['-c', command], { cwd: stage.cwd, env: { npm_config_prefer_offline: 'true' } }),
     COPY(text) {
       const [, from, paths] = /^(?:--from=(\w+) )?(.*)/.exec(text);
       const [target, ...sources] = paths.split(' ').reverse();
