@@ -23,6 +23,7 @@ spec:
   # Deleting a resource leaves the nodes as they are.
   prune: true
   # Healthy once every config and node is Ready, and failed as soon as one is Stalled. Flux reads
-  # those conditions by itself. Allow for the longest rollout.
+  # those conditions by itself. Allow for the longest rollout. A suspended node, and drift in audit
+  # mode, are not Ready either: where you expect them, name the enforcing configs in healthChecks instead.
   wait: true
   timeout: 15m

@@ -44,7 +44,7 @@ kubectl create secret generic acms-ssh --from-file "$work/secrets/acms-ssh"
 kubectl apply -f "$work/nodes.yaml" -f "$root/examples/fleet"
 
 "$acmsctl" operator --listen 127.0.0.1:0 --resync 15s --journal "$work/journal" --log-level warn &
-kubectl wait --for condition=Ready acmsnodes --all --timeout 2m
+kubectl wait --for condition=Ready acmsconfigs --all --timeout 2m
 kubectl get acms
 
 cat "$work/sim.log" - <<EOF
