@@ -25,6 +25,8 @@ interface Conversation<Bytes> {
 /** The connections to each node, in order. */
 const parseRecording = jsonParser<Conversation<string>[][]>({ type: 'array', minItems: 1 });
 
+const DISCARDED = Buffer.allocUnsafe(65_536);
+
 /** Audits the fleet, and saves what was sent. */
 export async function record(flags: Flags, file: string): Promise<Sample> {
   const fleet = await loadFleet(flags, processTerminal());
@@ -86,12 +88,13 @@ function speak({ host, port, calls, replies }: Conversation<Buffer>): Promise<vo
       }
     };
     const fail = (): void => reject(new Error(`port ${port} did not answer as it did in the recording`));
-    const socket = connect({ host, port, noDelay: true }, next).on('error', reject).on('end', fail);
-    socket.on('data', (chunk) => {
-      awaited -= chunk.length;
-      if (awaited === 0) next();
-      // The simulator writes a reply at once, so any other length is another answer, such as a refusal.
+    // The simulator writes a reply at once, so any other length is another answer, such as a refusal.
+    const callback = (length: number): boolean => {
+      if (length === awaited) next();
       else fail();
-    });
+      return true;
+    };
+    const socket = connect({ host, port, noDelay: true, onread: { buffer: DISCARDED, callback } }, next);
+    socket.on('error', reject).on('end', fail);
   });
 }

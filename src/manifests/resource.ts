@@ -103,10 +103,11 @@ function withoutEmptySections(value: unknown, schema: Schema): unknown {
   const { items, properties } = schema;
   if (items && Array.isArray(value)) return listOf(value).map((item) => withoutEmptySections(item, items));
   if (!properties || !isData(value)) return value;
-  const kept = Object.entries(value).flatMap(([name, part]) => {
+  const kept: [string, unknown][] = [];
+  for (const [name, part] of Object.entries(value)) {
     const inner = (Object.hasOwn(properties, name) ? properties[name] : undefined) ?? {};
-    if (part === null && (inner.type === 'object' || inner.type === 'array')) return [];
-    return [[name, name === 'nodeSelector' ? part : withoutEmptySections(part, inner)] as const];
-  });
+    if (part === null && (inner.type === 'object' || inner.type === 'array')) continue;
+    kept.push([name, name === 'nodeSelector' ? part : withoutEmptySections(part, inner)]);
+  }
   return Object.fromEntries(kept);
 }

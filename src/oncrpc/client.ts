@@ -1,7 +1,8 @@
 import { randomInt } from 'node:crypto';
-import { connect, type Socket } from 'node:net';
+import { connect, type Socket, type TcpNetConnectOpts } from 'node:net';
 import { RpcError } from './errors.js';
 import type { Procedure } from './idl/parse.js';
+import type { Cancellation } from './lifetime.js';
 import { decodeReply, encodeCall, type UnixCredential } from './messages.js';
 import { frame, RecordReader } from './records.js';
 import { decode } from './xdr/decode.js';
@@ -13,12 +14,12 @@ export interface ClientOptions {
   /** For connecting, and for each call. */
   readonly timeoutMs: number;
   /** Ends the connection and whatever is waiting on it. */
-  readonly signal?: AbortSignal;
+  readonly signal?: Cancellation;
   /** AUTH_UNIX; without it calls carry AUTH_NONE. */
   readonly credential?: UnixCredential;
   readonly maxReplyBytes?: number;
   /** Opens the socket; `net.connect` by default. */
-  readonly dial?: (target: { host: string; port: number; noDelay: boolean }) => Socket;
+  readonly dial?: (target: TcpNetConnectOpts & { host: string }) => Socket;
   /** Sees each call and its reply as they are on the wire, without record marks. */
   readonly tap?: (direction: 'call' | 'reply', procedure: Callable, message: Buffer) => void;
 }
@@ -33,6 +34,9 @@ export function nullProcedure(program: number, version: number): Callable {
 // Made once: every connection ends with one of these, and a stack trace is costly.
 const CLOSED = new RpcError('disconnected', 'the connection was closed');
 const CANCELLED = new RpcError('aborted', 'the call was cancelled');
+
+/** Every client reads into this and copies what came, which spares each read a stream and 64 KiB of its own. */
+const READ_BUFFER = Buffer.allocUnsafe(65_536);
 
 const SOCKET_ERRORS = new Map([
   ['ECONNREFUSED', 'the connection was refused'],
@@ -75,9 +79,12 @@ export class RpcClient {
   private constructor(private readonly options: ClientOptions) {
     const { host, port, dial = connect, signal } = options;
     this.#records = new RecordReader(options.maxReplyBytes);
-    this.#socket = dial({ host, port, noDelay: true })
+    const callback = (length: number): boolean => {
+      this.#receive(Buffer.from(READ_BUFFER.subarray(0, length)));
+      return true;
+    };
+    this.#socket = dial({ host, port, noDelay: true, onread: { buffer: READ_BUFFER, callback } })
       .on('connect', () => this.#deliver(Buffer.alloc(0)))
-      .on('data', (chunk) => this.#receive(chunk))
       .on('error', (cause: NodeJS.ErrnoException) => {
         const reason = SOCKET_ERRORS.get(cause.code ?? '') ?? (cause.message || String(cause.code));
         this.#end(new RpcError('disconnected', reason, { cause }));

@@ -1,5 +1,6 @@
 export { type Callable, type ClientOptions, nullProcedure, RpcClient } from './client.js';
 export { RpcError, type RpcFailure } from './errors.js';
+export { Lifetime } from './lifetime.js';
 export type { Fault } from './faults.js';
 export { loadIdl } from './idl/load.js';
 export { baseName, findProcedure, type Idl, parseIdl, type Procedure } from './idl/parse.js';

@@ -72,13 +72,28 @@ export function encodeCall(
   credential?: UnixCredential,
 ): Buffer {
   const writer = words(xid, CALL, RPC_VERSION, program, version, number, credential ? AUTH_UNIX : AUTH_NONE);
-  const body = credential ? encodeCredential(credential) : Buffer.alloc(0);
+  const body = credential ? credentialBytes(credential) : NO_BYTES;
   writer.writeUInt32BE(body.length);
   writer.write(body, body.length);
   writer.writeUInt32BE(AUTH_NONE);
   writer.writeUInt32BE(0);
   encodeInto(writer, argument, value);
   return writer.finalize();
+}
+
+const NO_BYTES = Buffer.alloc(0);
+let latest: { credential: UnixCredential; bytes: Buffer } | undefined;
+
+/** A fleet mostly has one identity, so the last one is kept encoded. */
+function credentialBytes(credential: UnixCredential): Buffer {
+  const { machine, uid, gid } = credential;
+  if (
+    latest?.credential.machine !== machine ||
+    latest.credential.uid !== uid ||
+    latest.credential.gid !== gid
+  )
+    latest = { credential, bytes: encodeCredential(credential) };
+  return latest.bytes;
 }
 
 function encodeCredential({ machine, uid, gid }: UnixCredential): Buffer {

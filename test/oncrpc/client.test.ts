@@ -45,6 +45,16 @@ describe('a call', () => {
     expect(await client.call(nullProcedure(echo.program, 3), null)).toBeNull();
   });
 
+  it('never carries the identity of the call before it', async () => {
+    const first = { machine: 'GITOPS', uid: 4, gid: 200 };
+    for (const change of [{}, { machine: 'OTHER' }, {}, { uid: 5 }, {}, { gid: 201 }]) {
+      const credential = { ...first, ...change };
+      const { client, handled } = await pair({}, { credential });
+      await client.call(echo, 'a');
+      expect(handled[0]?.credential).toEqual(credential);
+    }
+  });
+
   it('waits for the one before it', async () => {
     const seen: string[] = [];
     const { client } = await pair({}, { tap: (direction: string) => seen.push(direction) });
@@ -111,9 +121,11 @@ describe('a call', () => {
   it('takes a reply that came in time, though this process was too busy to read it', async () => {
     vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
     onTestFinished(() => void vi.useRealTimers());
-    let socket;
-    const { client } = await pair({}, { dial: (target) => (socket = connect(target)) });
-    socket.prependOnceListener('data', () => vi.advanceTimersByTime(local.timeoutMs));
+    const dial = ({ onread, ...target }) => {
+      const callback = (length) => (vi.advanceTimersByTime(local.timeoutMs), onread.callback(length));
+      return connect({ ...target, onread: { ...onread, callback } });
+    };
+    const { client } = await pair({}, { dial });
     expect(await client.call(echo, 'a')).toBe('a');
     await new Promise(setImmediate);
     expect(client.closed).toBe(false);

@@ -37,8 +37,8 @@ export function attempt<T>(bind: () => T): T | BindError {
 export function boundOnce<K, T>(bind: (key: K) => T): (key: K) => T {
   const results = new Map<K, T | BindError>();
   return (key) => {
-    const result = results.get(key) ?? attempt(() => bind(key));
-    results.set(key, result);
+    let result = results.get(key);
+    if (result === undefined) results.set(key, (result = attempt(() => bind(key))));
     if (result instanceof BindError) throw result;
     return result;
   };

@@ -3,6 +3,7 @@ import { type AcmsNode, displayName } from '../../model/node.js';
 import {
   type Callable,
   type ClientOptions,
+  Lifetime,
   lookUpPort,
   RpcClient,
   RpcError,
@@ -37,7 +38,7 @@ function waitingOn(signal: AbortSignal): Set<Link> {
 /** The connection to one node's manager. It is made on first use, and again after a loss. */
 export class Link {
   #client: RpcClient | undefined;
-  #lifetime = new AbortController();
+  #lifetime = new Lifetime();
 
   constructor(
     private readonly node: AcmsNode,
@@ -60,14 +61,14 @@ export class Link {
   }
 
   close(): void {
-    this.#lifetime.abort('closed');
-    this.#lifetime = new AbortController();
+    this.#lifetime.abort();
+    this.#lifetime = new Lifetime();
   }
 
   async #connect(procedure: Callable): Promise<RpcClient> {
     const { host, rpc } = this.node.spec;
     const { timeoutMs, dial, tap } = this.options;
-    const shared = { host, timeoutMs, dial, tap, signal: this.#lifetime.signal };
+    const shared = { host, timeoutMs, dial, tap, signal: this.#lifetime };
     const port = rpc.port ?? (await this.#findPort({ ...shared, port: rpc.portmapperPort }, procedure));
     return RpcClient.connect({ ...shared, port, credential: rpc.proxy });
   }

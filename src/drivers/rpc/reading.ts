@@ -112,11 +112,16 @@ export class TableReader {
   }
 
   #rowsOf(pages: readonly Page[], layer: Layer, unread: Record<string, string>): Row[] {
-    return pages.flatMap(({ layout, records }) => {
+    const rows: Row[] = [];
+    for (const { layout, records } of pages) {
       const { read, unbound } = layout.rows(layer);
       Object.assign(unread, unbound);
-      return records.flatMap((record) => read(record, unread) ?? []);
-    });
+      for (const record of records) {
+        const row = read(record, unread);
+        if (row) rows.push(row);
+      }
+    }
+    return rows;
   }
 
   /** Leaves one row for each key. */

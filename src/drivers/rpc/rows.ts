@@ -40,7 +40,8 @@ export function bindRows(call: BoundCall, type: XdrType, target: Target): BoundR
   const withProcess = processReader(call, type, target);
   const read: RowReader = (record, unread) => {
     if (isEmptySlot(record)) return undefined;
-    const id = Object.fromEntries(keys.map(([name, reader]) => [name, reader(record)]));
+    const id: Record<string, string> = {};
+    for (const [name, reader] of keys) id[name] = reader(record);
     const values: Record<string, string> = {};
     for (const [name, reader] of fields) readField(name, reader, record, values, unread);
     return withProcess(makeRow(table, id, values), record);
