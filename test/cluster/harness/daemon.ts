@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { basename } from 'node:path';
@@ -67,12 +68,21 @@ export async function startDaemon(
   };
 }
 
-/** A loopback port that was free a moment ago. */
+/** Below the range from which the system hands out ports, so that no other socket is given one meanwhile. */
+const PORTS = { first: 20_000, count: 12_000 };
+let portsTried = randomInt(PORTS.count);
+
+/** A loopback port that was free a moment ago, and that this process has not been given before. */
 export async function freePort(): Promise<number> {
-  const server = createServer().listen(0, LOOPBACK);
-  await once(server, 'listening');
-  const address = server.address();
-  await once(server.close(), 'close');
-  if (address === null || typeof address === 'string') throw new Error('The listener has no TCP port');
-  return address.port;
+  for (let tries = 1; ; tries++) {
+    const port = PORTS.first + (portsTried++ % PORTS.count);
+    const server = createServer().listen(port, LOOPBACK);
+    try {
+      await once(server, 'listening');
+      await once(server.close(), 'close');
+      return port;
+    } catch (error) {
+      if (tries === PORTS.count) throw error;
+    }
+  }
 }
