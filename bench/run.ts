@@ -15,12 +15,13 @@ import { validate } from './scenarios/validate.js';
 import { buildPrograms, inWorkspace, type Scenario } from './workspace.js';
 
 // `scale` listens on 20,000 ports, so it goes before closed connections have tied up the rest.
+// Those that it ties up itself come free during `one-at-a-time`, which needs few.
 const SCENARIOS = new Map<string, Scenario>([
   ['validate', validate],
   ['scale', scale],
+  ['one-at-a-time', oneAtATime],
   ['drift', drift],
   ['engine', engine],
-  ['one-at-a-time', oneAtATime],
   ['silent', silent],
   ['both-layers', bothLayers],
   ['ansible', ansible],
