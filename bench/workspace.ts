@@ -44,7 +44,8 @@ export async function buildPrograms(): Promise<Programs> {
 
 export async function inWorkspace(programs: Programs, scenario: Scenario): Promise<Figure[]> {
   const folder = mkdtempSync(join(tmpdir(), 'acms-bench-'));
-  process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+  const remove = (): void => rmSync(folder, { recursive: true, force: true });
+  process.once('exit', remove);
   const stops: (() => unknown)[] = [];
   let paths = 0;
   const path = (name: string): string => join(folder, `${++paths}-${name}`);
@@ -61,5 +62,7 @@ export async function inWorkspace(programs: Programs, scenario: Scenario): Promi
     });
   } finally {
     for (const stop of stops) await stop();
+    process.off('exit', remove);
+    remove();
   }
 }
