@@ -11,7 +11,7 @@ import {
 import { join } from 'node:path';
 import { dump, load } from 'js-yaml';
 import { expect, test } from 'vitest';
-import { cliPath, scratch } from '../support/cli.js';
+import { CLI, scratch } from '../support/cli.js';
 import { SITE_IDL, startNodes } from '../support/fleet.js';
 import { repositoryRoot, run, toolPath } from './harness/index.js';
 
@@ -23,7 +23,7 @@ const workflow = load(readFileSync(join(EXAMPLE, '.github/workflows/acms.yaml'),
 async function runnerFor(fleet) {
   const bin = join(scratch(), 'bin');
   mkdirSync(bin);
-  symlinkSync(await cliPath(), join(bin, 'acmsctl'));
+  symlinkSync(CLI, join(bin, 'acmsctl'));
   symlinkSync(toolPath('kubectl'), join(bin, 'kubectl'));
   writeFileSync(join(bin, 'gh'), '#!/bin/sh\ncp "$5" comment.md\n', { mode: 0o755 });
 

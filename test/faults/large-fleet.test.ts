@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { expect, it } from 'vitest';
-import { acmsctl, cliPath } from '../support/cli.js';
+import { acmsctl, CLI } from '../support/cli.js';
 import { startRig, WISHES } from './rig.js';
 import { unmetWishes } from './verdicts.js';
 
@@ -12,7 +12,7 @@ it.each([
   ['in waves', ['--batch-size', '50%']],
 ])('converges %s a fleet that needs more sockets than the process may open', async (_, waves) => {
   const { nodes, apply } = await startRig(DESCRIPTORS / 2);
-  const command = [process.execPath, await cliPath(), ...apply, ...waves];
+  const command = [process.execPath, CLI, ...apply, ...waves];
   await promisify(execFile)('sh', ['-c', `ulimit -n ${DESCRIPTORS} && exec "$@"`, 'sh', ...command]);
   expect(nodes.flatMap(({ node }) => unmetWishes(WISHES, node.snapshot()))).toEqual([]);
 });

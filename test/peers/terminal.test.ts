@@ -5,21 +5,12 @@ import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { listRuns, readRun } from '../../src/history/reader.js';
-import { cliPath } from '../support/cli.js';
+import { CLI } from '../support/cli.js';
 import { startSite } from '../support/site.js';
 
 const quoted = (words) => words.map((word) => `'${word}'`).join(' ');
 const applyCommand = async (site) =>
-  quoted([
-    process.execPath,
-    await cliPath(),
-    'apply',
-    ...site.files.flags,
-    '-f',
-    site.config,
-    '--timeout',
-    '30s',
-  ]);
+  quoted([process.execPath, CLI, 'apply', ...site.files.flags, '-f', site.config, '--timeout', '30s']);
 
 async function finish(child, onOutput = () => undefined) {
   let output = '';

@@ -1,25 +1,14 @@
 /** Runs the real, bundled CLI as a child process. */
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { afterAll, onTestFinished } from 'vitest';
-import { bundle } from '../../scripts/bundle.js';
+import { dirname, join } from 'node:path';
+import { inject, onTestFinished } from 'vitest';
 
 export const ROOT = join(import.meta.dirname, '..', '..');
 
-let folder;
-let built;
-
-afterAll(() => folder && rmSync(folder, { recursive: true, force: true }));
-
-/** Bundles the current source once for each test file. */
-export function cliPath(): Promise<string> {
-  mkdirSync(join(ROOT, '.cache'), { recursive: true });
-  folder ??= mkdtempSync(join(ROOT, '.cache', 'cli-'));
-  return (built ??= bundle(join(folder, 'dist')));
-}
+export const CLI = inject('cli');
 
 /** A folder that is removed after the current test. */
 export function scratch() {
@@ -30,10 +19,9 @@ export function scratch() {
 
 /** The child sees none of the user's agent, journal or colour settings. */
 export async function spawnCli(args, { env = {}, cwd = ROOT, nodeOptions = [] } = {}) {
-  const program = await cliPath();
-  return spawn(process.execPath, [...nodeOptions, program, ...args], {
+  return spawn(process.execPath, [...nodeOptions, CLI, ...args], {
     cwd,
-    env: { PATH: process.env.PATH, HOME: folder, ...env },
+    env: { PATH: process.env.PATH, HOME: dirname(CLI), ...env },
   });
 }
 
