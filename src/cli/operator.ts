@@ -44,6 +44,7 @@ const MIN_LEASE_MS = 1000;
 export function define(program: Command): void {
   const command = program
     .command('operator')
+    .summary('run the Kubernetes controller')
     .description('Run the Kubernetes controller, which keeps nodes converged on the resources in a cluster.')
     .option('--kubeconfig <file>', "by default $KUBECONFIG, ~/.kube/config or the pod's service account")
     .option(

@@ -15,6 +15,7 @@ const ACTIONS = [
 export function define(program: Command, terminal: Terminal): void {
   const sim = program
     .command('sim')
+    .summary('serve simulated nodes on loopback')
     .description('Serve simulated nodes on loopback, until stopped with Ctrl-C or SIGTERM.')
     .option('--nodes <n>', 'how many nodes', nodeCount, 3)
     .option('--out <dir>', 'the folder for nodes.yaml, secrets/ and ssh_config; required')
