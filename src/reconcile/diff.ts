@@ -1,5 +1,6 @@
 /** Desired against observed, for one table on one layer. Findings and writes are both made from the result. */
 import { TABLES } from '../model/catalogue/index.js';
+import type { AcmsConfig } from '../model/config.js';
 import type { DesiredRow, DesiredTable, Setting } from '../model/desired.js';
 import { findRow, isFixed, type Row } from '../model/rows.js';
 import { LAYERS, fieldOf, type Field, type TableName } from '../model/table.js';
@@ -29,8 +30,8 @@ export type Difference =
       readonly setting: Setting;
       readonly fault: string;
     }
-  /** `wanted` is the declaration that it be absent; without one, the table is pruned. */
-  | { readonly kind: 'unexpected'; readonly row: Row; readonly wanted?: DesiredRow }
+  /** `config` declares the row absent, or prunes its table. */
+  | { readonly kind: 'unexpected'; readonly row: Row; readonly config: AcmsConfig; readonly pruned: boolean }
   | { readonly kind: 'unmanaged'; readonly row: Row };
 
 export function diffTable(desired: DesiredTable, observed: Observed): Difference[] {
@@ -49,7 +50,8 @@ export function diffTable(desired: DesiredTable, observed: Observed): Difference
   if (TABLES[desired.table].rows !== 'managed') return differences;
   for (const row of read.rows) {
     if (declared.has(row) || isFixed(desired.table, row)) continue;
-    differences.push({ kind: desired.prunedBy ? 'unexpected' : 'unmanaged', row });
+    const config = desired.prunedBy;
+    differences.push(config ? { kind: 'unexpected', row, config, pruned: true } : { kind: 'unmanaged', row });
   }
   return differences;
 }
@@ -61,7 +63,8 @@ function diffRow(
   read: Read,
   observed: Observed,
 ): Difference[] {
-  if (wanted.presence.value === 'absent') return row ? [{ kind: 'unexpected', row, wanted }] : [];
+  const { value, config } = wanted.presence;
+  if (value === 'absent') return row ? [{ kind: 'unexpected', row, config, pruned: false }] : [];
   if (row && !row.stale) return diffFields(desired, wanted, row, read, observed);
   switch (TABLES[desired.table].rows) {
     case 'managed':

@@ -21,11 +21,7 @@ export class Interpreter {
   private readonly otherWanted: DesiredTable | undefined;
   private readonly otherRows: readonly Row[] | undefined;
 
-  constructor(
-    private readonly wanted: DesiredTable,
-    desired: Desired,
-    observed: Observed,
-  ) {
+  constructor(wanted: DesiredTable, desired: Desired, observed: Observed) {
     this.table = TABLES[wanted.table];
     this.target = { layer: wanted.layer, table: wanted.table };
     this.otherWanted = desired.tables.find(
@@ -62,7 +58,7 @@ export class Interpreter {
         return [{ type: 'Changed', ...target, ...addressOf(table.name, row.key, field), ...values, message }];
       }
       case 'unexpected':
-        return [this.unexpected(difference.row, difference.wanted)];
+        return [this.unexpected(difference)];
       case 'unmanaged': {
         const { row } = difference;
         const message = `${this.subject(row)}not declared, and left as it is`;
@@ -139,7 +135,7 @@ export class Interpreter {
     };
   }
 
-  private unexpected(row: Row, wanted: DesiredRow | undefined): Finding {
+  private unexpected({ row, config, pruned }: Extract<Difference, { kind: 'unexpected' }>): Finding {
     const onOther = this.declaredOnOther(row);
     const declaredAlike = onOther
       ? onOther.presence.value === 'absent'
@@ -150,8 +146,8 @@ export class Interpreter {
       ...this.target,
       key: row.key,
       actual: rowText(row.values),
-      source: (wanted?.presence.config ?? this.wanted.prunedBy)?.name,
-      message: `${this.subject(row)}${wanted ? 'declared absent' : 'not declared, and the table is pruned'}; ${meaning}`,
+      source: config.name,
+      message: `${this.subject(row)}${pruned ? 'not declared, and the table is pruned' : 'declared absent'}; ${meaning}`,
     };
   }
 

@@ -14,8 +14,6 @@ import type { Write } from './port.js';
 import { withinRoom } from './room.js';
 import { addition, deletion, inOrder, updates } from './writes.js';
 
-export { DEFAULT_MAX_DELETES } from './defaults.js';
-
 export interface PlanOptions {
   readonly maxDeletes: number;
   /** An audit wants findings only: it makes no writes, so nothing that limits writes applies. */
@@ -92,8 +90,8 @@ function writesFor(table: DesiredTable, difference: Difference): Write[] {
       return updates(table, difference.row, valuesOf([...settings]), sourceOf);
     }
     case 'unexpected': {
-      const config = difference.wanted?.presence.config ?? table.prunedBy;
-      return config?.mode === 'enforce' ? [deletion(table, difference.row, [config.name])] : [];
+      const { row, config } = difference;
+      return config.mode === 'enforce' ? [deletion(table, row, [config.name])] : [];
     }
     case 'unread':
     case 'awaitsRoom':

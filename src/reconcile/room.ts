@@ -24,10 +24,7 @@ export function withinRoom(
   if (!(sizeLater > sizeNow) || observed.rows({ table: wanted.table, layer: 'stored' }) === undefined)
     return differences;
 
-  const freed = differences.filter(
-    (each) =>
-      each.kind === 'unexpected' && (each.wanted?.presence.config ?? wanted.prunedBy)?.mode === 'enforce',
-  );
+  const freed = differences.filter((each) => each.kind === 'unexpected' && each.config.mode === 'enforce');
   let needed = rows.length - freed.length;
   return differences.map((difference) => {
     if (difference.kind !== 'missing' || !isEnforced(difference.wanted.presence)) return difference;
