@@ -9,14 +9,13 @@ import { SILENT_LOG, type Log } from '../model/log.js';
 import type { AcmsNode } from '../model/node.js';
 import { HeldSessions, eachNode } from '../reconcile/fleet.js';
 import { Pacer } from '../reconcile/pacer.js';
-import type { Connect, Session } from '../reconcile/port.js';
+import type { Session } from '../reconcile/port.js';
 import type { ConnectionFlags } from './flags.js';
 import type { Terminal } from './terminal.js';
 
 export { loadFleet, type Fleet } from './manifests.js';
 
 export interface OpenFleet {
-  readonly connect: Connect;
   readonly sessions: HeldSessions;
   readonly protocol: Protocol;
   readonly credentials: CredentialSource;
@@ -43,7 +42,6 @@ export async function openFleet(flags: ConnectionFlags, terminal: Terminal): Pro
   const { connect } = sessions;
   const pacer = new Pacer(concurrency);
   return {
-    connect,
     sessions,
     protocol,
     credentials,

@@ -1,5 +1,6 @@
 /** Diagnoses for a person to read. */
 import type picocolors from 'picocolors';
+import { groupBy } from '../model/group-by.js';
 import { displayName } from '../model/node.js';
 import { count, printable } from '../model/text.js';
 import type { Diagnosis, Step } from './steps.js';
@@ -52,13 +53,11 @@ function nodeLines(diagnosis: Diagnosis, colors: Colors): string[] {
 
 /** Tables that one tool read with the same result share a line. */
 function folded(steps: readonly Step[]): Step[] {
-  const groups = new Map<unknown, Step[]>();
-  for (const step of steps) {
+  const groups = groupBy(steps, (step) => {
     const alike =
       step.table && !step.items && `${toolOf(step)} ${step.status} ${isFault(step) ? step.detail : ''}`;
-    const key = typeof alike === 'string' ? alike : step;
-    groups.set(key, [...(groups.get(key) ?? []), step]);
-  }
+    return typeof alike === 'string' ? alike : step;
+  });
   return [...groups.values()].flatMap((group) => {
     const [first, second] = group;
     if (!first || !second) return group;

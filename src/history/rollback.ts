@@ -1,6 +1,7 @@
 /** The inverse of a run, as a plan like any other. */
 import { TABLES } from '../model/catalogue/index.js';
 import type { Refusal } from '../model/desired.js';
+import { groupBy } from '../model/group-by.js';
 import { byName, type AcmsNode } from '../model/node.js';
 import type { Finding } from '../model/report.js';
 import { findRow } from '../model/rows.js';
@@ -21,10 +22,8 @@ export function standingWrites(run: Run): Map<AcmsNode, Entry[]> {
   const standing = run.entries.filter(
     ({ outcome, undoes }) => undoes === undefined && (!outcome || leftChange(outcome)),
   );
-  const nodes = [...new Set(standing.map(({ node }) => node))].sort(byName);
-  const byNode = new Map<AcmsNode, Entry[]>(nodes.map((node) => [node, []]));
-  for (const entry of standing) byNode.get(entry.node)?.unshift(entry);
-  return byNode;
+  const byNode = groupBy(standing.toReversed(), ({ node }) => node);
+  return new Map([...byNode].sort(([a], [b]) => byName(a, b)));
 }
 
 export async function planRollback(

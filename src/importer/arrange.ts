@@ -1,6 +1,7 @@
 /** The facts of many nodes as one shared group and small overrides. */
 import { TABLES } from '../model/catalogue/index.js';
 import type { Scope } from '../model/config.js';
+import { groupBy } from '../model/group-by.js';
 import type { AcmsNode } from '../model/node.js';
 import type { Group } from './drafts.js';
 import { declarationsOf, defaultOf, PRESENCE, type Declaration, type Fact } from './facts.js';
@@ -110,11 +111,8 @@ function overridesOf(
 
 /** A collection or a trap stays in one piece. Other settings each go their own way. */
 function itemsOf(declarations: readonly Declaration[]): Declaration[][] {
-  const items = new Map<string, Declaration[]>();
-  for (const declaration of declarations) {
-    const { table, key, field, scope } = declaration;
-    const item = TABLES[table].rows === 'managed' ? `${table} ${key}` : `${table} ${key} ${field} ${scope}`;
-    items.set(item, [...(items.get(item) ?? []), declaration]);
-  }
+  const items = groupBy(declarations, ({ table, key, field, scope }) =>
+    TABLES[table].rows === 'managed' ? `${table} ${key}` : `${table} ${key} ${field} ${scope}`,
+  );
   return [...items.values()];
 }

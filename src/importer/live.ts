@@ -4,7 +4,7 @@ import type { Scope } from '../model/config.js';
 import { displayName, type AcmsNode } from '../model/node.js';
 import { findRow } from '../model/rows.js';
 import { MANAGER_TABLES, TABLE_NAMES, type Target } from '../model/table.js';
-import { count } from '../model/text.js';
+import { count, someOf } from '../model/text.js';
 import { allTargets, type Observed } from '../reconcile/observe.js';
 import { arrange, type Survey } from './arrange.js';
 import { sayTo, slotOf, type Remark, type Say } from './facts.js';
@@ -60,10 +60,10 @@ function gathered(remarks: readonly Remark[]): Remark[] {
     alike.set(remark.message, entry);
     entry.nodes.add(remark.where);
   }
-  return [...alike.values()].map(({ remark, nodes }) => {
-    const more = nodes.size > NODES_NAMED ? ` and ${nodes.size - NODES_NAMED} more` : '';
-    return { ...remark, where: [...nodes].slice(0, NODES_NAMED).join(', ') + more };
-  });
+  return [...alike.values()].map(({ remark, nodes }) => ({
+    ...remark,
+    where: someOf([...nodes], NODES_NAMED),
+  }));
 }
 
 function survey({ node, observed }: Reading, targets: Target[], surveyor: Surveyor, say: Say): Survey {

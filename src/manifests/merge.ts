@@ -10,6 +10,7 @@ import {
   type Refusal,
   type Setting,
 } from '../model/desired.js';
+import { groupBy } from '../model/group-by.js';
 import { byName, type AcmsNode } from '../model/node.js';
 import { breachesOf } from '../model/row-rules.js';
 import { settingLabel } from '../model/rows.js';
@@ -90,12 +91,10 @@ class Merger {
     const configs = this.configs.filter(
       ({ scope }) => table.durable ?? (scope === 'both' || scope === target.layer),
     );
-    const byKey = new Map<string, Declaration[]>();
-    for (const config of configs) {
-      for (const row of config.rows.filter((each) => each.table === table.name)) {
-        byKey.set(row.key, [...(byKey.get(row.key) ?? []), { config, row }]);
-      }
-    }
+    const declared = configs.flatMap((config) =>
+      config.rows.filter((row) => row.table === table.name).map((row) => ({ config, row })),
+    );
+    const byKey = groupBy(declared, ({ row }) => row.key);
     const rows = [...byKey.values()].flatMap((declarations) => this.row(table, target, declarations) ?? []);
     const pruners = configs.filter(({ prune }) => prune.includes(table.name));
     const enforcer = pruners.find(({ mode }) => mode === 'enforce');

@@ -2,8 +2,10 @@
 import type { AcmsConfig } from '../model/config.js';
 import type { Desired } from '../model/desired.js';
 import { InputError } from '../model/errors.js';
+import { groupBy } from '../model/group-by.js';
 import { displayName, type AcmsNode } from '../model/node.js';
 import { needsAcmscfg } from '../model/table.js';
+import { someOf } from '../model/text.js';
 import type { Manifests } from './load.js';
 import { desiredStates, desiredTogether, selects } from './merge.js';
 import type { Problem } from './problem.js';
@@ -78,21 +80,9 @@ function aboutNodes(nodes: readonly AcmsNode[], message: string): Problem[] {
 }
 
 function names(nodes: readonly AcmsNode[]): string {
-  const shown = nodes.slice(0, 3).map(displayName).join(', ');
-  return nodes.length > 3 ? `${shown} and ${nodes.length - 3} more` : shown;
+  return someOf(nodes.map(displayName), 3);
 }
 
 function addressOf({ spec: { host, rpc, ssh, activeVia } }: AcmsNode): string {
   return `${host.toLowerCase()} ${activeVia === 'ssh' ? (ssh?.port ?? '') : (rpc.port ?? rpc.portmapperPort)}`;
-}
-
-function groupBy<T, Key>(items: readonly T[], keyOf: (item: T) => Key): Map<Key, T[]> {
-  const groups = new Map<Key, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key) ?? [];
-    group.push(item);
-    groups.set(key, group);
-  }
-  return groups;
 }

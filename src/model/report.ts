@@ -80,3 +80,7 @@ const STATE_OF: Readonly<Record<FindingType, State>> = {
 export function stateOf(findings: readonly Finding[]): State {
   return STATES.find((state) => findings.some(({ type }) => STATE_OF[type] === state)) ?? 'InSync';
 }
+
+export function isDrift({ type }: Finding): boolean {
+  return STATE_OF[type] === 'Drifted';
+}

@@ -72,3 +72,9 @@ export function printable(text: string): string {
 export function count(amount: number, noun: string, plural = `${noun}s`): string {
   return `${amount} ${amount === 1 ? noun : plural}`;
 }
+
+/** The first few items, and how many more there are. */
+export function someOf(items: readonly string[], shown: number, separator = ', '): string {
+  const more = items.length > shown ? ` and ${items.length - shown} more` : '';
+  return items.slice(0, shown).join(separator) + more;
+}

@@ -1,14 +1,10 @@
 /** Which configs a node differs from. A finding names one source, but several configs can ask for one value. */
 import { desiredFor } from '../manifests/merge.js';
 import type { AcmsConfig } from '../model/config.js';
-import { stateOf, type Finding } from '../model/report.js';
+import { isDrift, type Finding } from '../model/report.js';
 import type { Observed } from '../reconcile/observe.js';
 import type { NodePlan } from '../reconcile/plan.js';
 import { planFor } from '../reconcile/planner.js';
-
-export function isDrift(finding: Finding): boolean {
-  return stateOf([finding]) === 'Drifted';
-}
 
 /** The configs that the plan's drift names, and those that would by themselves find some of the same. */
 export function driftedFrom(

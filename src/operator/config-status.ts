@@ -1,4 +1,4 @@
-import { count } from '../model/text.js';
+import { count, someOf } from '../model/text.js';
 import { conditionOf, conditionsFor, type Verdict } from './conditions.js';
 import type { ConfigEntry } from './entries.js';
 import type { Notice } from './kube/events.js';
@@ -6,7 +6,6 @@ import type { Member } from './members.js';
 import { RESUME_ANNOTATION } from './names.js';
 import { nextRollout } from './rollout.js';
 import type { ConfigStatus, NodeCounts, RolloutStatus } from './status.js';
-import { someOf } from './text.js';
 
 const NAMES_SHOWN = 5;
 

@@ -5,11 +5,12 @@ import type { AcmsConfig } from '../model/config.js';
 import { dataOf, type Data } from '../model/data.js';
 import { API_VERSION, type AcmsNode, type Labels, type Named } from '../model/node.js';
 import { matches, type Selector } from '../model/selector.js';
+import { someOf } from '../model/text.js';
 import { CONFIGS, keyOf, shapes, type KubeObject } from './kube/objects.js';
 import { COMMIT_ANNOTATION, RECONCILE_ANNOTATION, RESUME_ANNOTATION } from './names.js';
 import { configStatusSchema, nodeStatusSchema } from './status-schema.js';
 import type { ConfigStatus, NodeStatus } from './status.js';
-import { digest, someOf } from './text.js';
+import { digest } from './text.js';
 
 const PROBLEMS_SHOWN = 5;
 

@@ -1,16 +1,14 @@
 /** What a pass has to say about a node: its report, its status and its events. */
-import type { Correction, Report } from '../model/report.js';
-import { count, printable } from '../model/text.js';
+import { isDrift, type Correction, type Report } from '../model/report.js';
+import { count, printable, someOf } from '../model/text.js';
 import { reportOf } from '../reconcile/audit.js';
 import { changesOf } from '../reconcile/changes.js';
 import type { NodeResult } from '../reconcile/results.js';
 import { commitOf, type Assignment } from './assignment.js';
 import { conditionOf, conditionsFor, timestamp, type Verdict } from './conditions.js';
-import { isDrift } from './config-drift.js';
 import type { Notice } from './kube/events.js';
 import { placeOf, restartsOf, standingWith, verdictOf } from './node-verdict.js';
 import type { Backoff, NodeStatus, Standing } from './status.js';
-import { someOf } from './text.js';
 import type { Visit } from './visit.js';
 
 const CHANGES_SHOWN = 5;

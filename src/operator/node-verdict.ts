@@ -1,11 +1,9 @@
-import { stateOf, type Finding } from '../model/report.js';
-import { count } from '../model/text.js';
+import { isDrift, stateOf, type Finding } from '../model/report.js';
+import { count, someOf } from '../model/text.js';
 import type { Assignment } from './assignment.js';
 import type { Verdict } from './conditions.js';
-import { isDrift } from './config-drift.js';
 import { RECONCILE_ANNOTATION } from './names.js';
 import type { Backoff, Standing } from './status.js';
-import { someOf } from './text.js';
 import type { Visit } from './visit.js';
 
 const SHOWN = 3;

@@ -5,12 +5,6 @@ export function clip(text: string, limit: number): string {
   return text.length <= limit ? text : `${text.slice(0, limit - 3).replace(/[\uD800-\uDBFF]$/, '')}...`;
 }
 
-/** The first few items, and how many more there are. */
-export function someOf(items: readonly string[], shown: number, separator = ', '): string {
-  const more = items.length > shown ? ` and ${items.length - shown} more` : '';
-  return items.slice(0, shown).join(separator) + more;
-}
-
 /** JSON that is the same for equal values, whatever the order of their fields. The API server reorders them. */
 export function canonicalJson(value: unknown): string {
   return JSON.stringify(value ?? null, (_, part: unknown) =>

@@ -1,5 +1,6 @@
 /** The journal, for a terminal and as data. */
 import type { Entry, Run } from '../history/reader.js';
+import { groupBy } from '../model/group-by.js';
 import { API_VERSION, byName, displayName } from '../model/node.js';
 import { count, printable } from '../model/text.js';
 import { leftChange, type WriteRecord } from '../reconcile/results.js';
@@ -49,14 +50,11 @@ export function runsText(runs: readonly Run[], colors: Colors): string {
 }
 
 export function runText(run: Run, colors: Colors): string {
-  const entries = recordsOf(run);
-  const nodes = [...new Set(entries.map(({ node }) => node))].sort(byName);
-  const records = new Map(nodes.map((node): [typeof node, WriteRecord[]] => [node, []]));
-  for (const entry of entries) records.get(entry.node)?.push(recordOf(entry));
+  const byNode = [...groupBy(recordsOf(run), ({ node }) => node)].sort(([a], [b]) => byName(a, b));
   const groups = groupNodes(
-    nodes,
-    (node) => node,
-    (node) => [records.get(node) ?? []],
+    byNode,
+    ([node]) => node,
+    ([, entries]) => [entries.map(recordOf)],
   );
   return page([
     [

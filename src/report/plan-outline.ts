@@ -1,13 +1,13 @@
 /** What a set of plans comes to, grouped for a reader. The text and Markdown plans both show this. */
 import { TABLES } from '../model/catalogue/index.js';
-import type { Finding } from '../model/report.js';
+import { isDrift, type Finding } from '../model/report.js';
 import { fieldOf } from '../model/table.js';
 import { count } from '../model/text.js';
 import { changesOf } from '../reconcile/changes.js';
 import type { NodePlan } from '../reconcile/plan.js';
 import type { Write } from '../reconcile/port.js';
 import { groupNodes, nodesIn, unlessEmpty, type NodeGroup } from './node-groups.js';
-import { SKIP_REASONS, isDrift, settingOf, tally, unreadCauses, type Obstacle } from './wording.js';
+import { SKIP_REASONS, settingOf, tally, unreadCauses, type Obstacle } from './wording.js';
 
 /** What is left on the nodes when no more is written. */
 export interface Remainder {

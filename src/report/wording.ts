@@ -63,10 +63,6 @@ export function unreadCauses(findings: readonly Finding[]): Obstacle[] {
   }));
 }
 
-export function isDrift({ type }: Finding): boolean {
-  return type === 'Changed' || type === 'Missing' || type === 'Unexpected';
-}
-
 /** `3 in sync, 1 drifted`, without the amounts that are zero. */
 export function tally(parts: readonly (readonly [amount: number, words: string])[]): string {
   return parts.flatMap(([amount, words]) => (amount > 0 ? [`${amount} ${words}`] : [])).join(', ');

@@ -1,12 +1,12 @@
 /** The picture of the fleet: nodes against tables, active beside stored. */
 import { TABLES } from '../../model/catalogue/index.js';
-import { stateOf } from '../../model/report.js';
+import { isDrift, stateOf } from '../../model/report.js';
 import { TABLE_NAMES, type Target } from '../../model/table.js';
 import { count } from '../../model/text.js';
 import { isUnexplained } from '../drift/since.js';
 import type { NodeView } from '../drift/survey.js';
 import { markup, type Markup } from '../markup.js';
-import { isDrift, tally } from '../wording.js';
+import { tally } from '../wording.js';
 import { CELL_WORDS, SIGNS, badge, sign, type CellState } from './marks.js';
 import { hasDetails, labelsOf } from './node-details.js';
 
