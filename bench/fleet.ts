@@ -1,7 +1,7 @@
 /** Simulated nodes in processes of their own, and the CLI run against them. */
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { count } from '../src/model/text.js';
+import { count } from '../src/text/words.js';
 import { startDaemon } from '../test/cluster/harness/index.js';
 import { measureCommand } from './command.js';
 import { configFor, type Scope } from './config.js';

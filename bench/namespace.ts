@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { load } from 'js-yaml';
 import pLimit from 'p-limit';
-import { dataOf, listOf, valueAt } from '../src/model/data.js';
+import { dataOf, listOf, valueAt } from '../src/data/parsed.js';
 import { MAX_API_REQUESTS } from '../src/operator/context.js';
 import type { ApiRequest } from '../src/operator/kube/api.js';
 import {

@@ -1,7 +1,7 @@
 /** `npm run bench [-- SCENARIO...]`. A missed target is a figure; only a run that failed its job is an error. */
 import { availableParallelism, cpus, loadavg, totalmem, type } from 'node:os';
-import { messageOf } from '../src/model/errors.js';
-import { columns } from '../src/report/columns.js';
+import { messageOf } from '../src/io/errors.js';
+import { columns } from '../src/report/formats/columns.js';
 import { cellsOf, type Figure } from './figure.js';
 import { ansible } from './scenarios/ansible.js';
 import { bothLayers } from './scenarios/both-layers.js';

@@ -7,7 +7,7 @@ import { chmod, readFile, readdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import standalone from 'ajv/dist/standalone/index.js';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
-import { PROGRAM_FILE } from '../src/cli/compiled.js';
+import { PROGRAM_FILE } from '../src/cli/launcher/compiled.js';
 import { documentAjv } from '../src/manifests/schema/compile.js';
 import { KINDS } from '../src/manifests/schema/index.js';
 import { API_VERSION } from '../src/model/node.js';
@@ -87,7 +87,7 @@ export async function bundle(folder: string): Promise<string> {
     logLevel: 'warning',
   };
   await rm(folder, { recursive: true, force: true });
-  await build({ ...shared, entryPoints: ['src/cli/launch.ts'], outfile: launcher, format: 'esm' });
+  await build({ ...shared, entryPoints: ['src/cli/launcher/launch.ts'], outfile: launcher, format: 'esm' });
   await build({
     ...shared,
     entryPoints: ['src/cli/main.ts'],

@@ -1,11 +1,11 @@
 /** The engine as `drift` and `apply` run it, timed until the last node that answers is done. */
 import type { ConnectionFlags, ManifestFlags } from '../../src/cli/flags.js';
-import { loadFleet, openFleet } from '../../src/cli/fleet.js';
-import { processTerminal } from '../../src/cli/terminal.js';
+import { loadFleet, openFleet } from '../../src/cli/fleet/connect.js';
+import { processTerminal } from '../../src/cli/terminal/terminal.js';
 import { openJournal } from '../../src/history/writer.js';
 import type { Desired } from '../../src/model/desired.js';
 import type { AcmsNode } from '../../src/model/node.js';
-import { DEFAULT_MAX_DELETES as maxDeletes } from '../../src/reconcile/defaults.js';
+import { DEFAULT_MAX_DELETES as maxDeletes } from '../../src/reconcile/fleet/defaults.js';
 import type { Session } from '../../src/reconcile/port.js';
 import { planNode, reconcileNode } from '../../src/reconcile/reconcile.js';
 import type { Sample } from '../sampling.js';

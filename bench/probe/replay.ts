@@ -1,14 +1,14 @@
 /** The floor under the engine: an audit's own bytes and connections, with nothing encoded, decoded or compared. */
 import { readFile, writeFile } from 'node:fs/promises';
 import { connect } from 'node:net';
-import { loadFleet } from '../../src/cli/fleet.js';
-import { processTerminal } from '../../src/cli/terminal.js';
+import { loadFleet } from '../../src/cli/fleet/connect.js';
+import { processTerminal } from '../../src/cli/terminal/terminal.js';
 import { loadProtocol, rpcDriver } from '../../src/drivers/rpc/index.js';
 import type { RpcOptions } from '../../src/drivers/rpc/link.js';
-import { SILENT_LOG } from '../../src/model/log.js';
+import { SILENT_LOG } from '../../src/io/log.js';
 import { frame } from '../../src/oncrpc/records.js';
-import { eachNode } from '../../src/reconcile/fleet.js';
-import { Pacer } from '../../src/reconcile/pacer.js';
+import { Pacer } from '../../src/reconcile/fleet/pacer.js';
+import { eachNode } from '../../src/reconcile/fleet/sessions.js';
 import type { Connect } from '../../src/reconcile/port.js';
 import { jsonParser } from '../../test/cluster/harness/json.js';
 import { timed, type Sample } from '../sampling.js';

@@ -19,7 +19,7 @@ data:
       return { status = "Progressing", message = "Waiting for the operator." }
     end
 
-    -- The operator retries these, but waiting alone will not mend them.
+    -- The operator retries these, but waiting alone will not fix them.
     local failing = { Unreachable = true, Unread = true, ApplyFailed = true, NodesFailed = true }
 
     local status = "Degraded"

@@ -1,7 +1,7 @@
 /** docs/commands.md, from the commands' own definitions. */
 import type { Command, Option } from 'commander';
 import { createProgram } from '../../src/cli/program.js';
-import { processTerminal } from '../../src/cli/terminal.js';
+import { processTerminal } from '../../src/cli/terminal/terminal.js';
 import { page, prose, table } from './markdown.js';
 
 const INTRODUCTION = `

@@ -41,7 +41,7 @@ const strangers = (a: string, b: string): string =>
 /** CEL: `name` could be what was meant by the key `fault[1]`. */
 const NEAR = `size(name) - size(fault[1]) in [-1, 0, 1] && ${strangers('name', 'fault[1]')} <= 1 && ${strangers('fault[1]', 'name')} <= 1`;
 
-const ADVICE = 'Run "acmsctl validate" on the file for the line and a way to mend it.';
+const ADVICE = 'Run "acmsctl validate" on the file for the line and a way to fix it.';
 
 const MESSAGE = `variables.faults.split('\\n', 6).filter(line, line != '' && !line.contains('\\n')).map(line, line.split('|', 2)).map(fault,
   fault[0] + fault[1] + (!(fault[0] in variables.known) || fault[1] in variables.known[fault[0]]

@@ -6,7 +6,7 @@ import {
   configStatusSchema,
   driftReportProperties,
   nodeStatusSchema,
-} from '../../src/operator/status-schema.js';
+} from '../../src/operator/resources/status-schema.js';
 import { CONFIG_COLUMNS, NODE_COLUMNS, REPORT_COLUMNS, type Column } from './crds-columns.js';
 import { admissionPolicy } from './crds-policy.js';
 

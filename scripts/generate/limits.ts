@@ -1,5 +1,5 @@
 /** docs/limits.md, from the constants that hold each limit. */
-import { MAX_LOG_BYTES } from '../../src/cli/saved-logs.js';
+import { MAX_LOG_BYTES } from '../../src/cli/commands/render/saved-logs.js';
 import { MAX_COMMAND_LENGTH, MAX_TOKEN_LENGTH } from '../../src/dcl/quote.js';
 import { MAX_OUTPUT } from '../../src/dcl/terminal.js';
 import { MAX_ALIAS_FILE_BYTES } from '../../src/drivers/rpc/protocol.js';
@@ -8,8 +8,8 @@ import { MAX_LINE_LENGTH } from '../../src/drivers/utilities/screens/lines.js';
 import { MAX_RUN_BYTES } from '../../src/history/reader.js';
 import { MAX_PLAN_BYTES } from '../../src/history/saved-plan.js';
 import { MAX_FILE_BYTES } from '../../src/importer/files/index.js';
+import { MIB } from '../../src/io/read-text.js';
 import { MANIFEST_LIMITS } from '../../src/manifests/limits.js';
-import { MIB } from '../../src/model/text.js';
 import { MAX_IDL_SIZE, MAX_IDL_TOKENS } from '../../src/oncrpc/idl/preprocess.js';
 import { MAX_FIXED_BYTES } from '../../src/oncrpc/idl/resolve.js';
 import { MAX_IDL_NESTING } from '../../src/oncrpc/idl/tokens.js';

@@ -1,9 +1,9 @@
 /** Flags that several commands share. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { messageOf } from '../io/errors.js';
 import type { Amount } from '../model/config.js';
-import { messageOf } from '../model/errors.js';
 import { parseSelector, type Selector } from '../model/selector.js';
-import { DEFAULT_CONCURRENCY, DEFAULT_MAX_DELETES, DEFAULT_TIMEOUT_MS } from '../reconcile/defaults.js';
+import { DEFAULT_CONCURRENCY, DEFAULT_MAX_DELETES, DEFAULT_TIMEOUT_MS } from '../reconcile/fleet/defaults.js';
 
 export interface ManifestFlags {
   readonly filename?: readonly string[];

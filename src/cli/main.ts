@@ -1,8 +1,8 @@
 /** The entry point: runs one command, and turns whatever it throws into a message and an exit status. */
-import { InputError, codeOf, messageOf } from '../model/errors.js';
-import { printable } from '../model/text.js';
+import { InputError, codeOf, messageOf } from '../io/errors.js';
+import { printable } from '../text/printable.js';
 import { createProgram } from './program.js';
-import { processTerminal } from './terminal.js';
+import { processTerminal } from './terminal/terminal.js';
 
 const terminal = processTerminal();
 

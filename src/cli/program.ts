@@ -1,21 +1,21 @@
 /** Every command. Each file declares its flags at once, and loads the code that does the work only when run. */
 import { createRequire } from 'node:module';
 import { Command } from 'commander';
-import { dataOf } from '../model/data.js';
-import * as apply from './apply.js';
-import * as doctor from './doctor.js';
-import * as drift from './drift.js';
-import * as explain from './explain.js';
-import * as get from './get.js';
-import * as history from './history.js';
-import * as importing from './import.js';
-import * as operator from './operator.js';
-import * as plan from './plan.js';
-import * as render from './render.js';
-import * as rollback from './rollback.js';
-import * as sim from './sim.js';
-import type { Terminal } from './terminal.js';
-import * as validate from './validate.js';
+import { dataOf } from '../data/parsed.js';
+import * as apply from './commands/apply.js';
+import * as doctor from './commands/doctor.js';
+import * as drift from './commands/drift.js';
+import * as explain from './commands/explain.js';
+import * as get from './commands/get.js';
+import * as history from './commands/history.js';
+import * as importing from './commands/import.js';
+import * as operator from './commands/operator.js';
+import * as plan from './commands/plan.js';
+import * as render from './commands/render/command.js';
+import * as rollback from './commands/rollback.js';
+import * as sim from './commands/sim/command.js';
+import * as validate from './commands/validate.js';
+import type { Terminal } from './terminal/terminal.js';
 
 const COMMANDS = [
   validate,

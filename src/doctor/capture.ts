@@ -3,10 +3,10 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { formatStatus } from '../dcl/messages.js';
 import type { Exchange } from '../dcl/shell.js';
-import { InputError, messageOf } from '../model/errors.js';
+import { InputError, messageOf } from '../io/errors.js';
 import type { Named } from '../model/node.js';
-import { printable } from '../model/text.js';
 import type { Callable } from '../oncrpc/index.js';
+import { printable } from '../text/printable.js';
 
 /** Its methods are passed around as callbacks. */
 export class Transcript {

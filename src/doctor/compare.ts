@@ -1,10 +1,10 @@
 /** RPC and ACMSMGR are two views of the same tables. Where they agree, the IDL is bound rightly. */
 import { type Row, settingLabel } from '../model/rows.js';
 import type { Target } from '../model/table.js';
-import { count } from '../model/text.js';
 import type { Observed } from '../reconcile/observe.js';
+import { count } from '../text/words.js';
 import { DISTRUST } from './remedies.js';
-import { Checklist, type Visit } from './steps.js';
+import { Checklist, type NodeCheck } from './steps.js';
 import { MANAGER_TARGETS, readAll, type Source } from './tables.js';
 
 const NAME = 'RPC = ACMSMGR';
@@ -16,11 +16,11 @@ interface Comparison {
 }
 
 export async function comparePaths(
-  visit: Visit,
+  nodeCheck: NodeCheck,
   rpc: Source | undefined,
   acmsmgr: Source | undefined,
 ): Promise<void> {
-  const list = new Checklist(visit.steps, 'node');
+  const list = new Checklist(nodeCheck.steps, 'node');
   if (!rpc || !acmsmgr) {
     list.skip(NAME, 'needs both paths');
     return;
@@ -33,8 +33,8 @@ export async function comparePaths(
 
   // Someone may have changed a value between the two reads, so a difference must show twice.
   const doubtful = first.filter(({ differences }) => differences.length > 0).map(({ target }) => target);
-  const overRpc = await readAll(rpc.driver, doubtful, visit.signal);
-  const overSsh = await readAll(acmsmgr.driver, doubtful, visit.signal);
+  const overRpc = await readAll(rpc.driver, doubtful, nodeCheck.signal);
+  const overSsh = await readAll(acmsmgr.driver, doubtful, nodeCheck.signal);
   const settled = first.map((one) => compare(one.target, overRpc, overSsh) ?? one);
 
   const items = settled.flatMap(({ differences }) => differences);

@@ -4,16 +4,16 @@ import { isIP } from 'node:net';
 import type { CredentialSource } from '../drivers/credentials.js';
 import type { Protocol } from '../drivers/rpc/index.js';
 import { utilityDrivers } from '../drivers/utilities/index.js';
+import { codeOf, messageOf } from '../io/errors.js';
+import type { Log } from '../io/log.js';
 import type { DesiredTable } from '../model/desired.js';
-import { codeOf, messageOf } from '../model/errors.js';
-import type { Log } from '../model/log.js';
 import type { AcmsNode } from '../model/node.js';
 import { Transcript } from './capture.js';
 import { comparePaths } from './compare.js';
 import { FIX_NAME } from './remedies.js';
 import { RpcPath } from './rpc-path.js';
 import { walkSsh } from './ssh-path.js';
-import { Checklist, type Diagnosis, type Visit } from './steps.js';
+import { Checklist, type Diagnosis, type NodeCheck } from './steps.js';
 
 export interface DoctorOptions {
   readonly protocol: Protocol;
@@ -37,15 +37,15 @@ export class Doctor {
     declared: readonly DesiredTable[],
     transcript = new Transcript(false),
   ): Promise<Diagnosis> {
-    const visit: Visit = { ...this.options, node, declared, transcript, steps: [] };
-    if (await this.#checkName(visit)) await this.#walkPaths(visit);
-    const { steps } = visit;
-    if (visit.signal.aborted) new Checklist(steps, 'node').fail('doctor', 'the run was stopped');
+    const nodeCheck: NodeCheck = { ...this.options, node, declared, transcript, steps: [] };
+    if (await this.#checkName(nodeCheck)) await this.#walkPaths(nodeCheck);
+    const { steps } = nodeCheck;
+    if (nodeCheck.signal.aborted) new Checklist(steps, 'node').fail('doctor', 'the run was stopped');
     const healthy = steps.every(({ status }) => status !== 'failed');
     return { name: node.name, namespace: node.namespace, host: node.spec.host, healthy, steps };
   }
 
-  async #checkName({ node, steps }: Visit): Promise<boolean> {
+  async #checkName({ node, steps }: NodeCheck): Promise<boolean> {
     const { host } = node.spec;
     const { resolve = lookup } = this.options;
     const list = new Checklist(steps, 'node');
@@ -61,13 +61,13 @@ export class Doctor {
   }
 
   /** A failure on one path does not keep the other from being tried. */
-  async #walkPaths(visit: Visit): Promise<void> {
-    const { node, timeoutMs, log, transcript } = visit;
+  async #walkPaths(nodeCheck: NodeCheck): Promise<void> {
+    const { node, timeoutMs, log, transcript } = nodeCheck;
     const credentials = (): ReturnType<CredentialSource> => this.options.credentials(node);
     const utilities = utilityDrivers(node, { credentials, timeoutMs, log, onExchange: transcript.ssh });
-    const rpc = await this.#rpc.walk(visit);
+    const rpc = await this.#rpc.walk(nodeCheck);
     try {
-      await comparePaths(visit, rpc, await walkSsh(visit, utilities));
+      await comparePaths(nodeCheck, rpc, await walkSsh(nodeCheck, utilities));
     } finally {
       rpc?.close();
       await utilities.close();

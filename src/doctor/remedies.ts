@@ -1,4 +1,4 @@
-/** How to mend each failure. The OpenVMS commands follow HP's guide; none has been tried on a real node. */
+/** How to fix each failure. The OpenVMS commands follow HP's guide; none has been tried on a real node. */
 import { aliasesOfferedIn } from '../drivers/rpc/aliases.js';
 import type { AcmsNode } from '../model/node.js';
 import type { Remedy } from './steps.js';

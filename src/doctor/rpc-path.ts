@@ -6,8 +6,7 @@ import { Link } from '../drivers/rpc/link.js';
 import { REAL_PROGRAM } from '../drivers/rpc/protocol.js';
 import { unboundInCatalogue, unboundInUse } from '../drivers/rpc/survey.js';
 import { readVersion } from '../drivers/rpc/version.js';
-import { messageOf } from '../model/errors.js';
-import { count } from '../model/text.js';
+import { messageOf } from '../io/errors.js';
 import {
   type ClientOptions,
   lookUpPort,
@@ -16,8 +15,9 @@ import {
   RpcClient,
   RpcError,
 } from '../oncrpc/index.js';
+import { count } from '../text/words.js';
 import { COPY_IDL, ENABLE_PORTMAPPER, RUN_MANAGER, writeAliases } from './remedies.js';
-import { Checklist, type Visit } from './steps.js';
+import { Checklist, type NodeCheck } from './steps.js';
 import { checkTables, MANAGER_TARGETS, type Source } from './tables.js';
 
 const PROGRAM = 'program';
@@ -37,21 +37,21 @@ export class RpcPath {
   }
 
   /** The connection is closed on return, to free its login. Reading from the source again reopens it. */
-  async walk(visit: Visit): Promise<(Source & { close(): void }) | undefined> {
-    const { node, timeoutMs, log, signal, transcript } = visit;
+  async walk(nodeCheck: NodeCheck): Promise<(Source & { close(): void }) | undefined> {
+    const { node, timeoutMs, log, signal, transcript } = nodeCheck;
     const { protocol } = this;
     const needed = node.spec.activeVia === 'rpc';
-    const list = new Checklist(visit.steps, 'rpc', needed);
+    const list = new Checklist(nodeCheck.steps, 'rpc', needed);
     if (!needed && protocol.bundled) {
       list.skip('RPC', 'activeVia is ssh; give --idl to compare the two paths');
       return undefined;
     }
     const options = { host: node.spec.host, timeoutMs, signal, tap: transcript.rpc };
-    const port = await this.#findPort(visit, list, { ...options, port: node.spec.rpc.portmapperPort });
+    const port = await this.#findPort(nodeCheck, list, { ...options, port: node.spec.rpc.portmapperPort });
     if (port === undefined) return undefined;
     if (!(await this.#checkVersions(list, { ...options, port, credential: node.spec.rpc.proxy })))
       return undefined;
-    this.#checkBinding(visit, list);
+    this.#checkBinding(nodeCheck, list);
 
     const link = new Link(node, { protocol, timeoutMs, log, tap: transcript.rpc });
     const { machine, uid, gid } = node.spec.rpc.proxy;
@@ -70,13 +70,17 @@ export class RpcPath {
       targets: MANAGER_TARGETS,
     } as const;
     const close = (): void => link.close();
-    const source = await checkTables(visit, list, new RpcDriver(link, callsOf(protocol)), check).finally(
+    const source = await checkTables(nodeCheck, list, new RpcDriver(link, callsOf(protocol)), check).finally(
       close,
     );
     return source && { ...source, close };
   }
 
-  async #findPort({ node }: Visit, list: Checklist, portmapper: ClientOptions): Promise<number | undefined> {
+  async #findPort(
+    { node }: NodeCheck,
+    list: Checklist,
+    portmapper: ClientOptions,
+  ): Promise<number | undefined> {
     const given = node.spec.rpc.port;
     if (given !== undefined) {
       list.skip('portmapper', `spec.rpc.port gives port ${given}`);
@@ -118,7 +122,7 @@ export class RpcPath {
     }
   }
 
-  #checkBinding({ declared }: Visit, list: Checklist): void {
+  #checkBinding({ declared }: NodeCheck, list: Checklist): void {
     const name = 'IDL binding';
     const inUse = this.#unbound.length > 0 ? unboundInUse(this.protocol, declared) : [];
     const items = inUse.length > 0 ? inUse : this.#unbound;

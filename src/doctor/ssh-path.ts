@@ -3,53 +3,58 @@ import { ShellError } from '../dcl/shell-error.js';
 import { fetchHostKey } from '../dcl/ssh/connection.js';
 import { parseHostKey } from '../dcl/ssh/host-key.js';
 import type { UtilityDrivers } from '../drivers/utilities/index.js';
-import { messageOf } from '../model/errors.js';
+import { messageOf } from '../io/errors.js';
 import type { SshSpec } from '../model/node.js';
 import { needsAcmscfg } from '../model/table.js';
 import { ADD_SSH, ALLOW_LEGACY, ENABLE_SSH, fixLogin, pinHostKey } from './remedies.js';
-import { Checklist, type Visit } from './steps.js';
+import { Checklist, type NodeCheck } from './steps.js';
 import { checkTables, CONFIG_FILE_TARGETS, MANAGER_TARGETS, type Source } from './tables.js';
 
 const HOST_KEY = 'host key';
 const LOGIN = 'SSH login';
 
 /** Returns what ACMSMGR showed, if it was reached. */
-export async function walkSsh(visit: Visit, utilities: UtilityDrivers): Promise<Source | undefined> {
-  const { ssh, activeVia } = visit.node.spec;
-  const list = new Checklist(visit.steps, 'ssh');
+export async function walkSsh(nodeCheck: NodeCheck, utilities: UtilityDrivers): Promise<Source | undefined> {
+  const { ssh, activeVia } = nodeCheck.node.spec;
+  const list = new Checklist(nodeCheck.steps, 'ssh');
   if (!ssh) {
     const detail = 'the node has no spec.ssh, so its stored tables cannot be read';
-    if (visit.declared.some(needsAcmscfg)) list.fail('SSH', detail, { remedy: ADD_SSH });
+    if (nodeCheck.declared.some(needsAcmscfg)) list.fail('SSH', detail, { remedy: ADD_SSH });
     else list.skip('SSH', detail);
     return undefined;
   }
-  if (!(await checkHostKey(visit, list, ssh))) return undefined;
+  if (!(await checkHostKey(nodeCheck, list, ssh))) return undefined;
   try {
-    await utilities.connect(visit.signal);
+    await utilities.connect(nodeCheck.signal);
     list.ok(LOGIN, `${ssh.username} reaches DCL`);
   } catch (error) {
     list.fail(LOGIN, messageOf(error), { remedy: fixLogin(ssh.username) });
     return undefined;
   }
-  await checkTables(visit, list, utilities.acmscfg, {
+  await checkTables(nodeCheck, list, utilities.acmscfg, {
     via: 'ssh',
     access: 'ACMSCFG',
     granted: () => 'reads the configuration file',
     prefix: 'ACMSCFG ',
     targets: CONFIG_FILE_TARGETS,
   });
-  return checkTables(visit, new Checklist(visit.steps, 'ssh', activeVia === 'ssh'), utilities.acmsmgr, {
-    via: 'ssh',
-    access: 'ACMSMGR',
-    granted: () => `reaches the Remote Manager by ${ssh.acmsmgr.access}`,
-    prefix: 'ACMSMGR ',
-    targets: MANAGER_TARGETS,
-  });
+  return checkTables(
+    nodeCheck,
+    new Checklist(nodeCheck.steps, 'ssh', activeVia === 'ssh'),
+    utilities.acmsmgr,
+    {
+      via: 'ssh',
+      access: 'ACMSMGR',
+      granted: () => `reaches the Remote Manager by ${ssh.acmsmgr.access}`,
+      prefix: 'ACMSMGR ',
+      targets: MANAGER_TARGETS,
+    },
+  );
 }
 
 /** Sends no credentials. Until the key is pinned, nothing else is tried. */
 async function checkHostKey(
-  { node, timeoutMs, signal }: Visit,
+  { node, timeoutMs, signal }: NodeCheck,
   list: Checklist,
   ssh: SshSpec,
 ): Promise<boolean> {

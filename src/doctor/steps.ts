@@ -1,6 +1,6 @@
 /** What a diagnosis is made of. */
+import type { Log } from '../io/log.js';
 import type { DesiredTable } from '../model/desired.js';
-import type { Log } from '../model/log.js';
 import type { AcmsNode, Named } from '../model/node.js';
 import type { TableName } from '../model/table.js';
 import type { Transcript } from './capture.js';
@@ -35,7 +35,7 @@ export interface Diagnosis extends Named {
 }
 
 /** One node's examination. */
-export interface Visit {
+export interface NodeCheck {
   readonly node: AcmsNode;
   /** What the manifests declare for it. */
   readonly declared: readonly DesiredTable[];

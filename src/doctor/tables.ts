@@ -1,10 +1,10 @@
 /** Reads each table through one driver, and says how that went. */
 import { MANAGER_TABLES, needsAcmscfg, TABLE_NAMES, type TableName, type Target } from '../model/table.js';
-import { count } from '../model/text.js';
 import { allTargets, observe, type Observed } from '../reconcile/observe.js';
 import type { Driver } from '../reconcile/port.js';
+import { count } from '../text/words.js';
 import { remedyFor, SEND_CAPTURE } from './remedies.js';
-import type { Checklist, Visit } from './steps.js';
+import type { Checklist, NodeCheck } from './steps.js';
 
 const EVERY_TARGET = allTargets(TABLE_NAMES);
 /** What the Remote Manager serves, over RPC or through ACMSMGR. */
@@ -33,28 +33,28 @@ export function readAll(driver: Driver, targets: readonly Target[], signal: Abor
 
 /** Undefined if the driver was not let in. */
 export async function checkTables(
-  visit: Visit,
+  nodeCheck: NodeCheck,
   list: Checklist,
   driver: Driver,
   check: TableCheck,
 ): Promise<Source | undefined> {
   const { targets, access, via } = check;
-  const observed = await readAll(driver, targets, visit.signal);
+  const observed = await readAll(driver, targets, nodeCheck.signal);
   const reads = targets.map((target) => observed.get(target));
   if (!reads.some(({ kind }) => kind === 'read')) {
     const unread = reads.filter((read) => read.kind === 'unread');
     const reason = (unread.find(({ unreachable }) => unreachable) ?? unread[0])?.reason ?? '';
-    list.fail(access, reason, { remedy: remedyFor(reason, visit.node, via) ?? SEND_CAPTURE });
+    list.fail(access, reason, { remedy: remedyFor(reason, nodeCheck.node, via) ?? SEND_CAPTURE });
     return undefined;
   }
   list.ok(access, await check.granted());
   for (const table of new Set(targets.map((target) => target.table)))
-    checkTable(visit, list, observed, check, table);
+    checkTable(nodeCheck, list, observed, check, table);
   return { driver, observed };
 }
 
 function checkTable(
-  visit: Visit,
+  nodeCheck: NodeCheck,
   list: Checklist,
   observed: Observed,
   check: TableCheck,
@@ -62,18 +62,18 @@ function checkTable(
 ): void {
   const name = `${check.prefix}${table}`;
   const targets = check.targets.filter((target) => target.table === table);
-  const declared = visit.declared.filter((one) =>
+  const declared = nodeCheck.declared.filter((one) =>
     targets.some(({ layer }) => one.table === table && one.layer === layer),
   );
   const remedy = (reason: string): ReturnType<typeof remedyFor> =>
-    remedyFor(reason, visit.node, check.via) ?? SEND_CAPTURE;
+    remedyFor(reason, nodeCheck.node, check.via) ?? SEND_CAPTURE;
   const lacking = new Map<string, string>();
   let rows = 0;
   for (const read of targets.map((target) => observed.get(target))) {
     if (read.kind === 'unread') {
       // With nothing declared yet, the next step is an import, which reads the manager's own tables.
       const needed =
-        visit.declared.length > 0 ? declared.length > 0 : MANAGER_TABLES.some((one) => one === table);
+        nodeCheck.declared.length > 0 ? declared.length > 0 : MANAGER_TABLES.some((one) => one === table);
       list.fail(name, read.reason, { table, remedy: remedy(read.reason) }, needed);
       return;
     }

@@ -1,8 +1,9 @@
 /** Diagnoses for a person to read. */
 import type picocolors from 'picocolors';
-import { groupBy } from '../model/group-by.js';
+import { groupBy } from '../data/group-by.js';
 import { displayName } from '../model/node.js';
-import { count, printable } from '../model/text.js';
+import { printable } from '../text/printable.js';
+import { count } from '../text/words.js';
 import type { Diagnosis, Step } from './steps.js';
 
 type Colors = ReturnType<typeof picocolors.createColors>;
@@ -80,7 +81,7 @@ function itemLines({ items = [] }: Step): string[] {
 function remedyLines({ remedy }: Step, colors: Colors): string[] {
   if (!remedy) return [];
   const commands = (remedy.commands ?? []).map((command) => `  ${colors.cyan(printable(command))}`);
-  return [`${colors.bold('To mend:')} ${printable(remedy.advice)}`, ...commands];
+  return [`${colors.bold('To fix:')} ${printable(remedy.advice)}`, ...commands];
 }
 
 function summary(diagnoses: readonly Diagnosis[]): string {

@@ -1,5 +1,5 @@
 /** Chooses the driver for each table and layer of a node. */
-import type { Log } from '../model/log.js';
+import type { Log } from '../io/log.js';
 import type { AcmsNode } from '../model/node.js';
 import { needsAcmscfg } from '../model/table.js';
 import type { Connect, Driver, Session } from '../reconcile/port.js';

@@ -1,7 +1,7 @@
 /** The CLI's credentials: `DIR/<name>/<key>`, as Kubernetes mounts a Secret, or else the SSH agent. */
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { MIB, readText } from '../model/text.js';
+import { MIB, readText } from '../io/read-text.js';
 import {
   SECRET_KEYS,
   credentialsFrom,

@@ -3,8 +3,8 @@
  * so that two runs never contend for one.
  */
 import type { AcmsNode } from '../model/node.js';
+import type { Outcome } from '../reconcile/apply/results.js';
 import type { Write } from '../reconcile/port.js';
-import type { Outcome } from '../reconcile/results.js';
 
 export const JOURNAL_VERSION = 1;
 export const RUN_SUFFIX = '.jsonl';

@@ -1,12 +1,12 @@
 /** Reads runs back from the journal. */
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { dataOf } from '../model/data.js';
-import { InputError, codeOf, messageOf } from '../model/errors.js';
+import { dataOf } from '../data/parsed.js';
+import { InputError, codeOf, messageOf } from '../io/errors.js';
+import { MIB, readText } from '../io/read-text.js';
 import type { AcmsNode } from '../model/node.js';
-import { MIB, readText } from '../model/text.js';
+import type { Outcome } from '../reconcile/apply/results.js';
 import type { Write } from '../reconcile/port.js';
-import type { Outcome } from '../reconcile/results.js';
 import { JOURNAL_VERSION, RUN_SUFFIX, nodeKey, type Line, type RunHeader } from './entries.js';
 import { NODE, NUMBER, OUTCOME, TEXT, WRITE, complaintOf, guard, record } from './shapes.js';
 

@@ -1,24 +1,24 @@
 /** The inverse of a run, as a plan like any other. */
+import { groupBy } from '../data/group-by.js';
 import { TABLES } from '../model/catalogue/index.js';
 import type { Refusal } from '../model/desired.js';
-import { groupBy } from '../model/group-by.js';
 import { byName, type AcmsNode } from '../model/node.js';
 import type { Finding } from '../model/report.js';
 import { findRow } from '../model/rows.js';
-import { basisRow } from '../reconcile/basis.js';
-import { tooManyDeletes, unsafeValues } from '../reconcile/guards.js';
-import { inverseOf } from '../reconcile/inverse.js';
+import { inverseOf } from '../reconcile/apply/inverse.js';
+import { leftChange } from '../reconcile/apply/results.js';
+import { tooManyDeletes, unsafeValues } from '../reconcile/guards/guards.js';
 import { distinctTargets, observe, targetKey, type Observed } from '../reconcile/observe.js';
-import type { Basis, NodePlan } from '../reconcile/plan.js';
-import { refused } from '../reconcile/planner.js';
+import type { Precondition, NodePlan } from '../reconcile/plan/plan.js';
+import { refused } from '../reconcile/plan/planner.js';
+import { expectedRow } from '../reconcile/plan/preconditions.js';
+import { pick } from '../reconcile/plan/writes.js';
 import type { Session, Write } from '../reconcile/port.js';
 import { expressible, type ReadOptions } from '../reconcile/reconcile.js';
-import { leftChange } from '../reconcile/results.js';
-import { pick } from '../reconcile/writes.js';
 import type { Entry, Run } from './reader.js';
 
 /** By node, the writes of a run that left a change or may have, last first. */
-export function standingWrites(run: Run): Map<AcmsNode, Entry[]> {
+export function writesInEffect(run: Run): Map<AcmsNode, Entry[]> {
   const standing = run.entries.filter(
     ({ outcome, undoes }) => undoes === undefined && (!outcome || leftChange(outcome)),
   );
@@ -87,14 +87,18 @@ function keepingAccess(write: Write): { safe: Write; kept: Finding[] } {
   };
 }
 
-function basisOfWrites(writes: readonly Write[], observed: Observed): Basis[] {
+function basisOfWrites(writes: readonly Write[], observed: Observed): Precondition[] {
   return distinctTargets(writes).map((target) => ({
     ...target,
     closed: false,
     rows: writes
       .filter((write) => targetKey(write) === targetKey(target))
       .map((write) =>
-        basisRow(write, findRow(write.table, observed.rows(target) ?? [], write), Object.keys(write.before)),
+        expectedRow(
+          write,
+          findRow(write.table, observed.rows(target) ?? [], write),
+          Object.keys(write.before),
+        ),
       ),
   }));
 }

@@ -1,16 +1,16 @@
 /** A plan as a file: what `plan --out` writes and `apply --plan` reads. It holds no secret. */
+import { dataOf } from '../data/parsed.js';
+import { InputError } from '../io/errors.js';
+import { MIB, readText } from '../io/read-text.js';
+import { replaceFile } from '../io/replace-file.js';
 import { TABLES } from '../model/catalogue/index.js';
-import { dataOf } from '../model/data.js';
-import { InputError } from '../model/errors.js';
 import { API_VERSION, displayName } from '../model/node.js';
-import { replaceFile } from '../model/replace-file.js';
 import { isRow, rowKey, settingLabel } from '../model/rows.js';
 import { fieldOf } from '../model/table.js';
-import { MIB, readText } from '../model/text.js';
 import { acceptable } from '../model/values.js';
-import type { NodePlan } from '../reconcile/plan.js';
+import type { NodePlan } from '../reconcile/plan/plan.js';
 import type { Write } from '../reconcile/port.js';
-import type { FleetRollout } from '../reconcile/staged.js';
+import type { FleetRollout } from '../reconcile/rollout/staged.js';
 import { NODE_PLAN, ROLLOUT, TEXT, array, complaintOf, guard, record } from './shapes.js';
 
 export const PLAN_VERSION = 1;

@@ -4,7 +4,7 @@ import { NODE_SPEC, published } from '../manifests/schema/index.js';
 import { FINDING_TYPES } from '../model/report.js';
 import { OPERATORS } from '../model/selector.js';
 import { LAYERS, TABLE_NAMES } from '../model/table.js';
-import { WRITE_STATUSES } from '../reconcile/results.js';
+import { WRITE_STATUSES } from '../reconcile/apply/results.js';
 
 type Shapes = Readonly<Record<string, object>>;
 

@@ -2,11 +2,11 @@
 import { randomBytes } from 'node:crypto';
 import { mkdir, open, type FileHandle } from 'node:fs/promises';
 import { join } from 'node:path';
-import { messageOf } from '../model/errors.js';
+import { messageOf } from '../io/errors.js';
 import type { AcmsNode } from '../model/node.js';
-import type { Journal } from '../reconcile/journal.js';
+import type { Journal } from '../reconcile/apply/journal.js';
+import type { Outcome } from '../reconcile/apply/results.js';
 import type { Write } from '../reconcile/port.js';
-import type { Outcome } from '../reconcile/results.js';
 import { JOURNAL_VERSION, RUN_SUFFIX, nodeKey, type Line, type RunHeader } from './entries.js';
 
 /** The file is made at the first intent, so a run that writes nothing leaves nothing. */

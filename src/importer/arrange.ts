@@ -1,7 +1,7 @@
 /** The facts of many nodes as one shared group and small overrides. */
+import { groupBy } from '../data/group-by.js';
 import { TABLES } from '../model/catalogue/index.js';
 import type { Scope } from '../model/config.js';
-import { groupBy } from '../model/group-by.js';
 import type { AcmsNode } from '../model/node.js';
 import type { Group } from './drafts.js';
 import { declarationsOf, defaultOf, PRESENCE, type Declaration, type Fact } from './facts.js';

@@ -1,6 +1,7 @@
 /** An import as YAML. */
-import { count, printable } from '../model/text.js';
-import { structured } from '../report/structured.js';
+import { structured } from '../report/formats/structured.js';
+import { printable } from '../text/printable.js';
+import { count } from '../text/words.js';
 import { documentOf, objectionsTo } from './documents.js';
 import { draftsOf, type Group, type Naming } from './drafts.js';
 import type { Remark } from './facts.js';

@@ -1,4 +1,4 @@
-import { InputError } from '../model/errors.js';
+import { InputError } from '../io/errors.js';
 import type { AcmsNode } from '../model/node.js';
 import { matches, NAME_LABEL, type Selector } from '../model/selector.js';
 

@@ -1,6 +1,6 @@
 /** A document's `spec` to the body of an AcmsConfig. It bears with what the schema has already refused. */
+import { dataOf, isData, listOf, numberIn, textOf, type Data } from '../data/parsed.js';
 import type { AcmsConfig, Amount, RolloutPolicy } from '../model/config.js';
-import { dataOf, isData, listOf, numberIn, textOf, type Data } from '../model/data.js';
 import { checkRow } from './check-row.js';
 import { decodeSelector, wordOf } from './decode-parts.js';
 import { decodeRows } from './decode-rows.js';

@@ -1,5 +1,5 @@
 /** A document's `spec` to a NodeSpec. The schema has had its say, so only defaults and cross-checks remain. */
-import { dataOf, isData, numberIn, textOf, type Data } from '../model/data.js';
+import { dataOf, isData, numberIn, textOf, type Data } from '../data/parsed.js';
 import { NODE_DEFAULTS, type NodeSpec, type RpcSpec, type SshSpec } from '../model/node.js';
 import { wordOf } from './decode-parts.js';
 import type { Complain } from './problem.js';

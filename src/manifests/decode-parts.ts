@@ -1,6 +1,6 @@
 /** Decoders for the parts that both kinds have: keywords, labels and selectors. */
+import { dataOf, listOf, textOf } from '../data/parsed.js';
 import type { Path } from '../model/config.js';
-import { dataOf, listOf, textOf } from '../model/data.js';
 import type { Labels } from '../model/node.js';
 import { OPERATORS, type Requirement, type Selector } from '../model/selector.js';
 import type { Complain } from './problem.js';

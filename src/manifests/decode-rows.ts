@@ -1,7 +1,7 @@
 /** The tables of a config's `spec` to rows of canonical values. */
+import { dataOf, isData, listOf, valueAt, type Data } from '../data/parsed.js';
 import { TABLES } from '../model/catalogue/index.js';
 import type { DeclaredRow, Path } from '../model/config.js';
-import { dataOf, isData, listOf, valueAt, type Data } from '../model/data.js';
 import { rowKey } from '../model/rows.js';
 import { MANAGER_TABLES, SYSTEM_TABLES, type Column, type Table, type Values } from '../model/table.js';
 import { acceptable, expectation } from '../model/values.js';

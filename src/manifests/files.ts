@@ -1,7 +1,7 @@
 /** The files that a `-f` path stands for. */
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { InputError, messageOf } from '../model/errors.js';
+import { InputError, messageOf } from '../io/errors.js';
 import { MANIFEST_LIMITS } from './limits.js';
 
 const MANIFEST_NAME = /\.(ya?ml|json)$/i;

@@ -1,5 +1,5 @@
 /** Limits on manifests, far above what a fleet of 10,000 nodes needs. */
-import { MIB } from '../model/text.js';
+import { MIB } from '../io/read-text.js';
 
 export const MANIFEST_LIMITS = {
   fileBytes: 16 * MIB,

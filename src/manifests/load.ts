@@ -1,9 +1,9 @@
 /** Files to nodes and configs, with every problem in them. */
+import { dataOf, listOf, textOf } from '../data/parsed.js';
+import { InputError } from '../io/errors.js';
+import { MIB, readText } from '../io/read-text.js';
 import type { AcmsConfig, Locator } from '../model/config.js';
-import { dataOf, listOf, textOf } from '../model/data.js';
-import { InputError } from '../model/errors.js';
 import { byName, displayName, type AcmsNode, type Named } from '../model/node.js';
-import { MIB, readText } from '../model/text.js';
 import { identityOf, manifestFiles } from './files.js';
 import { MANIFEST_LIMITS } from './limits.js';
 import { byPlace, placeText, type Problem } from './problem.js';

@@ -1,4 +1,5 @@
 /** Selects the configs for a node, and settles them into its desired state. */
+import { groupBy } from '../data/group-by.js';
 import { TABLES } from '../model/catalogue/index.js';
 import type { AcmsConfig, DeclaredRow } from '../model/config.js';
 import {
@@ -10,7 +11,6 @@ import {
   type Refusal,
   type Setting,
 } from '../model/desired.js';
-import { groupBy } from '../model/group-by.js';
 import { byName, type AcmsNode } from '../model/node.js';
 import { breachesOf } from '../model/row-rules.js';
 import { settingLabel } from '../model/rows.js';

@@ -1,6 +1,6 @@
 import type { Path, Place } from '../model/config.js';
 
-/** Something wrong with a manifest. The message says what, and how to mend it. */
+/** Something wrong with a manifest. The message says what, and how to fix it. */
 export interface Problem {
   readonly severity: 'error' | 'warning';
   readonly message: string;

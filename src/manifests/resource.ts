@@ -1,9 +1,9 @@
 /** One parsed document to a node or a config. The CLI and the operator both come through here. */
+import { dataOf, isData, listOf, textOf, type Data } from '../data/parsed.js';
 import type { AcmsConfig, Locator } from '../model/config.js';
-import { dataOf, isData, listOf, textOf, type Data } from '../model/data.js';
-import { nearest } from '../model/nearest.js';
 import { API_VERSION, type AcmsNode } from '../model/node.js';
 import type { Selector } from '../model/selector.js';
+import { nearest } from '../text/nearest.js';
 import { decodeConfigSpec } from './decode-config.js';
 import { decodeNodeSpec } from './decode-node.js';
 import { decodeLabels } from './decode-parts.js';

@@ -1,11 +1,11 @@
 /** What only shows when valid documents are put together: conflicts, and parts that meet nothing. */
+import { groupBy } from '../data/group-by.js';
+import { InputError } from '../io/errors.js';
 import type { AcmsConfig } from '../model/config.js';
 import type { Desired } from '../model/desired.js';
-import { InputError } from '../model/errors.js';
-import { groupBy } from '../model/group-by.js';
 import { displayName, type AcmsNode } from '../model/node.js';
 import { needsAcmscfg } from '../model/table.js';
-import { someOf } from '../model/text.js';
+import { someOf } from '../text/words.js';
 import type { Manifests } from './load.js';
 import { desiredStates, desiredTogether, selects } from './merge.js';
 import type { Problem } from './problem.js';

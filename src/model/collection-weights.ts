@@ -1,6 +1,6 @@
 /** Which collection row governs a process: the most specific, by name, then entity, then class. */
+import { InputError } from '../io/errors.js';
 import { TABLES } from './catalogue/index.js';
-import { InputError } from './errors.js';
 import { canonicalName, type RowRef } from './rows.js';
 
 export interface Question {

@@ -1,5 +1,5 @@
 /** Kubernetes label selectors. */
-import { InputError } from './errors.js';
+import { InputError } from '../io/errors.js';
 import { GROUP, type Labels } from './node.js';
 
 export const OPERATORS = ['In', 'NotIn', 'Exists', 'DoesNotExist'] as const;

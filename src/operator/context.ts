@@ -1,12 +1,12 @@
 import pLimit from 'p-limit';
-import type { Log } from '../model/log.js';
+import type { Log } from '../io/log.js';
 import type { Connect } from '../reconcile/port.js';
-import type { Clock } from './clock.js';
-import type { JournalRuns } from './journal-runs.js';
 import type { KubeApi } from './kube/api.js';
 import type { Term } from './kube/election.js';
-import type { Metrics } from './metrics.js';
+import type { JournalRuns } from './nodes/journal-runs.js';
+import type { Clock } from './runtime/clock.js';
 import type { Settings } from './settings.js';
+import type { Metrics } from './telemetry/metrics.js';
 
 /** More requests at once would only queue inside a busy API server, ahead of the renewal of our own Lease. */
 export const MAX_API_REQUESTS = 16;

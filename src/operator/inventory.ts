@@ -1,9 +1,16 @@
 import { matches } from '../model/selector.js';
-import { ConfigSet, type Assignment } from './assignment.js';
 import type { Context } from './context.js';
-import { concerns, readConfig, readNode, type ConfigEntry, type Entry, type NodeEntry } from './entries.js';
 import { Cache } from './kube/cache.js';
 import { CONFIGS, NODES } from './kube/objects.js';
+import { ConfigSet, type Assignment } from './nodes/assignment.js';
+import {
+  concerns,
+  readConfig,
+  readNode,
+  type ConfigEntry,
+  type Entry,
+  type NodeEntry,
+} from './resources/entries.js';
 
 export interface InventoryListener {
   nodeChanged(before: NodeEntry | undefined, after: NodeEntry | undefined): void;

@@ -1,11 +1,11 @@
+import { Coordinator } from './configs/coordinator.js';
 import { underTerm, type Context } from './context.js';
-import { Controller } from './controller.js';
-import { Coordinator } from './coordinator.js';
 import { Inventory } from './inventory.js';
 import { Election, type Term } from './kube/election.js';
 import { Lease } from './kube/lease.js';
-import { leaseName } from './names.js';
-import { aborted, untilEither, withChildSignal } from './signals.js';
+import { Controller } from './nodes/controller.js';
+import { leaseName } from './resources/names.js';
+import { aborted, untilEither, withChildSignal } from './runtime/signals.js';
 
 /** How long applies in flight may go on after a request to stop. Kubernetes allows 30 s by default. */
 export const GRACE_MS = 20_000;

@@ -6,18 +6,18 @@ import { collectDefaultMetrics } from 'prom-client';
 import { connector } from '../drivers/connect.js';
 import { loadProtocol } from '../drivers/rpc/index.js';
 import { openJournal } from '../history/writer.js';
-import { InputError, messageOf } from '../model/errors.js';
-import { systemClock as clock } from './clock.js';
-import { serveEndpoints, type Address } from './endpoints.js';
-import { JournalRuns } from './journal-runs.js';
+import { InputError, messageOf } from '../io/errors.js';
 import { HttpApi } from './kube/http-api.js';
 import { findApiServer } from './kube/kubeconfig.js';
-import { jsonLog } from './log.js';
-import { Metrics } from './metrics.js';
+import { JournalRuns } from './nodes/journal-runs.js';
+import { clusterSecrets } from './nodes/secrets.js';
 import { Operator } from './operator.js';
-import { clusterSecrets } from './secrets.js';
+import { systemClock as clock } from './runtime/clock.js';
+import { withChildSignal } from './runtime/signals.js';
 import type { Settings } from './settings.js';
-import { withChildSignal } from './signals.js';
+import { serveEndpoints, type Address } from './telemetry/endpoints.js';
+import { jsonLog } from './telemetry/log.js';
+import { Metrics } from './telemetry/metrics.js';
 
 const API_TIMEOUT_MS = 30_000;
 

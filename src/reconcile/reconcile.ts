@@ -2,15 +2,15 @@
 import type { Desired, Refusal } from '../model/desired.js';
 import type { AcmsNode } from '../model/node.js';
 import type { Target } from '../model/table.js';
-import { applyPlan, unsent, type ApplyOptions } from './apply.js';
-import { departuresFrom } from './basis.js';
-import { accountTargets, unsafeValues } from './guards.js';
-import { lockoutTargets } from './lockout.js';
+import { applyPlan, unsent, type ApplyOptions } from './apply/apply.js';
+import type { NodeResult } from './apply/results.js';
+import { accountTargets, unsafeValues } from './guards/guards.js';
+import { lockoutTargets } from './guards/lockout.js';
 import { Observed, distinctTargets, observe } from './observe.js';
-import type { NodePlan } from './plan.js';
-import { offlinePlan, planFor, refused, type PlanOptions } from './planner.js';
+import type { NodePlan } from './plan/plan.js';
+import { offlinePlan, planFor, refused, type PlanOptions } from './plan/planner.js';
+import { departuresFrom } from './plan/preconditions.js';
 import type { Session } from './port.js';
-import type { NodeResult } from './results.js';
 
 export interface ReadOptions extends PlanOptions {
   readonly signal: AbortSignal;

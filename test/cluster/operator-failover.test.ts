@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { listRuns, readRun } from '../../src/history/reader.js';
+import { RESUME_ANNOTATION } from '../../src/operator/resources/names.js';
 import { differences } from '../../src/simulator/node/index.js';
 import { logins, loginsOn, READY, reconciling, stalled, writesTo } from '../operator/manifests.js';
-import { RESUME_ANNOTATION } from '../../src/operator/names.js';
 import { eventually, metric, morePasses, useCluster } from './site.js';
 
 const openSite = useCluster();

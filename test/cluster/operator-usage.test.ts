@@ -1,6 +1,6 @@
 /** What a person types: kubectl and acmsctl, one straight after the other. */
 import { describe, expect, it } from 'vitest';
-import { COMMIT_ANNOTATION } from '../../src/operator/names.js';
+import { COMMIT_ANNOTATION } from '../../src/operator/resources/names.js';
 import { configOf, logins, loginsOn, READY, reconciling, stalled, writesTo } from '../operator/manifests.js';
 import { acmsctl, scratch } from '../support/cli.js';
 import { eventually, useCluster } from './site.js';

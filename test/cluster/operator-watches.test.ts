@@ -2,12 +2,12 @@
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
-import { SILENT_LOG } from '../../src/model/log.js';
-import { systemClock as clock } from '../../src/operator/clock.js';
+import { SILENT_LOG } from '../../src/io/log.js';
 import { Cache } from '../../src/operator/kube/cache.js';
 import { HttpApi } from '../../src/operator/kube/http-api.js';
 import { findApiServer } from '../../src/operator/kube/kubeconfig.js';
 import { CONFIGS } from '../../src/operator/kube/objects.js';
+import { systemClock as clock } from '../../src/operator/runtime/clock.js';
 import { logins } from '../operator/manifests.js';
 import { crdsEstablished, startCluster } from './harness/index.js';
 import { eventually } from './site.js';

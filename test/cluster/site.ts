@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { afterAll, beforeAll, expect, onTestFailed, onTestFinished, vi } from 'vitest';
-import { systemClock } from '../../src/operator/clock.js';
 import { HttpApi } from '../../src/operator/kube/http-api.js';
 import { findApiServer } from '../../src/operator/kube/kubeconfig.js';
 import { CONFIGS, EVENTS, LEASES, NODES, pathOf, REPORTS } from '../../src/operator/kube/objects.js';
-import { RECONCILE_ANNOTATION } from '../../src/operator/names.js';
+import { RECONCILE_ANNOTATION } from '../../src/operator/resources/names.js';
+import { systemClock } from '../../src/operator/runtime/clock.js';
 import { conditionsOf } from '../operator/manifests.js';
 import { startNodes } from '../support/fleet.js';
 import { installChart, startCluster } from './harness/index.js';

@@ -2,9 +2,9 @@ import picocolors from 'picocolors';
 import { describe, expect, it } from 'vitest';
 import { diagnosesText, Doctor, type DoctorOptions } from '../../src/doctor/index.js';
 import { loadProtocol } from '../../src/drivers/rpc/index.js';
+import { SILENT_LOG } from '../../src/io/log.js';
 import { parseManifests } from '../../src/manifests/load.js';
 import { desiredFor } from '../../src/manifests/merge.js';
-import { SILENT_LOG } from '../../src/model/log.js';
 import type { NodeSpec, SshSpec } from '../../src/model/node.js';
 import { generateKeys } from '../../src/simulator/terminal/keys.js';
 import { fileOf, siteIdlWith } from '../drivers/rpc/rig.js';
@@ -80,7 +80,7 @@ it('a name that does not resolve ends the walk', async () => {
   const resolve = () => Promise.reject(Object.assign(new Error(), { code: 'ENOTFOUND' }));
   const { steps, text } = await examine({ spec: { host: 'localhost' }, resolve });
   expect(steps).toMatchObject([{ name: 'name', status: 'failed', detail: saying('ENOTFOUND') }]);
-  expect(text).toContain('To mend: Correct spec.host');
+  expect(text).toContain('To fix: Correct spec.host');
 });
 
 it('a run that was stopped does not pass', async () => {
@@ -121,13 +121,13 @@ describe('over RPC', () => {
       'proxy access',
       'ACMSMGR SHOW USERS',
     ],
-  ])('%s fails its step, with the commands that mend it', async (_, harm, name, command) => {
+  ])('%s fails its step, with the commands that fix it', async (_, harm, name, command) => {
     const one = await patient({ ssh: false });
     await harm(one);
     const { healthy, faults, text } = await one.examine();
     expect([healthy, faults[0]]).toEqual([false, `failed ${name}`]);
     expect(text).toContain(command);
-    expect(text.match(/To mend/g)).toHaveLength(1);
+    expect(text.match(/To fix/g)).toHaveLength(1);
   });
 
   it.each([true, false])(
@@ -157,7 +157,7 @@ describe('over RPC', () => {
     });
   });
 
-  it('the alias file that it prints mends every name', async () => {
+  it('the alias file that it prints fixes every name', async () => {
     const { examine } = await patient({ idl: SITE_IDL, ssh: false });
     const idl = siteIdlWith((text) =>
       text.replaceAll('max_logins;', 'max_login;').replace('MGMT_AGENT', 'MGMT_AGT'),
@@ -195,7 +195,7 @@ describe('over SSH', () => {
   it('a server that is down, or too old, says what to do', async () => {
     const { served, examine } = await patient({ ssh: { legacyAlgorithms: true } });
     expect((await examine({ ssh: { legacyAlgorithms: false } })).text).toContain(
-      'To mend: Set spec.ssh.legacyAlgorithms',
+      'To fix: Set spec.ssh.legacyAlgorithms',
     );
     await served.terminal!.close();
     expect((await examine()).text).toContain('TCPIP ENABLE SERVICE SSH');

@@ -2,8 +2,8 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { loadProtocol, rpcDriver } from '../../src/drivers/rpc/index.js';
 import { utilityDrivers } from '../../src/drivers/utilities/index.js';
+import { SILENT_LOG } from '../../src/io/log.js';
 import { TABLES } from '../../src/model/catalogue/index.js';
-import { SILENT_LOG } from '../../src/model/log.js';
 import { isFixed, rowKey } from '../../src/model/rows.js';
 import { layersOf, TABLE_NAMES } from '../../src/model/table.js';
 import { SITE_IDL, startNodes } from '../support/fleet.js';

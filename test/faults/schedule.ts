@@ -6,7 +6,7 @@ import { readRun } from '../../src/history/reader.js';
 import { openJournal } from '../../src/history/writer.js';
 import { parseManifests } from '../../src/manifests/load.js';
 import { desiredFor } from '../../src/manifests/merge.js';
-import { reportOf } from '../../src/reconcile/audit.js';
+import { reportOf } from '../../src/reconcile/plan/report.js';
 import { planNode, reconcileNode } from '../../src/reconcile/reconcile.js';
 import { openNodes, SITE_IDL } from '../support/fleet.js';
 import { configOf, declare, isMet, presenceOf } from './declaration.js';

@@ -2,7 +2,7 @@ import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { findRun, listRuns, readRun } from '../../src/history/reader.js';
-import { standingWrites } from '../../src/history/rollback.js';
+import { writesInEffect } from '../../src/history/rollback.js';
 import { openJournal } from '../../src/history/writer.js';
 import { scratch } from '../support/cli.js';
 
@@ -48,7 +48,7 @@ describe('a journal', () => {
 
   it('has a write without an outcome taken back too, since it may have happened', async () => {
     const run = await reading(BYTES.toString().split('\n').slice(0, 4).join('\n'));
-    expect([run.finished, [...standingWrites(run).values()].flat().map(({ entry }) => entry)]).toEqual([
+    expect([run.finished, [...writesInEffect(run).values()].flat().map(({ entry }) => entry)]).toEqual([
       false,
       [2, 1],
     ]);

@@ -1,10 +1,11 @@
 import { describe, expect, it } from 'vitest';
+import { decodeText } from '../../src/io/read-text.js';
 import { TABLES } from '../../src/model/catalogue/index.js';
 import { parseQuestions, weightOf } from '../../src/model/collection-weights.js';
 import { rowKey } from '../../src/model/rows.js';
 import { matches, parseSelector } from '../../src/model/selector.js';
-import { decodeText, printable } from '../../src/model/text.js';
 import { acceptable, canonical } from '../../src/model/values.js';
+import { printable } from '../../src/text/printable.js';
 
 const typeOf = (table, name) =>
   [...TABLES[table].keys, ...TABLES[table].fields].find((each) => each.name === name).type;

@@ -1,12 +1,12 @@
 import { expect, onTestFinished, vi } from 'vitest';
 import { connector } from '../../src/drivers/connect.js';
 import { loadProtocol } from '../../src/drivers/rpc/index.js';
-import { SILENT_LOG as log } from '../../src/model/log.js';
-import { systemClock } from '../../src/operator/clock.js';
-import { JournalRuns } from '../../src/operator/journal-runs.js';
-import { Metrics } from '../../src/operator/metrics.js';
-import { RECONCILE_ANNOTATION } from '../../src/operator/names.js';
+import { SILENT_LOG as log } from '../../src/io/log.js';
+import { JournalRuns } from '../../src/operator/nodes/journal-runs.js';
 import { Operator } from '../../src/operator/operator.js';
+import { RECONCILE_ANNOTATION } from '../../src/operator/resources/names.js';
+import { systemClock } from '../../src/operator/runtime/clock.js';
+import { Metrics } from '../../src/operator/telemetry/metrics.js';
 import { startNodes } from '../support/fleet.js';
 import { startFakeApi } from './fake-api.js';
 import { conditionsOf } from './manifests.js';

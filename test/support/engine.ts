@@ -2,9 +2,9 @@
 import { expect } from 'vitest';
 import { connector } from '../../src/drivers/connect.js';
 import { loadProtocol } from '../../src/drivers/rpc/index.js';
+import { SILENT_LOG } from '../../src/io/log.js';
 import { desiredFor } from '../../src/manifests/merge.js';
 import { parseResource } from '../../src/manifests/resource.js';
-import { SILENT_LOG } from '../../src/model/log.js';
 import { planNode, reconcileNode } from '../../src/reconcile/reconcile.js';
 import { startNodes } from './fleet.js';
 

@@ -1,10 +1,10 @@
 /** The alias file: what a site's IDL calls the things that it does not call as HP's guide does. */
 import { loadAll, YAMLException } from 'js-yaml';
-import { isData } from '../../model/data.js';
-import { InputError } from '../../model/errors.js';
-import { nearest } from '../../model/nearest.js';
-import { printable } from '../../model/text.js';
+import { isData } from '../../data/parsed.js';
+import { InputError } from '../../io/errors.js';
 import { findProcedure, type Idl } from '../../oncrpc/index.js';
+import { nearest } from '../../text/nearest.js';
+import { printable } from '../../text/printable.js';
 import { knownConstants, knownFields, knownProcedures, mayStandFor } from './known-names.js';
 
 const SECTIONS = ['procedures', 'fields', 'constants', 'send', 'defines'] as const;

@@ -1,5 +1,4 @@
 /** Ties our names to an IDL's. Nothing is bound until it is used, and nothing is ever guessed. */
-import { nearest } from '../../model/nearest.js';
 import {
   baseName,
   findProcedure,
@@ -12,12 +11,13 @@ import {
   type Procedure,
   type XdrType,
 } from '../../oncrpc/index.js';
+import { nearest } from '../../text/nearest.js';
 import { type Aliases, offerAlias, type Section } from './aliases.js';
 import { knownConstants, knownFields, knownProcedures, mayStandFor } from './known-names.js';
 import { OUTCOMES, REASONS, type Status } from './statuses.js';
 import type { Spellings } from './vocabulary.js';
 
-/** A name that the IDL lacks, or has in a shape that we cannot use. The message says how to mend it. */
+/** A name that the IDL lacks, or has in a shape that we cannot use. The message says how to fix it. */
 export class BindError extends Error {
   override readonly name = 'BindError';
 }
@@ -79,8 +79,8 @@ export class Protocol {
       if (procedure) return new BoundCall(this, ours, procedure);
     }
     const theirs = this.idl.procedures.map(({ name }) => name).filter((name) => mayStandFor(name, ours));
-    const mend = advice('procedures', ours, theirs, knownProcedures());
-    throw new BindError(`${this.label} has no procedure ${ours}; ${mend}`);
+    const fix = advice('procedures', ours, theirs, knownProcedures());
+    throw new BindError(`${this.label} has no procedure ${ours}; ${fix}`);
   }
 
   /** As a signed integer. The guide writes its constants in more than one style. */
@@ -95,8 +95,8 @@ export class Protocol {
   readonly constant = boundOnce((ours: string): number => {
     const value = this.findConstant(ours);
     if (value !== undefined) return value;
-    const mend = advice('constants', ours, this.idl.constantNames, knownConstants());
-    throw new BindError(`${this.label} has no constant ${ours}; ${mend} (a number will do too)`);
+    const fix = advice('constants', ours, this.idl.constantNames, knownConstants());
+    throw new BindError(`${this.label} has no constant ${ours}; ${fix} (a number will do too)`);
   });
 
   /** Words by the values of their constants. Those that the IDL lacks are left out. */

@@ -40,7 +40,7 @@ export function keywordReader(protocol: Protocol, leaf: Leaf, keywords: Keywords
     const value = integerAt(row, leaf);
     const word = words.get(value);
     if (word !== undefined) return word;
-    // A constant that the IDL lacks is the likely cause, and its error says how to mend it.
+    // A constant that the IDL lacks is the likely cause, and its error says how to fix it.
     for (const name of Object.values(keywords)) protocol.constant(name);
     throw new ReplyError(`${leaf.name} is ${value}, which is none of ${Object.values(keywords).join(', ')}`);
   };

@@ -1,8 +1,8 @@
 import type { AcmsNode } from '../../model/node.js';
 import type { TableName, Target } from '../../model/table.js';
-import { printable } from '../../model/text.js';
 import { IdlError, RpcError, type RpcFailure } from '../../oncrpc/index.js';
 import type { Driver, TableRead, Unread, Write, WriteResult } from '../../reconcile/port.js';
+import { printable } from '../../text/printable.js';
 import { attempt, BindError } from './binding.js';
 import { callsOf, type Calls } from './calls.js';
 import { ReplyError } from './columns.js';

@@ -1,4 +1,4 @@
-import type { Log } from '../../model/log.js';
+import type { Log } from '../../io/log.js';
 import { type AcmsNode, displayName } from '../../model/node.js';
 import {
   type Callable,

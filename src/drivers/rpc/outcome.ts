@@ -1,9 +1,9 @@
 /** What a reply says became of a write. */
 import { TABLES } from '../../model/catalogue/index.js';
 import type { Column } from '../../model/table.js';
-import { printable } from '../../model/text.js';
 import { integerOf, textOf, type Value, valueAt } from '../../oncrpc/index.js';
 import type { Write, WriteResult } from '../../reconcile/port.js';
+import { printable } from '../../text/printable.js';
 import type { BoundCall } from './binding.js';
 import { openReply, type Reply } from './reply.js';
 import { BREAKS_OFF, describeStatus, type Status } from './statuses.js';

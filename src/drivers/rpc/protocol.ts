@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
-import { InputError } from '../../model/errors.js';
-import { decodeText, MIB, readText } from '../../model/text.js';
+import { InputError } from '../../io/errors.js';
+import { decodeText, MIB, readText } from '../../io/read-text.js';
 import { type Idl, IdlError, loadIdl } from '../../oncrpc/index.js';
 import { AliasFile, NO_ALIASES } from './aliases.js';
 import { Protocol } from './binding.js';

@@ -1,6 +1,6 @@
 /** The port, over the node's own utilities: ACMSCFG for its configuration file, ACMSMGR for the rest. */
 import { ShellError } from '../../dcl/shell-error.js';
-import { messageOf } from '../../model/errors.js';
+import { messageOf } from '../../io/errors.js';
 import type { AcmsNode } from '../../model/node.js';
 import type { Target, Values } from '../../model/table.js';
 import type { Driver, TableRead, Write, WriteResult } from '../../reconcile/port.js';

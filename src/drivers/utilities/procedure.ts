@@ -4,16 +4,16 @@ import { TABLES } from '../../model/catalogue/index.js';
 import { displayName } from '../../model/node.js';
 import { stateOf } from '../../model/report.js';
 import { settingLabel } from '../../model/rows.js';
-import { count } from '../../model/text.js';
-import { changesOf } from '../../reconcile/changes.js';
-import type { NodePlan } from '../../reconcile/plan.js';
+import { changesOf } from '../../reconcile/plan/changes.js';
+import type { NodePlan } from '../../reconcile/plan/plan.js';
 import type { Write } from '../../reconcile/port.js';
+import { count } from '../../text/words.js';
 import { commandFor } from './commands.js';
 import { DEFINE_UTILITIES, utilityFor } from './qualifiers.js';
 
 export interface Provenance {
   /** Where the node's present values came from, to follow "Planned against". */
-  readonly basis: string;
+  readonly plannedAgainst: string;
   readonly commit?: string | undefined;
 }
 
@@ -34,14 +34,14 @@ export function gapsOf({ findings, refusals }: NodePlan): string[] {
 }
 
 /** It holds no time of day, so the same plan gives the same file. */
-export function procedureFor(plan: NodePlan, { basis, commit }: Provenance): string {
+export function procedureFor(plan: NodePlan, { plannedAgainst, commit }: Provenance): string {
   const gaps = gapsOf(plan);
   const lines = [
     ...remarks(
       `Stored ACMS settings for ${displayName(plan.node)} (${plan.node.spec.host}). Run it on that node only.`,
     ),
     ...remarks(`Written by acmsctl render${commit === undefined ? '' : ` from commit ${commit}`}.`),
-    ...remarks(`Planned against ${basis}; render again if the node has changed since.`),
+    ...remarks(`Planned against ${plannedAgainst}; render again if the node has changed since.`),
     ...gaps.flatMap((gap) => ['$!', ...remarks(`NOT COVERED: ${gap}`)]),
     '$!',
     ...(plan.writes.length > 0 ? body(plan.writes, gaps.length > 0) : noChanges(plan, gaps.length > 0)),

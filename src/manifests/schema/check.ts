@@ -1,8 +1,8 @@
 /** Runs a kind's schema, and words ajv's errors for people. */
 import type { ErrorObject } from 'ajv';
+import { isData, textOf, valueAt, type Data } from '../../data/parsed.js';
 import type { Path } from '../../model/config.js';
-import { isData, textOf, valueAt, type Data } from '../../model/data.js';
-import { nearest } from '../../model/nearest.js';
+import { nearest } from '../../text/nearest.js';
 import { MANIFEST_LIMITS } from '../limits.js';
 import type { Complain } from '../problem.js';
 import { DOCUMENTS, type Kind, type Schema } from './index.js';

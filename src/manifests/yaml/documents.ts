@@ -1,7 +1,7 @@
 /** YAML text to documents, each of which knows where its parts stand. */
 import { EVENT_ID, SCALAR_STYLE, YAMLException, constructFromEvents, parseEvents, type Event } from 'js-yaml';
+import { InputError, messageOf } from '../../io/errors.js';
 import type { Locator, Place } from '../../model/config.js';
-import { InputError, messageOf } from '../../model/errors.js';
 import { MANIFEST_LIMITS as LIMITS } from '../limits.js';
 import type { Problem } from '../problem.js';
 import { offsetOf } from './locate.js';

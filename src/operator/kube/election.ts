@@ -1,7 +1,7 @@
-import { jittered, pause, type Clock } from '../clock.js';
-import { messageOf } from '../../model/errors.js';
-import type { Log } from '../../model/log.js';
-import { withChildSignal } from '../signals.js';
+import { messageOf } from '../../io/errors.js';
+import type { Log } from '../../io/log.js';
+import { jittered, pause, type Clock } from '../runtime/clock.js';
+import { withChildSignal } from '../runtime/signals.js';
 import { CONFLICT, NOT_FOUND, refusedWith, unlessRefused } from './api.js';
 import { microTime, type Lease, type LeaseRecord } from './lease.js';
 
@@ -63,7 +63,7 @@ export class Election {
     const { holderIdentity, leaseDurationSeconds, leaseTransitions } = record?.spec ?? {};
     const theirsMs = leaseDurationSeconds === undefined ? durationMs : leaseDurationSeconds * 1000;
     const free = record ? !holderIdentity || holderIdentity === identity : !this.rivalSeen;
-    if (!free && !this.rivalSeen) log.info('Standing by.', { lease: lease.name, holder: holderIdentity });
+    if (!free && !this.rivalSeen) log.info('SyncState by.', { lease: lease.name, holder: holderIdentity });
     if (record) this.rivalSeen = !free;
     if (!free && lease.unchangedMs < theirsMs) return undefined;
     const taken = {

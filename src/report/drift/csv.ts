@@ -1,8 +1,8 @@
 /** The drift report for a spreadsheet: a row for each finding, and at least one for each node. */
 import { stringify } from 'csv-stringify/sync';
-import { printable } from '../../model/text.js';
-import { correctionWords } from '../wording.js';
-import { STANDING_WORDS, gapsOf, omissionOf, skipOf, type NodeView, type Survey } from './survey.js';
+import { printable } from '../../text/printable.js';
+import { correctionWords } from '../findings/wording.js';
+import { STATE_WORDS, gapsOf, omissionOf, skipOf, type NodeView, type Survey } from './survey.js';
 
 const NODE_COLUMNS = ['namespace', 'node', 'state'] as const;
 const DETAILS = [
@@ -38,7 +38,7 @@ function note(type: string, message: string | undefined): Detail[] {
 }
 
 function detailsOf(node: NodeView): Detail[] {
-  const { report, findings, former, standing } = node;
+  const { report, findings, former, nodeState } = node;
   const unexplained = gapsOf(node).filter(({ why }) => !findings.some(({ message }) => message === why));
   const details = [
     ...(report?.refusals ?? []).flatMap((refusal) => note('Refused', refusal)),
@@ -55,7 +55,7 @@ function detailsOf(node: NodeView): Detail[] {
       message: `corrected at ${correction.time}: ${correctionWords(correction)}`,
     })),
   ];
-  return details.length > 0 ? details : [{ message: STANDING_WORDS[standing] }];
+  return details.length > 0 ? details : [{ message: STATE_WORDS[nodeState] }];
 }
 
 export function* driftCsv({ nodes, since, origin }: Survey): Iterable<string> {
@@ -65,9 +65,9 @@ export function* driftCsv({ nodes, since, origin }: Survey): Iterable<string> {
     options,
   );
   for (const node of nodes) {
-    const { metadata, standing, report } = node;
+    const { metadata, nodeState, report } = node;
     const rows = detailsOf(node).map((detail) => [
-      ...[metadata.namespace, metadata.name, standing],
+      ...[metadata.namespace, metadata.name, nodeState],
       ...DETAILS.map((column) => detail[column]),
       ...[report?.takenAt ?? origin.latest, report?.commit],
       ...(since ? [detail.change, since.latest, since.commits.join(' ').trim()] : []),

@@ -1,5 +1,5 @@
 /** The formats of a drift report. Only the one that is asked for is loaded. */
-import type { Colors } from '../colors.js';
+import type { Colors } from '../formats/colors.js';
 import type { Survey } from './survey.js';
 
 export const DRIFT_FORMATS = ['text', 'json', 'yaml', 'markdown', 'html', 'junit', 'csv'] as const;
@@ -21,7 +21,7 @@ export async function renderDrift(
     case 'markdown':
       return [(await import('./markdown.js')).driftMarkdown(survey)];
     case 'html':
-      return [(await import('../html/page.js')).driftHtml(survey)];
+      return [(await import('./html/page.js')).driftHtml(survey)];
     case 'junit':
       return (await import('./junit.js')).driftJunit(survey);
     case 'csv':

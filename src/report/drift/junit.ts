@@ -1,10 +1,10 @@
 /** The drift report for a CI system: a suite for each node, and a case for each of its layers. */
 import { stateOf, type Report } from '../../model/report.js';
 import { LAYERS, type Layer } from '../../model/table.js';
-import { markup, type Markup } from '../markup.js';
-import { correctionWords, settingOf, valuesOf } from '../wording.js';
+import { correctionWords, settingOf, valuesOf } from '../findings/wording.js';
+import { markup, type Markup } from '../formats/markup.js';
 import { isUnexplained, type Entry } from './since.js';
-import { STANDING_WORDS, omissionOf, originWords, skipOf, type NodeView, type Survey } from './survey.js';
+import { STATE_WORDS, omissionOf, originWords, skipOf, type NodeView, type Survey } from './survey.js';
 
 type Verdict = 'error' | 'failure' | 'skipped';
 
@@ -32,13 +32,13 @@ function layerCase(node: NodeView, report: Report, layer: Layer, strict: boolean
   if (state === 'Unknown')
     return [{ name, verdict: 'error', message: `the ${name} was not read in full`, lines }];
   const fails = state === 'Drifted' || (strict && state === 'PendingRestart');
-  const message = `the ${name} is ${STANDING_WORDS[state]}`;
+  const message = `the ${name} is ${STATE_WORDS[state]}`;
   return [{ name, verdict: fails ? 'failure' : undefined, message, lines }];
 }
 
 /** The cases fail exactly when the exit status is not 0. */
 function casesOf(node: NodeView, strict: boolean): Case[] {
-  const { report, standing } = node;
+  const { report, nodeState } = node;
   const refusals = report?.refusals ?? [];
   const skip = skipOf(node);
   const cases =
@@ -50,13 +50,10 @@ function casesOf(node: NodeView, strict: boolean): Case[] {
     ];
   }
   if (skip !== undefined) return [{ name: 'audit', verdict: 'skipped', message: skip, lines: [] }];
-  const drifted = standing === 'Drifted' || (strict && standing === 'PendingRestart');
-  const verdict = standing === 'Unknown' ? 'error' : drifted ? 'failure' : undefined;
+  const drifted = nodeState === 'Drifted' || (strict && nodeState === 'PendingRestart');
+  const verdict = nodeState === 'Unknown' ? 'error' : drifted ? 'failure' : undefined;
   if (cases.some((each) => each.verdict === verdict)) return cases;
-  return [
-    ...cases,
-    { name: 'audit', verdict, message: `the node is ${STANDING_WORDS[standing]}`, lines: [] },
-  ];
+  return [...cases, { name: 'audit', verdict, message: `the node is ${STATE_WORDS[nodeState]}`, lines: [] }];
 }
 
 function counts(cases: readonly Case[]): Markup {
@@ -74,10 +71,10 @@ function caseXml(node: string, { name, verdict, message, lines }: Case): Markup 
 }
 
 function suiteXml(node: NodeView, cases: readonly Case[], { origin, since }: Survey): Markup {
-  const { name, report, standing, former } = node;
+  const { name, report, nodeState, former } = node;
   const takenAt = report?.takenAt ?? origin.latest;
   const properties = [
-    ['state', standing],
+    ['state', nodeState],
     ['takenAt', takenAt],
     ['commit', report?.commit ?? 'none recorded'],
     ...(since ? [['since', originWords(since)]] : []),

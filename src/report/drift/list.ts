@@ -1,9 +1,9 @@
 /** AcmsDriftReportList: the stored form of a drift report. Within a version, fields are only ever added. */
 import { API_VERSION } from '../../model/node.js';
-import { json } from '../json.js';
+import { json } from '../formats/json.js';
 import { CHANGES } from './since.js';
 import {
-  STANDINGS,
+  NODE_STATES,
   entriesThatAre,
   gapsOf,
   nodesThatAre,
@@ -18,20 +18,20 @@ export const LIST_KIND = 'AcmsDriftReportList';
 /** All of the list but its items. It is derived from them, and is ignored when the list is read back. */
 export function listHead(survey: Survey): object {
   const { origin, since, nodes } = survey;
-  const states = STANDINGS.filter((standing) => standing !== 'Absent');
+  const states = NODE_STATES.filter((nodeState) => nodeState !== 'Absent');
   return {
     apiVersion: API_VERSION,
     kind: LIST_KIND,
     summary: {
       ...originFields(origin),
       nodes: survey.items.length,
-      states: Object.fromEntries(states.map((standing) => [standing, nodesThatAre(standing, survey)])),
+      states: Object.fromEntries(states.map((nodeState) => [nodeState, nodesThatAre(nodeState, survey)])),
       notRead: nodes.flatMap(notRead),
     },
     since: since && {
       ...originFields(since),
       counts: Object.fromEntries(CHANGES.map((change) => [change, entriesThatAre(change, survey)])),
-      absent: nodes.filter(({ standing }) => standing === 'Absent').map(({ name }) => name),
+      absent: nodes.filter(({ nodeState }) => nodeState === 'Absent').map(({ name }) => name),
       findings: nodes.flatMap(({ name, findings, former }) =>
         [...findings, ...former].flatMap(({ change, ...finding }) =>
           change === undefined ? [] : [{ node: name, change, ...finding }],

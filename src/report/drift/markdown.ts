@@ -1,9 +1,10 @@
 /** The drift report for a pull request comment. */
 import type { Correction } from '../../model/report.js';
-import { findingTable } from '../finding-table.js';
-import { code, comment, nodeTable, obstacleSection, type Block } from '../markdown.js';
-import type { NodeGroup } from '../node-groups.js';
-import { correctionWords, settingOf } from '../wording.js';
+import { comment, nodeTable, obstacleSection, type Block } from '../findings/comment.js';
+import type { NodeGroup } from '../findings/node-groups.js';
+import { findingTable } from '../findings/table.js';
+import { correctionWords, settingOf } from '../findings/wording.js';
+import { code } from '../formats/markdown.js';
 import { correctionPart, findingParts, obstacleParts } from './outline.js';
 import type { Entry } from './since.js';
 import { changeSummary, coverageOf, originWords, summaryOf, type Survey } from './survey.js';

@@ -1,7 +1,7 @@
 /** A survey with like nodes grouped. The text, Markdown and HTML reports share it. */
 import type { Correction } from '../../model/report.js';
-import { groupNodes, unlessEmpty, type NodeGroup } from '../node-groups.js';
-import { TITLES, type Obstacle } from '../wording.js';
+import { groupNodes, unlessEmpty, type NodeGroup } from '../findings/node-groups.js';
+import { TITLES, type Obstacle } from '../findings/wording.js';
 import type { Entry } from './since.js';
 import { gapsOf, omissionOf, skipOf, type NodeView, type Survey } from './survey.js';
 

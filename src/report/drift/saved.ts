@@ -1,12 +1,13 @@
 /** Reads drift reports back: our own list, a single report, or what `kubectl get` prints. */
 import { Ajv, type ErrorObject } from 'ajv';
-import { dataOf, isData, listOf, textOf } from '../../model/data.js';
-import { InputError, messageOf } from '../../model/errors.js';
-import { nearest } from '../../model/nearest.js';
+import { dataOf, isData, listOf, textOf } from '../../data/parsed.js';
+import { InputError, messageOf } from '../../io/errors.js';
+import { MIB, readText } from '../../io/read-text.js';
 import { API_VERSION, GROUP, byName, displayName } from '../../model/node.js';
 import { STATES, stateOf, type DriftReport, type Report, type State } from '../../model/report.js';
 import { LAYERS } from '../../model/table.js';
-import { MIB, printable, readText } from '../../model/text.js';
+import { nearest } from '../../text/nearest.js';
+import { printable } from '../../text/printable.js';
 import { LIST_KIND } from './list.js';
 import { SAVED_REPORT, isDateTime } from './saved-schema.js';
 

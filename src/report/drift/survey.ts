@@ -2,12 +2,19 @@
 import { byName, displayName } from '../../model/node.js';
 import type { DriftReport, Finding, Report } from '../../model/report.js';
 import { LAYERS } from '../../model/table.js';
-import { count } from '../../model/text.js';
-import { SKIP_REASONS, commitWords, tally, targetList, unreadCauses, type Obstacle } from '../wording.js';
+import { count } from '../../text/words.js';
+import {
+  SKIP_REASONS,
+  commitWords,
+  tally,
+  targetList,
+  unreadCauses,
+  type Obstacle,
+} from '../findings/wording.js';
 import { CHANGES, compare, isUnexplained, type Change, type Compared } from './since.js';
 
 /** Worst first. Each node has one. `Absent` is a node that only the older report of a comparison has. */
-export const STANDINGS = [
+export const NODE_STATES = [
   'Refused',
   'Unknown',
   'Drifted',
@@ -16,9 +23,9 @@ export const STANDINGS = [
   'Skipped',
   'InSync',
 ] as const;
-export type Standing = (typeof STANDINGS)[number];
+export type NodeState = (typeof NODE_STATES)[number];
 
-export const STANDING_WORDS: Readonly<Record<Standing, string>> = {
+export const STATE_WORDS: Readonly<Record<NodeState, string>> = {
   Refused: 'refused',
   Unknown: 'not read in full',
   Drifted: 'drifted',
@@ -31,7 +38,7 @@ export const STANDING_WORDS: Readonly<Record<Standing, string>> = {
 export interface NodeView extends Compared {
   readonly name: string;
   readonly metadata: DriftReport['metadata'];
-  readonly standing: Standing;
+  readonly nodeState: NodeState;
   /** Left out if the node is Absent. */
   readonly report?: Report;
 }
@@ -72,13 +79,13 @@ export function surveyOf(items: readonly DriftReport[], options: SurveyOptions =
       ? compare(report, older.get(name)?.report, (old) => declares(name, old))
       : { findings: report.findings, former: [] };
     older.delete(name);
-    return { name, metadata, report, standing: standingOf(report), ...compared };
+    return { name, metadata, report, nodeState: nodeStateOf(report), ...compared };
   });
   const absent = [...older.values()]
     .filter(expected)
     .sort((a, b) => byName(a.metadata, b.metadata))
     .map(({ metadata, report }): NodeView => {
-      return { name: displayName(metadata), metadata, standing: 'Absent', ...compare(undefined, report) };
+      return { name: displayName(metadata), metadata, nodeState: 'Absent', ...compare(undefined, report) };
     });
   return {
     items,
@@ -89,7 +96,7 @@ export function surveyOf(items: readonly DriftReport[], options: SurveyOptions =
   };
 }
 
-function standingOf({ refusals = [], skipped, state }: Report): Standing {
+function nodeStateOf({ refusals = [], skipped, state }: Report): NodeState {
   if (refusals.length > 0) return 'Refused';
   return skipped === undefined ? state : 'Skipped';
 }
@@ -142,8 +149,8 @@ export function omissionOf({ report }: NodeView): string | undefined {
   return omitted > 0 ? `${count(omitted, 'more finding')} left out of the saved report` : undefined;
 }
 
-export function nodesThatAre(standing: Standing, { nodes }: Survey): number {
-  return nodes.filter((node) => node.standing === standing).length;
+export function nodesThatAre(nodeState: NodeState, { nodes }: Survey): number {
+  return nodes.filter((node) => node.nodeState === nodeState).length;
 }
 
 export function entriesThatAre(change: Change, { nodes }: Survey): number {
@@ -156,9 +163,9 @@ export function entriesThatAre(change: Change, { nodes }: Survey): number {
 
 /** `40 nodes: 3 drifted, 37 in sync.` */
 export function summaryOf(survey: Survey): string {
-  const present = STANDINGS.filter((standing) => standing !== 'Absent');
+  const present = NODE_STATES.filter((nodeState) => nodeState !== 'Absent');
   const amounts = tally(
-    present.map((standing) => [nodesThatAre(standing, survey), STANDING_WORDS[standing]]),
+    present.map((nodeState) => [nodesThatAre(nodeState, survey), STATE_WORDS[nodeState]]),
   );
   return `${count(survey.items.length, 'node')}: ${amounts}.`;
 }
@@ -182,7 +189,7 @@ export function coverageOf({ nodes }: Survey): string {
 
 /** 1 if a node was refused or not read, else 2 if one has drifted, else 0. */
 export function exitStatusOf({ nodes, strict }: Survey): 0 | 1 | 2 {
-  const any = (wanted: Standing): boolean => nodes.some(({ standing }) => standing === wanted);
+  const any = (wanted: NodeState): boolean => nodes.some(({ nodeState }) => nodeState === wanted);
   if (any('Refused') || any('Unknown')) return 1;
   return any('Drifted') || (strict && any('PendingRestart')) ? 2 : 0;
 }

@@ -1,10 +1,11 @@
 /** The drift report for a terminal. */
 import type { Correction } from '../../model/report.js';
-import { printable } from '../../model/text.js';
-import type { Colors, Hue } from '../colors.js';
-import { columns } from '../columns.js';
-import { findingLines, obstacleLines, page, section } from '../text-blocks.js';
-import { correctionWords, settingOf } from '../wording.js';
+import { printable } from '../../text/printable.js';
+import { findingLines, obstacleLines, section } from '../findings/text.js';
+import { correctionWords, settingOf } from '../findings/wording.js';
+import type { Colors, Hue } from '../formats/colors.js';
+import { columns } from '../formats/columns.js';
+import { page } from '../formats/terminal.js';
 import { correctionPart, findingParts, obstacleParts } from './outline.js';
 import type { Change, Entry } from './since.js';
 import { changeSummary, coverageOf, exitStatusOf, originWords, summaryOf, type Survey } from './survey.js';

@@ -1,5 +1,5 @@
 /** AcmsDriftReportList in YAML, an item at a time. */
-import { structured } from '../structured.js';
+import { structured } from '../formats/structured.js';
 import { listHead } from './list.js';
 import type { Survey } from './survey.js';
 

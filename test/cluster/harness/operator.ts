@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 
-import { SHARD_LABEL } from '../../../src/operator/names.js';
+import { SHARD_LABEL } from '../../../src/operator/resources/names.js';
 import type { Cluster } from './cluster.js';
 import { type Daemon, freePort, LOOPBACK, startDaemon } from './daemon.js';
 import { preparePod } from './pod.js';

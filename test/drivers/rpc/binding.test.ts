@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { callsOf } from '../../../src/drivers/rpc/calls.js';
 import { loadProtocol } from '../../../src/drivers/rpc/index.js';
 import { REAL_PROGRAM } from '../../../src/drivers/rpc/protocol.js';
-import { InputError } from '../../../src/model/errors.js';
+import { InputError } from '../../../src/io/errors.js';
 import { flatten } from '../../../src/oncrpc/index.js';
 import { SITE_IDL } from '../../support/fleet.js';
 import { fileOf, rig, siteIdlWith, writeOf } from './rig.js';
@@ -40,12 +40,12 @@ describe('a name that will not bind', () => {
     ['ACMSMGMT_SET_PARAM_2', 'ACMSMGMT_SET_PARAMS_2', setLogins],
     ['max_logins;', 'max_login;', setLogins],
     ['MGMT_ACC', 'MGMT_ENT_ACC', writeOf('traps', 'add', ACC_TRAP)],
-  ])('such as %s is an objection, and the alias that it offers mends it', async (ours, theirs, write) => {
+  ])('such as %s is an objection, and the alias that it offers fixes it', async (ours, theirs, write) => {
     const idl = siteIdlWith((text) => text.replaceAll(ours, theirs));
     const objection = (await rig({ idl: SITE_IDL }, { idl })).driver.objection(write);
     expect(objection).toContain(`the nearest is ${theirs.replace(';', '')}`);
-    const mended = await rig({ idl: SITE_IDL }, { idl, aliases: aliasesFrom(objection) });
-    expect(await mended.write(write.table, write.action, write.id, write.values)).toEqual({
+    const fixed = await rig({ idl: SITE_IDL }, { idl, aliases: aliasesFrom(objection) });
+    expect(await fixed.write(write.table, write.action, write.id, write.values)).toEqual({
       kind: 'accepted',
     });
   });
@@ -70,7 +70,7 @@ describe('a name that will not bind', () => {
     });
   });
 
-  it('is not mended by suggesting a procedure that does something else', async () => {
+  it('is not fixed by suggesting a procedure that does something else', async () => {
     const idl = siteIdlWith((text) => text.replace(/.*GET_PARAM_2.*\r\n/, ''));
     const { read, calls } = await rig({ idl: SITE_IDL }, { idl });
     expect(await read('parameters')).toMatchObject({

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { loadProtocol, rpcDriver } from '../../../src/drivers/rpc/index.js';
-import { SILENT_LOG } from '../../../src/model/log.js';
+import { SILENT_LOG } from '../../../src/io/log.js';
 import type { AcmsNode } from '../../../src/model/node.js';
 import { rowKey } from '../../../src/model/rows.js';
 import type { Layer, TableName, Values } from '../../../src/model/table.js';

@@ -1,7 +1,7 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { utilityDrivers } from '../../../src/drivers/utilities/index.js';
 import { writeResult } from '../../../src/drivers/utilities/write-result.js';
-import { SILENT_LOG } from '../../../src/model/log.js';
+import { SILENT_LOG } from '../../../src/io/log.js';
 import { TABLE_NAMES } from '../../../src/model/table.js';
 import { startNodes } from '../../support/fleet.js';
 

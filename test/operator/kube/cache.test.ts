@@ -1,8 +1,8 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
-import { SILENT_LOG } from '../../../src/model/log.js';
-import { systemClock } from '../../../src/operator/clock.js';
+import { SILENT_LOG } from '../../../src/io/log.js';
 import { Cache } from '../../../src/operator/kube/cache.js';
 import { NODES } from '../../../src/operator/kube/objects.js';
+import { systemClock } from '../../../src/operator/runtime/clock.js';
 import { startFakeApi } from '../fake-api.js';
 
 const soon = (check) => vi.waitFor(check, { timeout: 20_000, interval: 10 });

@@ -1,10 +1,10 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
-import { SILENT_LOG } from '../../../src/model/log.js';
-import { systemClock } from '../../../src/operator/clock.js';
+import { SILENT_LOG } from '../../../src/io/log.js';
 import { ApiError } from '../../../src/operator/kube/api.js';
 import { Election } from '../../../src/operator/kube/election.js';
 import { Lease } from '../../../src/operator/kube/lease.js';
-import { aborted } from '../../../src/operator/signals.js';
+import { systemClock } from '../../../src/operator/runtime/clock.js';
+import { aborted } from '../../../src/operator/runtime/signals.js';
 
 let stored, version, overlaps, leaders;
 

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { SILENT_LOG } from '../../../src/model/log.js';
-import { systemClock } from '../../../src/operator/clock.js';
+import { SILENT_LOG } from '../../../src/io/log.js';
 import { EVENT_BURST, EventRecorder } from '../../../src/operator/kube/events.js';
 import { NODES } from '../../../src/operator/kube/objects.js';
+import { systemClock } from '../../../src/operator/runtime/clock.js';
 
 const { signal } = new AbortController();
 const subject = { name: 'orders1', namespace: 'default', uid: 'u' };

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, it } from 'vitest';
-import { InputError } from '../../../src/model/errors.js';
+import { InputError } from '../../../src/io/errors.js';
 import { MAX_YAML_REPORT_BYTES, parseReports, readReports } from '../../../src/report/drift/saved.js';
-import { structured } from '../../../src/report/structured.js';
+import { structured } from '../../../src/report/formats/structured.js';
 import { changed, rendered, reported } from '../samples.js';
 
 const SAMPLE = fileURLToPath(new URL('fixtures/v1alpha1.json', import.meta.url));

@@ -69,7 +69,7 @@ describe('a comparison of two reports', () => {
     expect([...findings, ...former].map(({ change }) => change)).toEqual(changes);
   });
 
-  it('mends nothing on a node that is gone', () => {
+  it('fixes nothing on a node that is gone', () => {
     expect(compare(undefined, reported('a', [changed()]).report).former).toMatchObject([
       { change: 'unverified', message: 'may still be so: the node is not in this report' },
     ]);

@@ -73,12 +73,12 @@ spec:
           fault[0] + fault[1] + (!(fault[0] in variables.known) || fault[1] in variables.known[fault[0]]
             ? ' has no value'
             : ' is not a known field' + variables.known[fault[0]].map(name, size(name) - size(fault[1]) in [-1, 0, 1] && size(name.lowerAscii().split('').filter(letter, !fault[1].lowerAscii().contains(letter))) <= 1 && size(fault[1].lowerAscii().split('').filter(letter, !name.lowerAscii().contains(letter))) <= 1, ' (did you mean ' + name + '?)').join(''))
-        ).join('; ') + '. Run "acmsctl validate" on the file for the line and a way to mend it.'
+        ).join('; ') + '. Run "acmsctl validate" on the file for the line and a way to fix it.'
       message: >-
-        A field is unknown or has no value. Run "acmsctl validate" on the file for the line and a way to mend
+        A field is unknown or has no value. Run "acmsctl validate" on the file for the line and a way to fix
         it.
     - expression: '!object.metadata.?annotations[?''kubectl.kubernetes.io/last-applied-configuration''].orValue('''').matches(r''"spec":.*[^\\]":null[,}]'')'
-      message: A field has no value. Run "acmsctl validate" on the file for the line and a way to mend it.
+      message: A field has no value. Run "acmsctl validate" on the file for the line and a way to fix it.
 ---
 apiVersion: admissionregistration.k8s.io/v1
 kind: ValidatingAdmissionPolicyBinding
@@ -301,12 +301,12 @@ spec:
           fault[0] + fault[1] + (!(fault[0] in variables.known) || fault[1] in variables.known[fault[0]]
             ? ' has no value'
             : ' is not a known field' + variables.known[fault[0]].map(name, size(name) - size(fault[1]) in [-1, 0, 1] && size(name.lowerAscii().split('').filter(letter, !fault[1].lowerAscii().contains(letter))) <= 1 && size(fault[1].lowerAscii().split('').filter(letter, !name.lowerAscii().contains(letter))) <= 1, ' (did you mean ' + name + '?)').join(''))
-        ).join('; ') + '. Run "acmsctl validate" on the file for the line and a way to mend it.'
+        ).join('; ') + '. Run "acmsctl validate" on the file for the line and a way to fix it.'
       message: >-
-        A field is unknown or has no value. Run "acmsctl validate" on the file for the line and a way to mend
+        A field is unknown or has no value. Run "acmsctl validate" on the file for the line and a way to fix
         it.
     - expression: '!object.metadata.?annotations[?''kubectl.kubernetes.io/last-applied-configuration''].orValue('''').matches(r''"spec":.*[^\\]":null[,}]'')'
-      message: A field has no value. Run "acmsctl validate" on the file for the line and a way to mend it.
+      message: A field has no value. Run "acmsctl validate" on the file for the line and a way to fix it.
 ---
 apiVersion: admissionregistration.k8s.io/v1
 kind: ValidatingAdmissionPolicyBinding

@@ -1,0 +1,55 @@
+import type { Command } from 'commander';
+import {
+  outputOption,
+  withConnection,
+  withManifests,
+  type ConnectionFlags,
+  type ManifestFlags,
+} from '../flags.js';
+import type { Terminal } from '../terminal/terminal.js';
+
+interface Flags extends ManifestFlags, ConnectionFlags {
+  readonly capture?: string;
+  readonly output: 'text' | 'json' | 'yaml';
+}
+
+export function define(program: Command, terminal: Terminal): void {
+  withConnection(withManifests(program.command('doctor')))
+    .summary('check the path to each node, and say how to fix it')
+    .description(
+      'Check the name, portmapper, IDL, proxy access, host key, SSH login and every table of each node, and that ' +
+        'RPC and ACMSMGR show the same values. Nothing is written. A node may lack spec.ssh.hostKey: its key is ' +
+        'printed, to be pinned. Exits with 1 if a step fails.',
+    )
+    .option('--capture <dir>', 'save what each node sent, without secrets, for a bug report')
+    .addOption(outputOption(['text', 'json', 'yaml']))
+    .action((flags: Flags) => run(flags, terminal));
+}
+
+async function run(flags: Flags, terminal: Terminal): Promise<void> {
+  const { loadFleet, openFleet } = await import('../fleet/connect.js');
+  const { Doctor, Transcript, diagnosesText, makeCaptureFolder, saveCapture } =
+    await import('../../doctor/index.js');
+  const { structured } = await import('../../report/formats/structured.js');
+  const { API_VERSION } = await import('../../model/node.js');
+  const { capture, output } = flags;
+  const fleet = await loadFleet(flags, terminal, { unpinned: true });
+  const open = await openFleet(flags, terminal);
+  if (capture !== undefined) await makeCaptureFolder(capture);
+
+  const doctor = new Doctor({ ...open, timeoutMs: flags.timeout });
+  const nodes = await open.each(fleet.nodes, 'Checking', async (node) => {
+    const transcript = new Transcript(capture !== undefined);
+    const diagnosis = await doctor.examine(node, fleet.desired(node).tables, transcript);
+    if (capture !== undefined) {
+      await saveCapture(capture, node, { ...transcript.files, 'steps.json': structured(diagnosis, 'json') });
+    }
+    return diagnosis;
+  });
+
+  const report = { apiVersion: API_VERSION, kind: 'AcmsDiagnosis', nodes };
+  terminal.out(output === 'text' ? diagnosesText(nodes, terminal.colors) : structured(report, output));
+  if (capture !== undefined)
+    terminal.err(`Saved in ${capture}. It holds the nodes' settings: read it before you share it.`);
+  if (nodes.some(({ healthy }) => !healthy)) terminal.exit(1);
+}

@@ -1,0 +1,45 @@
+import type { Command } from 'commander';
+import { count } from '../../text/words.js';
+import { outputOption, withManifests, type ManifestFlags } from '../flags.js';
+import type { Terminal } from '../terminal/terminal.js';
+
+interface Flags extends ManifestFlags {
+  readonly output: 'text' | 'json' | 'yaml';
+  readonly strict?: boolean;
+}
+
+export function define(program: Command, terminal: Terminal): void {
+  withManifests(program.command('validate'))
+    .summary('check manifests, offline')
+    .description(
+      'Check manifests without contacting a node: schema, ranges and conflicts, with warnings for selectors that match nothing and settings that are legal but useless.',
+    )
+    .option('--strict', 'fail on warnings too')
+    .addOption(outputOption(['text', 'json', 'yaml']))
+    .action((flags: Flags) => run(flags, terminal));
+}
+
+async function run(flags: Flags, terminal: Terminal): Promise<void> {
+  const { reviewFleet, showProblems } = await import('../manifests/load.js');
+  const { nodes, configs, problems } = await reviewFleet(flags);
+  const errors = problems.filter(({ severity }) => severity === 'error').length;
+  const warnings = problems.length - errors;
+  const valid = errors === 0 && !(flags.strict && warnings > 0);
+  terminal.exit(valid ? 0 : 1);
+
+  if (flags.output !== 'text') {
+    const { structured } = await import('../../report/formats/structured.js');
+    const list = problems.map(({ severity, message, place }) => ({ severity, ...place, message }));
+    terminal.out(
+      structured({ valid, nodes: nodes.length, configs: configs.length, problems: list }, flags.output),
+    );
+    return;
+  }
+  showProblems(problems, terminal);
+  const { green, red } = terminal.colors;
+  const counts = valid
+    ? [count(nodes.length, 'node'), count(configs.length, 'config')]
+    : [count(errors, 'error')];
+  if (warnings > 0) counts.push(count(warnings, 'warning'));
+  terminal.out(`${valid ? green('Valid') : red('Invalid')}: ${counts.join(', ')}.`);
+}

@@ -1,0 +1,81 @@
+/** The connection flags to a way of running work on nodes. */
+import { setMaxListeners } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { connector } from '../../drivers/connect.js';
+import type { CredentialSource } from '../../drivers/credentials.js';
+import { loadProtocol, type Protocol } from '../../drivers/rpc/index.js';
+import { secretsFolder } from '../../drivers/secrets-folder.js';
+import { SILENT_LOG, type Log } from '../../io/log.js';
+import type { AcmsNode } from '../../model/node.js';
+import { Pacer } from '../../reconcile/fleet/pacer.js';
+import { HeldSessions, eachNode } from '../../reconcile/fleet/sessions.js';
+import type { Session } from '../../reconcile/port.js';
+import type { ConnectionFlags } from '../flags.js';
+import type { Terminal } from '../terminal/terminal.js';
+
+export { loadFleet, type Fleet } from '../manifests/load.js';
+
+export interface OpenFleet {
+  readonly sessions: HeldSessions;
+  readonly protocol: Protocol;
+  readonly credentials: CredentialSource;
+  readonly log: Log;
+  /** Aborted by Ctrl-C or SIGTERM. */
+  readonly signal: AbortSignal;
+  /** Runs `work` on the nodes side by side, showing progress. Results are in the order of `nodes`. */
+  each<T>(
+    nodes: readonly AcmsNode[],
+    label: string,
+    work: (node: AcmsNode, session: Session) => Promise<T>,
+  ): Promise<T[]>;
+}
+
+export async function openFleet(flags: ConnectionFlags, terminal: Terminal): Promise<OpenFleet> {
+  const protocol = await loadProtocol({ idl: flags.idl, aliases: flags.aliases });
+  const log = flags.verbose ? (await import('../terminal/verbose-log.js')).verboseLog(terminal) : SILENT_LOG;
+  const credentials = secretsFolder(flags.secrets, process.env.SSH_AUTH_SOCK);
+  const concurrency = Math.min(flags.concurrency, nodesThatFit());
+  const sessions = new HeldSessions(
+    connector({ protocol, credentials, timeoutMs: flags.timeout, log }),
+    concurrency,
+  );
+  const { connect } = sessions;
+  const pacer = new Pacer(concurrency);
+  return {
+    sessions,
+    protocol,
+    credentials,
+    log,
+    signal: interruption(terminal),
+    async each(nodes, label, work) {
+      const progress = terminal.progress(label, nodes.length);
+      return eachNode(nodes, { connect, pacer }, (node, session) =>
+        work(node, session).finally(() => progress.tick()),
+      ).finally(() => progress.done());
+    },
+  };
+}
+
+/** The first signal stops the run in good order. A second one ends the process as usual. */
+function interruption(terminal: Terminal): AbortSignal {
+  const controller = new AbortController();
+  setMaxListeners(0, controller.signal);
+  const stop = (): void => {
+    process.off('SIGINT', stop).off('SIGTERM', stop);
+    terminal.err('Stopping: no further write is sent.');
+    terminal.exit(1);
+    controller.abort();
+  };
+  process.on('SIGINT', stop).on('SIGTERM', stop);
+  return controller.signal;
+}
+
+/** A node at work has up to three sockets, one held for later has two, and Node needs some files itself. */
+function nodesThatFit(): number {
+  try {
+    const limit = /^Max open files\s+(\d+)/m.exec(readFileSync('/proc/self/limits', 'utf8'))?.[1];
+    return limit === undefined ? Infinity : Math.max(1, Math.floor((Number(limit) - 48) / 5));
+  } catch {
+    return Infinity; // Not Linux. Node has already raised the limit as far as it goes.
+  }
+}

@@ -1,0 +1,88 @@
+/** `-f` and `-l` to the nodes of a run. Any invalid document stops it here, before the first connection. */
+import { InputError } from '../../io/errors.js';
+import { loadManifests, type Manifests } from '../../manifests/load.js';
+import { desiredStates } from '../../manifests/merge.js';
+import { formatProblem, isError, type Problem } from '../../manifests/problem.js';
+import type { ParseOptions } from '../../manifests/resource.js';
+import { review } from '../../manifests/review.js';
+import type { AcmsConfig } from '../../model/config.js';
+import type { Desired } from '../../model/desired.js';
+import { displayName, type AcmsNode } from '../../model/node.js';
+import { matches, type Selector } from '../../model/selector.js';
+import { nearest } from '../../text/nearest.js';
+import { printable } from '../../text/printable.js';
+import { count } from '../../text/words.js';
+import type { ManifestFlags } from '../flags.js';
+import type { Terminal } from '../terminal/terminal.js';
+
+export interface Fleet {
+  /** Those that `-l` selects; never none. */
+  readonly nodes: readonly AcmsNode[];
+  readonly configs: readonly AcmsConfig[];
+  readonly desired: (node: AcmsNode) => Desired;
+  /** The Git commit of the manifests, if they are in a repository. */
+  readonly commit: () => Promise<string | undefined>;
+}
+
+function readManifests({ filename = [] }: ManifestFlags, options?: ParseOptions): Promise<Manifests> {
+  if (filename.length === 0) throw new InputError('no manifests are given; name a file or a folder with -f');
+  if (filename.includes('')) throw new InputError('-f has an empty path, perhaps from an unset variable');
+  return loadManifests(filename, options);
+}
+
+/** The manifests with every problem that can be found offline. */
+export async function reviewFleet(flags: ManifestFlags): Promise<Manifests> {
+  const manifests = await readManifests(flags);
+  // With a document missing, what the rest lack or match would only be noise.
+  if (manifests.problems.some(isError)) return manifests;
+  const nodes = selected(manifests.nodes, flags.selector, (node) => node);
+  return { ...manifests, nodes, problems: [...manifests.problems, ...review(manifests, nodes, new Date())] };
+}
+
+export async function loadFleet(
+  flags: ManifestFlags,
+  terminal: Terminal,
+  options?: ParseOptions,
+): Promise<Fleet> {
+  const { nodes, configs, problems, files } = await readManifests(flags, options);
+  showProblems(problems, terminal);
+  const errors = problems.filter(isError).length;
+  if (errors > 0)
+    throw new InputError(`${count(errors, 'error')} in the manifests, so no node was contacted`);
+  if (nodes.length === 0)
+    throw new InputError('the manifests hold no AcmsNode; add the file that has them with -f');
+  return {
+    nodes: selected(nodes, flags.selector, (node) => node),
+    configs,
+    desired: desiredStates(configs),
+    commit: async () => (await import('./git.js')).commitOf(files, configs),
+  };
+}
+
+/** A selector that matches nothing is an error: a typing slip must not pass for a clean run. */
+export function selected<T>(
+  items: readonly T[],
+  selector: Selector | undefined,
+  nodeOf: (item: T) => AcmsNode,
+): readonly T[] {
+  if (selector === undefined) return items;
+  const chosen = items.filter((item) => matches(selector, nodeOf(item)));
+  if (chosen.length === 0)
+    throw new InputError(`-l matches none of the ${count(items.length, 'node')}; check its labels`);
+  return chosen;
+}
+
+/** The nodes with these names, as `name` or `namespace/name`; all of them if there are no names. */
+export function named(nodes: readonly AcmsNode[], names: readonly string[]): readonly AcmsNode[] {
+  if (names.length === 0) return nodes;
+  return names.flatMap((name) => {
+    const found = nodes.filter((node) => name === node.name || name === `${node.namespace}/${node.name}`);
+    if (found.length > 0) return found;
+    const close = nearest(name, nodes.map(displayName));
+    throw new InputError(`there is no node named ${name}${close ? `; did you mean ${close}?` : ''}`);
+  });
+}
+
+export function showProblems(problems: readonly Problem[], terminal: Terminal): void {
+  terminal.err(problems.map((problem) => printable(formatProblem(problem))).join('\n'));
+}

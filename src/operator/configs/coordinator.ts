@@ -1,0 +1,155 @@
+import { canonicalJson } from '../../data/digest.js';
+import { messageOf } from '../../io/errors.js';
+import type { LeaderContext } from '../context.js';
+import type { Inventory, InventoryListener } from '../inventory.js';
+import { CONFLICT, NOT_FOUND, unlessRefused } from '../kube/api.js';
+import { EventRecorder } from '../kube/events.js';
+import { CONFIGS, keyOf } from '../kube/objects.js';
+import { statusPatch } from '../kube/status-patch.js';
+import { conditionOf } from '../resources/conditions.js';
+import { concerns, sameInputs, type ConfigEntry, type NodeEntry } from '../resources/entries.js';
+import type { ConfigStatus } from '../resources/status.js';
+import { pause } from '../runtime/clock.js';
+import { WorkQueue, type PassEnd } from '../runtime/queue.js';
+import { ShardRoster } from '../shards/roster.js';
+import { memberOf, type ClusterView } from './members.js';
+import { configNotices, configStatus } from './status.js';
+
+/** Changes to nodes are gathered for this long before their configs are counted again. */
+const GATHER_MS = 100;
+/** A status in which only the counts have moved is written no more often than this. */
+const PROGRESS_MS = 2000;
+const CONCURRENCY = 4;
+const RETRY_MS = 500;
+
+/** Writes the status of configs, and so drives their rollouts. One process does this for all shards. */
+export class Coordinator implements InventoryListener {
+  private readonly queue: WorkQueue;
+  private readonly roster: ShardRoster;
+  private readonly events: EventRecorder;
+  private readonly changedNamespaces = new Set<string>();
+  private readonly writtenAt = new Map<string, number>();
+  private cancelGathering: (() => void) | undefined;
+
+  constructor(
+    private readonly context: LeaderContext,
+    private readonly inventory: Inventory,
+  ) {
+    const { clock, settings } = context;
+    this.roster = new ShardRoster(context);
+    this.events = new EventRecorder(context, CONFIGS);
+    this.queue = new WorkQueue({
+      clock,
+      concurrency: CONCURRENCY,
+      resyncMs: settings.resyncMs,
+      retryMs: RETRY_MS,
+      pass: (key) => this.pass(key).catch((error: unknown) => this.failed(key, error)),
+    });
+  }
+
+  /** Works until the term's signal aborts. */
+  async run(): Promise<void> {
+    const { clock, metrics, settings, term } = this.context;
+    this.inventory.listeners.add(this);
+    metrics.configSource = () => this.inventory.configs.values();
+    this.queueAll();
+    this.queue.start();
+    while (!term.signal.aborted) {
+      if (await this.roster.refresh()) this.queueAll();
+      await pause(clock, settings.lease.durationMs / 3, term.signal);
+    }
+    this.inventory.listeners.delete(this);
+    metrics.configSource = undefined;
+    this.cancelGathering?.();
+    await this.queue.stop();
+    await this.events.flush();
+  }
+
+  nodeChanged(before: NodeEntry | undefined, after: NodeEntry | undefined): void {
+    const node = after ?? before;
+    if (!node) return;
+    if (!before || !sameInputs(before, node))
+      this.recountReady(node.namespace, (config) => concerns(config, node));
+    this.changedNamespaces.add(node.namespace);
+    this.cancelGathering ??= this.context.clock.after(GATHER_MS, () => {
+      this.cancelGathering = undefined;
+      for (const namespace of this.changedNamespaces) {
+        for (const { key } of this.inventory.configsIn(namespace)) this.queue.add(key);
+      }
+      this.changedNamespaces.clear();
+    });
+  }
+
+  configChanged(before: ConfigEntry | undefined, after: ConfigEntry | undefined): void {
+    const config = after ?? before;
+    if (config) this.queue.add(config.key);
+    if (before && before.revision !== after?.revision) this.recountReady(before.namespace, () => true);
+  }
+
+  becameCurrent(): void {
+    this.queueAll();
+  }
+
+  /** Without gathering: `kubectl wait` follows `kubectl apply` at once, and must not find a Ready from before. */
+  private recountReady(namespace: string, affected: (config: ConfigEntry) => boolean): void {
+    for (const config of this.inventory.configsIn(namespace)) {
+      if (conditionOf(config.status, 'Ready')?.status === 'True' && affected(config))
+        this.queue.add(config.key);
+    }
+  }
+
+  private queueAll(): void {
+    for (const { key } of this.inventory.configs.values()) this.queue.add(key);
+  }
+
+  private async pass(key: string): Promise<PassEnd> {
+    const { clock } = this.context;
+    const config = this.inventory.configs.get(key);
+    if (!config) {
+      this.writtenAt.delete(key);
+      return { result: 'gone' };
+    }
+    if (!this.inventory.current) return { result: 'done' };
+
+    const nodes = this.inventory.selectedBy(config);
+    await this.roster.learn(nodes.map(({ status }) => status.shard));
+    const cluster: ClusterView = {
+      isRunning: (shard) => this.roster.isRunning(shard),
+      revisionOf: (name) =>
+        this.inventory.configs.get(keyOf({ namespace: config.namespace, name }))?.revision,
+    };
+    const members = nodes.map((node) => memberOf(config, node, cluster));
+    const status = configStatus(config, members, clock.now());
+    if (canonicalJson(status) === canonicalJson(config.status)) return { result: 'done' };
+
+    const quietMs = (this.writtenAt.get(key) ?? -Infinity) + PROGRESS_MS - clock.elapsed();
+    if (quietMs > 0 && onlyProgress(config.status, status)) return { result: 'done', againWithinMs: quietMs };
+    await this.write(config, status);
+    return { result: 'done' };
+  }
+
+  /** A rollout must not advance from a stale copy. If the config has changed, its watch brings another pass. */
+  private async write(config: ConfigEntry, status: ConfigStatus): Promise<void> {
+    const { api, clock, term } = this.context;
+    const request = statusPatch(CONFIGS, config, status, 'resourceVersion');
+    const answer = await unlessRefused(api.send(request, term.signal), CONFLICT, NOT_FOUND);
+    if (answer === undefined) return;
+    this.writtenAt.set(config.key, clock.elapsed());
+    this.inventory.configs.wrote(answer);
+    for (const notice of configNotices(config.status, status))
+      this.events.record(config, notice, term.signal);
+  }
+
+  private failed(key: string, error: unknown): PassEnd {
+    const { log, term } = this.context;
+    if (!term.signal.aborted) log.error('Cannot update a config.', { config: key, error: messageOf(error) });
+    return { result: 'failed' };
+  }
+}
+
+/** Whether a change is no more than nodes reporting in. */
+function onlyProgress(before: ConfigStatus, after: ConfigStatus): boolean {
+  const gist = (status: ConfigStatus): string =>
+    canonicalJson([status.observedGeneration, conditionOf(status, 'Ready')?.reason, status.rollout]);
+  return Boolean(after.pending || after.waiting) && gist(before) === gist(after);
+}

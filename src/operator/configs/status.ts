@@ -1,0 +1,128 @@
+import { count, someOf } from '../../text/words.js';
+import type { Notice } from '../kube/events.js';
+import { conditionOf, conditionsFor, type Readiness } from '../resources/conditions.js';
+import type { ConfigEntry } from '../resources/entries.js';
+import { RESUME_ANNOTATION } from '../resources/names.js';
+import type { ConfigStatus, NodeCounts, RolloutStatus } from '../resources/status.js';
+import type { Member } from './members.js';
+import { nextRollout } from './rollout.js';
+
+const NAMES_SHOWN = 5;
+
+export function configStatus(config: ConfigEntry, members: readonly Member[], now: Date): ConfigStatus {
+  const counts = countsOf(members);
+  const rollout = nextRollout(config, members);
+  const readiness = readinessOf(config, members, counts, rollout);
+  return {
+    observedGeneration: config.generation,
+    lastHandledReconcileAt: config.request,
+    mode: config.parsed.value?.mode,
+    ...counts,
+    rollout,
+    conditions: conditionsFor(readiness, config.generation, config.status.conditions, now),
+  };
+}
+
+function countsOf(members: readonly Member[]): NodeCounts {
+  const of = (wanted: Member['state']): number => members.filter(({ state }) => state === wanted).length;
+  return {
+    selected: members.length,
+    inSync: of('InSync') + of('PendingRestart'),
+    drifted: of('Drifted'),
+    failed: of('Failed'),
+    pending: of('Pending'),
+    waiting: of('Waiting'),
+    suspended: of('Suspended'),
+    pendingRestart: of('PendingRestart'),
+  };
+}
+
+function readinessOf(
+  { parsed }: ConfigEntry,
+  members: readonly Member[],
+  counts: NodeCounts,
+  rollout: RolloutStatus | undefined,
+): Readiness {
+  if (parsed.problem !== undefined) return { health: 'stalled', reason: 'Invalid', message: parsed.problem };
+  if (rollout?.phase === 'Halted') {
+    const message =
+      `Halted in wave ${rollout.wave} because ${someOf(rollout.failed ?? [], NAMES_SHOWN)} failed; each node's status says why. ` +
+      `Change the spec, or give the annotation ${RESUME_ANNOTATION} a new value to try again.`;
+    return { health: 'stalled', reason: 'RolloutHalted', message };
+  }
+  if (counts.selected === 0) {
+    return {
+      health: 'idle',
+      reason: 'NoNodesSelected',
+      message: 'spec.nodeSelector matches no node in this namespace.',
+    };
+  }
+  const stalled = firstStalled(members);
+  if (stalled) return stalled;
+
+  const message = summary(members, counts);
+  if (counts.waiting > 0) return { health: 'reconciling', reason: 'RollingOut', message };
+  if (counts.pending > 0) return { health: 'reconciling', reason: 'NodesPending', message };
+  if (counts.failed > 0) return { health: 'reconciling', reason: 'NodesFailed', message };
+  if (counts.drifted > 0) return { health: 'idle', reason: 'Drifted', message };
+  if (counts.inSync === 0) return { health: 'idle', reason: 'Suspended', message };
+  return { health: 'ready', reason: counts.pendingRestart > 0 ? 'PendingRestart' : 'InSync', message };
+}
+
+/** By name, so that the message does not depend on the order in which nodes were cached. */
+function firstStalled(members: readonly Member[]): Readiness | undefined {
+  let first: { name: string; reason: string; message: string } | undefined;
+  for (const { node, state } of members) {
+    const stalled = state === 'Failed' ? conditionOf(node.status, 'Stalled') : undefined;
+    if (stalled && (!first || node.name < first.name)) first = { ...stalled, name: node.name };
+  }
+  return (
+    first && { health: 'stalled', reason: first.reason, message: `Node ${first.name}: ${first.message}` }
+  );
+}
+
+const LISTED: readonly (readonly [Member['state'], string])[] = [
+  ['Failed', 'Failed'],
+  ['Drifted', 'Drifted'],
+  ['Waiting', 'Waiting for their wave'],
+  ['Pending', 'Pending, or in no running shard'],
+  ['PendingRestart', 'Waiting for a restart'],
+  ['Suspended', 'Suspended'],
+];
+
+function summary(members: readonly Member[], { inSync, selected }: NodeCounts): string {
+  const lists = LISTED.flatMap(([wanted, label]) => {
+    const names = members.filter(({ state }) => state === wanted).map(({ node }) => node.name);
+    return names.length > 0 ? `${label}: ${someOf(names.sort(), NAMES_SHOWN)}.` : [];
+  });
+  return [`${inSync} of ${count(selected, 'node')} in sync.`, ...lists].join(' ');
+}
+
+/** The events for a change of status. Counts that merely move make none. */
+export function configNotices(before: ConfigStatus, after: ConfigStatus): Notice[] {
+  const notices: Notice[] = [];
+  const { rollout } = after;
+  const earlier = before.rollout?.generation === rollout?.generation ? before.rollout : undefined;
+  const normal = (reason: string, message: string): number =>
+    notices.push({ type: 'Normal', reason, message });
+  if (rollout?.phase === 'Progressing' && earlier?.phase === 'Halted')
+    normal('RolloutResumed', 'The rollout goes on.');
+  if (rollout?.admitted && rollout.wave !== earlier?.wave) {
+    const joining = rollout.admitted.slice(earlier?.admitted?.length ?? 0);
+    normal('WaveStarted', `Wave ${rollout.wave}: ${someOf(joining, NAMES_SHOWN)}.`);
+  }
+  if (rollout?.phase === 'Complete' && earlier?.phase !== 'Complete') {
+    normal(
+      'RolloutComplete',
+      `Generation ${rollout.generation} is rolled out, in ${count(rollout.wave, 'wave')}.`,
+    );
+  }
+
+  const [was, ready] = [conditionOf(before, 'Ready'), conditionOf(after, 'Ready')];
+  const news = ready?.reason !== was?.reason || ready?.observedGeneration !== was?.observedGeneration;
+  if (ready && news && ready.reason !== 'RollingOut' && ready.reason !== 'NodesPending') {
+    const type = ready.status === 'True' || ready.reason === 'Suspended' ? 'Normal' : 'Warning';
+    notices.push({ type, reason: ready.reason, message: ready.message });
+  }
+  return notices;
+}

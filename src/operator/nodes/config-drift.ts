@@ -1,0 +1,32 @@
+/** Which configs a node differs from. A finding names one source, but several configs can ask for one value. */
+import { desiredFor } from '../../manifests/merge.js';
+import type { AcmsConfig } from '../../model/config.js';
+import { isDrift, type Finding } from '../../model/report.js';
+import type { Observed } from '../../reconcile/observe.js';
+import type { NodePlan } from '../../reconcile/plan/plan.js';
+import { planFor } from '../../reconcile/plan/planner.js';
+
+/** The configs that the plan's drift names, and those that would by themselves find some of the same. */
+export function driftedFrom(
+  configs: readonly AcmsConfig[],
+  { node, findings }: NodePlan,
+  observed: Observed,
+): string[] {
+  const drift = findings.filter(isDrift);
+  if (drift.length === 0) return [];
+  const found = new Set(drift.map(gist));
+  const alone = (config: AcmsConfig): readonly Finding[] =>
+    planFor(node, desiredFor(node, [config]), observed, { maxDeletes: 0, auditOnly: true }).findings;
+  return configs
+    .filter(
+      (config) =>
+        drift.some(({ source }) => source === config.name) ||
+        alone(config).some((finding) => found.has(gist(finding))),
+    )
+    .map(({ name }) => name);
+}
+
+/** A missing row is the same finding whichever of its fields a config declares. */
+function gist({ type, layer, table, key, field, desired }: Finding): string {
+  return JSON.stringify([type, layer, table, key, field, type === 'Missing' ? '' : desired]);
+}

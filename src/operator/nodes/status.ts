@@ -1,0 +1,140 @@
+/** What a pass has to say about a node: its report, its status and its events. */
+import { isDrift, type Correction, type Report } from '../../model/report.js';
+import type { NodeResult } from '../../reconcile/apply/results.js';
+import { changesOf } from '../../reconcile/plan/changes.js';
+import { reportOf } from '../../reconcile/plan/report.js';
+import { printable } from '../../text/printable.js';
+import { count, someOf } from '../../text/words.js';
+import type { Notice } from '../kube/events.js';
+import { conditionOf, conditionsFor, timestamp, type Readiness } from '../resources/conditions.js';
+import type { Backoff, NodeStatus, SyncState } from '../resources/status.js';
+import { commitOf, type Assignment } from './assignment.js';
+import { placeOf, restartsOf, syncStateOf, readinessOf } from './ready-condition.js';
+import type { NodeSync } from './sync.js';
+
+const CHANGES_SHOWN = 5;
+
+/** What the operator's own writes leave to be recorded. No later read could find it out. */
+export interface WriteHistory {
+  readonly corrections: readonly Correction[];
+  readonly lastChangeTime: string | undefined;
+  readonly backoff: Backoff | undefined;
+}
+
+export interface PassSummary {
+  readonly readiness: Readiness;
+  readonly report: Report;
+  readonly drift?: number;
+  readonly reachable?: boolean;
+  /** The node is left for another shard to claim. */
+  readonly lettingGo?: boolean;
+  stateWith(config: string): SyncState;
+}
+
+export function summaryOfSync(
+  assignment: Assignment,
+  sync: NodeSync,
+  { backoff }: WriteHistory,
+  now: Date,
+): PassSummary {
+  const { report } = reportOf(sync.remaining, { takenAt: timestamp(now), commit: commitOf(assignment) });
+  return {
+    readiness: readinessOf(sync, backoff),
+    report,
+    drift: report.findings.filter(isDrift).length,
+    reachable: sync.reachable,
+    stateWith: (config) => syncStateOf(config, sync, backoff),
+  };
+}
+
+/** The report is replaced too: an old one that says InSync would no longer be known to be true. */
+export function unreadSummary(readiness: Readiness, now: Date): PassSummary {
+  const report: Report = {
+    state: 'Unknown',
+    layers: {},
+    tables: { active: [], stored: [] },
+    findings: [],
+    refusals: [readiness.message],
+    takenAt: timestamp(now),
+  };
+  return { readiness, report, stateWith: () => 'Failed' };
+}
+
+export function nodeStatus(
+  { entry, configs }: Assignment,
+  summary: PassSummary,
+  { backoff, lastChangeTime }: WriteHistory,
+  { shard, now }: { shard: string | undefined; now: Date },
+): NodeStatus {
+  const { readiness, report, drift, reachable } = summary;
+  const restarts = restartsOf(report.findings);
+  const states = configs.map(({ name, revision }) => ({ name, revision, state: summary.stateWith(name) }));
+  return {
+    observedGeneration: entry.generation,
+    observedLabels: entry.labelsDigest,
+    lastHandledReconcileAt: entry.request,
+    shard,
+    reachable,
+    ...(report.skipped ? {} : { state: report.state, layers: report.layers, drift }),
+    pendingRestart: restarts.length > 0 ? restarts : undefined,
+    configs: report.skipped === 'Suspended' || states.length === 0 ? undefined : states,
+    backoff,
+    lastChangeTime,
+    conditions: conditionsFor(readiness, entry.generation, entry.status.conditions, now),
+  };
+}
+
+/** The changes that a read has shown and that still stand, newest first. */
+export function correctionsOf({ records }: NodeResult, now: Date): Correction[] {
+  const time = timestamp(now);
+  return records
+    .filter(({ undo }) => undo?.status !== 'undone')
+    .flatMap(({ write, status, fields }) => {
+      const { layer, table, sources } = write;
+      return changesOf(write)
+        .filter(
+          ({ key, field }) =>
+            status === 'done' || (status === 'partial' && fields?.[field ?? key] === 'written'),
+        )
+        .map(({ key, field, from, to }) => ({
+          time,
+          layer,
+          table,
+          key,
+          field,
+          from,
+          to,
+          source: sources.join(', '),
+        }));
+    })
+    .reverse();
+}
+
+/** Writes that follow no change to any spec fix drift. */
+export function changeNotice({ entry, configs }: Assignment, corrections: readonly Correction[]): Notice {
+  const { observedGeneration, configs: before = [] } = entry.status;
+  const settled = ({ state }: { state: SyncState }): boolean => state !== 'Waiting' && state !== 'Failed';
+  const drifted =
+    observedGeneration === entry.generation &&
+    before.every(settled) &&
+    before.map(({ revision }) => revision).join() === configs.map(({ revision }) => revision).join();
+  const changes = corrections
+    .toReversed()
+    .map((change) => `${placeOf(change)}: ${change.from ?? '(none)'} -> ${change.to ?? '(none)'}`);
+  const message = `Made ${count(changes.length, 'change')}: ${printable(someOf(changes, CHANGES_SHOWN, '; '))}`;
+  return drifted
+    ? { type: 'Warning', reason: 'DriftCorrected', message }
+    : { type: 'Normal', reason: 'Applied', message };
+}
+
+/** Reasons that come and go in the ordinary course of a change. */
+const ROUTINE = new Set([undefined, 'InSync', 'NothingDeclared', 'WaitingForRollout', 'NoShard']);
+
+/** The event for a change of the Ready condition, unless it is routine. */
+export function readinessNotice(before: NodeStatus, after: NodeStatus): Notice | undefined {
+  const [was, ready] = [conditionOf(before, 'Ready'), conditionOf(after, 'Ready')];
+  if (!ready || (ready.reason === was?.reason && ready.message === was.message)) return undefined;
+  if (ROUTINE.has(ready.reason) && ROUTINE.has(was?.reason)) return undefined;
+  const expected = ready.status === 'True' || ready.reason === 'Suspended' || ROUTINE.has(ready.reason);
+  return { type: expected ? 'Normal' : 'Warning', reason: ready.reason, message: ready.message };
+}

@@ -1,0 +1,177 @@
+import { FINDING_TYPES, STATES } from '../../model/report.js';
+import { LAYERS } from '../../model/table.js';
+import { RECONCILE_ANNOTATION, RESUME_ANNOTATION } from './names.js';
+import { ROLLOUT_PHASES, SYNC_STATES } from './status.js';
+
+/** A structural OpenAPI schema, as a CRD takes it. The API server drops any field that these leave out. */
+export type Schema = Record<string, unknown>;
+
+const text = (description: string): Schema => ({ type: 'string', description });
+const time = (description: string): Schema => ({ type: 'string', format: 'date-time', description });
+const count = (description: string): Schema => ({ type: 'integer', minimum: 0, description });
+const generation = (description: string): Schema => ({ type: 'integer', format: 'int64', description });
+const list = (description: string, items: Schema): Schema => ({ type: 'array', description, items });
+const names = (description: string): Schema => list(description, { type: 'string' });
+
+function oneOf(description: string, values: readonly string[]): Schema {
+  return { type: 'string', enum: [...values], description };
+}
+
+function object(description: string, properties: Record<string, Schema>, required?: string[]): Schema {
+  return { type: 'object', description, properties, ...(required && { required }) };
+}
+
+const condition = object(
+  'One aspect of the state.',
+  {
+    type: text('Ready, Reconciling or Stalled. The last two are present only while they are true.'),
+    status: oneOf('Whether the condition holds.', ['True', 'False']),
+    reason: text('The cause, in one word.'),
+    message: text('The cause, and what to do about it.'),
+    observedGeneration: generation('The generation that the condition describes.'),
+    lastTransitionTime: time('When the status last changed.'),
+  },
+  ['type', 'status', 'reason', 'message', 'observedGeneration', 'lastTransitionTime'],
+);
+
+function status(description: string, properties: Record<string, Schema>): Schema {
+  return {
+    ...object(description, {
+      observedGeneration: generation('The generation that this status describes; -1 before the first pass.'),
+      lastHandledReconcileAt: text(`The last value of the ${RECONCILE_ANNOTATION} annotation acted on.`),
+      conditions: {
+        ...list('Conditions, as kstatus reads them.', condition),
+        'x-kubernetes-list-type': 'map',
+        'x-kubernetes-list-map-keys': ['type'],
+      },
+      ...properties,
+    }),
+    // Without this, kstatus takes a resource that no operator has seen for a healthy one.
+    default: { observedGeneration: -1 },
+  };
+}
+
+const layers = object('The state of each layer. One for which nothing is declared is left out.', {
+  active: oneOf('What runs now, and is lost at a restart.', STATES),
+  stored: oneOf('What the next start reads.', STATES),
+});
+
+export const nodeStatusSchema = status('What the operator last found on the node.', {
+  observedLabels: text('A digest of the labels that this status describes.'),
+  shard: text('The shard that has claimed the node. No other contacts it while that one runs.'),
+  state: oneOf('The worse state of the two layers.', STATES),
+  reachable: {
+    type: 'boolean',
+    description: 'Whether every path to the node, RPC and SSH, worked. Left out if none was tried.',
+  },
+  layers,
+  drift: count('How many findings are drift. The AcmsDriftReport of the same name lists them.'),
+  pendingRestart: names('What must restart before the stored values take effect.'),
+  configs: list(
+    'The configs that select the node.',
+    object(
+      'Where the node stands with one config.',
+      {
+        name: text('The AcmsConfig.'),
+        revision: text('Its UID in short, its generation, and how often its rollout was resumed.'),
+        state: oneOf('Waiting means that the rollout has not reached the node.', SYNC_STATES),
+      },
+      ['name', 'revision', 'state'],
+    ),
+  ),
+  backoff: object(
+    'Present after a failed apply. The node is still read, but not written to before retryTime.',
+    {
+      inputs: text(
+        'A digest of the specs and requests that led to the failure. A change to them ends the wait.',
+      ),
+      attempts: count('How many applies have failed in a row.'),
+      retryTime: time('When the next apply may start. Left out once the operator has given up.'),
+      message: text('What failed, and what was undone.'),
+    },
+    ['inputs', 'attempts', 'message'],
+  ),
+  lastChangeTime: time('When the operator last changed a value on the node.'),
+});
+
+export const configStatusSchema = status('How the selected nodes stand, over all shards.', {
+  mode: oneOf('spec.mode, or its default. Left out while the config is invalid.', ['enforce', 'audit']),
+  selected: count(
+    'Nodes that the selector matches, or matched before a rollout that is under way: inSync + drifted + failed + pending + waiting + suspended.',
+  ),
+  inSync: count('Nodes that have every value of this config, or lack only a restart.'),
+  drifted: count('Nodes that differ and are not being written to, as in audit mode.'),
+  failed: count('Nodes that could not be read or written, or whose configs are invalid or conflict.'),
+  pending: count('Nodes with no pass since the last change, and nodes that no running shard looks after.'),
+  waiting: count('Nodes that differ and wait for their wave of the rollout.'),
+  suspended: count('Nodes with spec.suspend set.'),
+  pendingRestart: count('Those of the nodes in sync on which a value waits for a restart.'),
+  rollout: object(
+    'The progress of spec.rollout.',
+    {
+      generation: generation('The generation being rolled out.'),
+      phase: oneOf('While it is Halted, this config writes to no node.', ROLLOUT_PHASES),
+      wave: count('How many waves have started. The first is the canary.'),
+      admitted: names('The nodes that may be written to so far. Left out once all may.'),
+      failed: names('The nodes whose failure halted the rollout.'),
+      resumes: count('How often this rollout was resumed.'),
+      lastHandledResume: text(`The last value of the ${RESUME_ANNOTATION} annotation seen.`),
+      completedSpec: {
+        type: 'object',
+        description: 'The last spec that was rolled out in full. What it set is left alone on waiting nodes.',
+        'x-kubernetes-preserve-unknown-fields': true,
+      },
+    },
+    ['generation', 'phase', 'wave'],
+  ),
+});
+
+const setting = {
+  layer: oneOf('The layer.', LAYERS),
+  table: text('The table, such as parameters or collections.'),
+  key: text('The parameter or row, such as max_logins or exc/ORDERS/runtime.'),
+  field: text('The field of the row.'),
+  source: text('The AcmsConfig that asks for it.'),
+};
+
+const finding = object('One way in which the node differs, or could not be compared.', {
+  type: oneOf('Unmanaged is an undeclared row that stays; it is not drift.', FINDING_TYPES),
+  ...setting,
+  desired: text('The declared value.'),
+  actual: text('The value on the node.'),
+  restart: text('What a PendingRestart waits for.'),
+  message: text('What it means.'),
+});
+
+export const correctionsSchema = list(
+  'The latest changes that the operator made to the node, newest first.',
+  object(
+    'One value that was written and read back.',
+    {
+      time: time('When it was written.'),
+      ...setting,
+      from: text('The value before. Left out for a row that was added.'),
+      to: text('The value after. Left out for a row that was deleted.'),
+    },
+    ['time', 'layer', 'table', 'key'],
+  ),
+);
+
+/** The fields of an AcmsDriftReport beside apiVersion, kind and metadata. It has no status. */
+export const driftReportProperties: Record<string, Schema> = {
+  report: object("One node's audit result.", {
+    state: oneOf('Unknown means that something was not read.', STATES),
+    layers,
+    tables: object('The tables that were audited, or were to be.', {
+      active: names('On the active layer.'),
+      stored: names('On the stored layer.'),
+    }),
+    findings: list('The findings.', finding),
+    omittedFindings: count('How many findings were left out to bound the size.'),
+    skipped: oneOf('Why the node was not contacted.', ['Suspended', 'NothingDeclared']),
+    refusals: names('Why the node gets no writes.'),
+    corrections: correctionsSchema,
+    takenAt: time('When the report last changed. A pass that finds the same leaves it as it is.'),
+    commit: text('The Git commit of the configs at that time, if they are annotated with it.'),
+  }),
+};

@@ -1,0 +1,78 @@
+/** What the operator writes to the API. status-schema.ts describes each field. */
+import type { Data } from '../../data/parsed.js';
+import type { Mode } from '../../model/config.js';
+import type { Report, State } from '../../model/report.js';
+
+export const SYNC_STATES = ['InSync', 'PendingRestart', 'Drifted', 'Waiting', 'Failed'] as const;
+/** Where one node stands with one config. */
+export type SyncState = (typeof SYNC_STATES)[number];
+
+export const ROLLOUT_PHASES = ['Progressing', 'Halted', 'Complete'] as const;
+
+export interface Condition {
+  type: string;
+  status: 'True' | 'False';
+  reason: string;
+  message: string;
+  observedGeneration: number;
+  lastTransitionTime: string;
+}
+
+export interface NodeConfigStatus {
+  name: string;
+  revision: string;
+  state: SyncState;
+}
+
+export interface Backoff {
+  inputs: string;
+  attempts: number;
+  retryTime?: string;
+  message: string;
+}
+
+interface CommonStatus {
+  observedGeneration?: number;
+  lastHandledReconcileAt?: string;
+  conditions?: Condition[];
+}
+
+export interface NodeStatus extends CommonStatus {
+  observedLabels?: string;
+  shard?: string;
+  state?: State;
+  reachable?: boolean;
+  layers?: Report['layers'];
+  drift?: number;
+  pendingRestart?: string[];
+  configs?: NodeConfigStatus[];
+  backoff?: Backoff;
+  lastChangeTime?: string;
+}
+
+export interface RolloutStatus {
+  generation: number;
+  phase: (typeof ROLLOUT_PHASES)[number];
+  wave: number;
+  admitted?: string[];
+  failed?: string[];
+  resumes?: number;
+  lastHandledResume?: string;
+  completedSpec?: Data;
+}
+
+export interface NodeCounts {
+  selected: number;
+  inSync: number;
+  drifted: number;
+  failed: number;
+  pending: number;
+  waiting: number;
+  suspended: number;
+  pendingRestart: number;
+}
+
+export interface ConfigStatus extends CommonStatus, Partial<NodeCounts> {
+  mode?: Mode;
+  rollout?: RolloutStatus;
+}

@@ -1,0 +1,56 @@
+/** What came of applying a plan. */
+import type { AcmsNode } from '../../model/node.js';
+import type { Values } from '../../model/table.js';
+import type { Write } from '../port.js';
+
+/**
+ * - `done`: a read showed it.
+ * - `already`: the node refused it, and a read showed its result all the same. That change is not ours.
+ * - `partial`: some of its fields were written.
+ * - `failed`: it changed nothing.
+ * - `unknown`: it was sent, and no read has shown what came of it.
+ * - `skipped`: it was never sent.
+ */
+export const WRITE_STATUSES = ['done', 'already', 'partial', 'failed', 'unknown', 'skipped'] as const;
+export type WriteStatus = (typeof WRITE_STATUSES)[number];
+
+export interface Outcome {
+  readonly status: WriteStatus;
+  /** Why it is not `done`. It can hold the node's own messages. */
+  readonly message?: string;
+  /** Of a partial write: for each field, `written` or why it was not. */
+  readonly fields?: Values;
+  /** Set once an undo was tried. */
+  readonly undo?: { readonly status: 'undone' | 'failed'; readonly message?: string };
+}
+
+export interface WriteRecord extends Outcome {
+  readonly write: Write;
+}
+
+/**
+ * - `unchanged`: there was nothing to write.
+ * - `applied`: every write is done, or was already.
+ * - `failed`: a write is not done; the records say which, and what was undone.
+ * - `refused`: nothing was sent, for `reasons`.
+ * - `interrupted`: the run was stopped first. Nothing is undone then.
+ * - `halted`: the rollout stopped before this node's wave.
+ */
+export type ApplyStatus = 'unchanged' | 'applied' | 'failed' | 'refused' | 'interrupted' | 'halted';
+
+export interface NodeResult {
+  readonly node: AcmsNode;
+  readonly status: ApplyStatus;
+  readonly records: readonly WriteRecord[];
+  readonly reasons: readonly string[];
+}
+
+/** Whether a read has shown what the write asks for, whoever brought it about. */
+export function isMet({ status }: Outcome): boolean {
+  return status === 'done' || status === 'already';
+}
+
+/** Whether the write left, or may have left, a change on the node. */
+export function leftChange({ status, undo }: Outcome): boolean {
+  return (status === 'done' || status === 'partial' || status === 'unknown') && undo?.status !== 'undone';
+}

@@ -1,0 +1,25 @@
+/** A write, value by value, under the names that findings use. */
+import { addressOf, type Address } from '../../model/rows.js';
+import type { Values } from '../../model/table.js';
+import type { Write } from '../port.js';
+
+/** `from` is left out for an added row, and `to` for a deleted one. */
+export interface Change extends Address {
+  readonly from?: string;
+  readonly to?: string;
+}
+
+/** A whole row as one value. */
+export function rowText(values: Values): string {
+  const fields = Object.entries(values).map(([name, value]) => `${name}=${value}`);
+  return fields.length === 0 ? 'present' : fields.join(', ');
+}
+
+/** Leaves out a field that is only sent along unchanged. */
+export function changesOf({ action, table, key, values, before }: Write): Change[] {
+  if (action === 'add') return [{ key, to: rowText(values) }];
+  if (action === 'delete') return [{ key, from: rowText(before) }];
+  return Object.entries(values)
+    .filter(([field, to]) => before[field] !== to)
+    .map(([field, to]) => ({ ...addressOf(table, key, field), from: before[field], to }));
+}

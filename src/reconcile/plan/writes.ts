@@ -1,0 +1,85 @@
+/** Builds the calls that make one change, shaped and ordered as the node needs them. */
+import { TABLES } from '../../model/catalogue/index.js';
+import type { Row, RowRef } from '../../model/rows.js';
+import { TABLE_NAMES, fieldOf, type Table, type Target, type Values } from '../../model/table.js';
+import type { Write } from '../port.js';
+
+export function addition(
+  { table, layer }: Target,
+  { key, id }: RowRef,
+  values: Values,
+  sources: readonly string[],
+): Write {
+  return {
+    action: 'add',
+    layer,
+    table,
+    key,
+    id,
+    values: withCompanions(TABLES[table], values, {}),
+    before: {},
+    sources,
+  };
+}
+
+export function deletion(
+  { table, layer }: Target,
+  { key, id, values }: Row,
+  sources: readonly string[],
+): Write {
+  return { action: 'delete', layer, table, key, id, values: {}, before: values, sources };
+}
+
+/** The writes that give an existing row these values, all of which differ from its own. */
+export function updates(
+  { table, layer }: Target,
+  row: Row,
+  values: Values,
+  sourceOf: (field: string) => readonly string[],
+): Write[] {
+  return groups(TABLES[table], row, values).map((fields) => {
+    const sent = withCompanions(TABLES[table], pick(values, fields), row.values);
+    const before = pick(row.values, Object.keys(sent));
+    const sources = [...new Set(fields.flatMap(sourceOf))];
+    return { action: 'set', layer, table, key: row.key, id: row.id, values: sent, before, sources };
+  });
+}
+
+const ACTIONS = ['delete', 'set', 'add'];
+
+/**
+ * Active before stored, so that the running node tries a value before the next start depends on it.
+ * Within a table deletes go first, which makes room where it is full.
+ */
+export function inOrder(writes: readonly Write[]): Write[] {
+  const rank = ({ layer, table, action }: Write): number =>
+    (layer === 'active' ? 0 : 1000) + TABLE_NAMES.indexOf(table) * 10 + ACTIONS.indexOf(action);
+  return writes.toSorted((a, b) => rank(a) - rank(b));
+}
+
+export function pick(values: Values, fields: readonly string[]): Values {
+  return Object.fromEntries(Object.entries(values).filter(([name]) => fields.includes(name)));
+}
+
+/** Which fields go in which call. */
+function groups(table: Table, row: Row, values: Values): string[][] {
+  const fields = Object.keys(values);
+  if (fields.length === 0) return [];
+  if (table.oneFieldPerWrite) return fields.map((field) => [field]);
+  // The node checks each field against the other's present value, so the bound in the way moves first.
+  const first = (table.checksBounds ? (table.bounds ?? []) : [])
+    .filter(([low, high]) => low in values && high in values)
+    .map(([low, high]) => (Number(values[high]) > Number(row.values[high]) ? high : low));
+  return first.length === 0 ? [fields] : [first, fields.filter((field) => !first.includes(field))];
+}
+
+function withCompanions(table: Table, values: Values, current: Values): Values {
+  const sent = { ...values };
+  for (const { name, sendWith } of table.fields) {
+    if (sendWith === undefined || values[name] !== sendWith.when) continue;
+    const usual = fieldOf(table, sendWith.field)?.default;
+    const companion = values[sendWith.field] ?? current[sendWith.field] ?? usual;
+    if (companion !== undefined) sent[sendWith.field] = companion;
+  }
+  return sent;
+}

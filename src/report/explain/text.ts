@@ -1,0 +1,76 @@
+/** `explain`, for a terminal. */
+import type { ExplainedSetting, Explanation, Origin, Ranking } from '../../model/explanation.js';
+import { displayName } from '../../model/node.js';
+import { settingLabel } from '../../model/rows.js';
+import type { Layer } from '../../model/table.js';
+import { printable } from '../../text/printable.js';
+import { shown } from '../findings/wording.js';
+import type { Colors } from '../formats/colors.js';
+import { columns } from '../formats/columns.js';
+import { indent, page } from '../formats/terminal.js';
+
+export function explanationText(node: Explanation, colors: Colors): string {
+  const block = (title: string, lines: readonly string[]): string[] =>
+    lines.length > 0 ? [colors.bold(title), ...indent(lines)] : [];
+  const configs = node.configs.map((config) => [
+    config.config,
+    `priority ${config.priority}`,
+    config.mode,
+    `scope ${config.scope}`,
+    placeOf(config),
+  ]);
+  const title = displayName(node) + (node.suspended ? ' (suspended)' : '');
+  return page([
+    block(title, configs.length > 0 ? columns(configs) : ['No config selects this node.']),
+    block('Settings', columns(node.settings.flatMap((setting) => settingRows(setting, colors)))),
+    ...node.collections.map((ranking) =>
+      block(
+        printable(`${ranking.entity} ${ranking.name}, class ${ranking.class}, ${layersOf(ranking.layers)}`),
+        rankingLines(ranking, colors),
+      ),
+    ),
+    node.collections.length > 0
+      ? [colors.dim('Only declared rows are ranked. An undeclared row on the node can outweigh them.')]
+      : [],
+    block(
+      'Conflicts: this node gets no writes',
+      node.conflicts.map((message) => colors.red(printable(message))),
+    ),
+  ]);
+}
+
+function placeOf({ file, line }: Origin): string {
+  return file === undefined ? '' : printable(`${file}:${line ?? ''}`);
+}
+
+function layersOf(layers: readonly Layer[]): string {
+  return layers.length > 1 ? 'both layers' : layers.join();
+}
+
+function settingRows(setting: ExplainedSetting, colors: Colors): string[][] {
+  const label = settingLabel(setting.table, setting.key ?? '', setting.field);
+  const source = setting.config + (setting.mode === 'audit' ? ' (audit)' : '');
+  return [
+    [printable(label), printable(shown(setting.value)), layersOf(setting.layers), source, placeOf(setting)],
+    ...setting.overrides.map((lost) =>
+      ['  overrides', printable(shown(lost.value)), '', lost.config, placeOf(lost)].map(
+        (cell) => cell && colors.dim(cell),
+      ),
+    ),
+  ];
+}
+
+function rankingLines({ rows }: Ranking, colors: Colors): string[] {
+  if (rows.length === 0) return ['No declared row matches.'];
+  const verdict = rows.filter(({ wins }) => wins).length > 1 ? colors.yellow('ties') : colors.green('wins');
+  return columns(
+    rows.map((row) => [
+      row.wins ? verdict : colors.dim('loses'),
+      printable(row.key),
+      row.state ?? 'state not declared',
+      row.snapshots ? 'writes snapshots' : '',
+      row.config,
+      placeOf(row),
+    ]),
+  );
+}

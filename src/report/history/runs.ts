@@ -1,0 +1,90 @@
+/** The journal, for a terminal and as data. */
+import { groupBy } from '../../data/group-by.js';
+import type { Entry, Run } from '../../history/reader.js';
+import { API_VERSION, byName, displayName } from '../../model/node.js';
+import { leftChange, type WriteRecord } from '../../reconcile/apply/results.js';
+import { printable } from '../../text/printable.js';
+import { count } from '../../text/words.js';
+import { groupNodes } from '../findings/node-groups.js';
+import { nodeHeading } from '../findings/text.js';
+import { commitWords, tally } from '../findings/wording.js';
+import type { Colors } from '../formats/colors.js';
+import { columns } from '../formats/columns.js';
+import { indent, page } from '../formats/terminal.js';
+import { recordLines } from '../plan/results.js';
+
+function recordOf({ write, outcome }: Entry): WriteRecord {
+  return {
+    write,
+    ...(outcome ?? { status: 'unknown', message: 'The run ended before its outcome was recorded.' }),
+  };
+}
+
+/** An undo is told with the write that it reverses, unless the run ended before it could be. */
+function recordsOf({ entries }: Run): Entry[] {
+  const reversed = new Set(entries.flatMap(({ entry, outcome }) => (outcome?.undo ? [entry] : [])));
+  return entries.filter(({ undoes }) => undoes === undefined || !reversed.has(undoes));
+}
+
+function summaryOf(run: Run): string {
+  const records = recordsOf(run).map(recordOf);
+  const having = (test: (record: WriteRecord) => boolean): number => records.filter(test).length;
+  const writes = tally([
+    ...(['done', 'partial', 'unknown'] as const).map(
+      (status) => [having((record) => record.status === status && leftChange(record)), status] as const,
+    ),
+    [having(({ status }) => status === 'already'), 'already so'],
+    [having(({ status }) => status === 'failed'), 'failed'],
+    [having(({ undo }) => undo?.status === 'undone'), 'undone'],
+  ]);
+  const nodes = count(new Set(run.entries.map(({ node }) => node)).size, 'node');
+  return `${nodes}: ${writes || 'no writes'}${run.finished ? '' : ' (unfinished)'}`;
+}
+
+export function runsText(runs: readonly Run[], colors: Colors): string {
+  const short = (commit = '-'): string => commit.replace(/^([0-9a-f]{10})[0-9a-f]+/, '$1');
+  const rows = runs.map((run) =>
+    [run.id, run.time.replace(/\.\d+Z$/, 'Z'), run.user, run.command, short(run.commit), summaryOf(run)].map(
+      printable,
+    ),
+  );
+  return page([columns([['RUN', 'TIME', 'USER', 'COMMAND', 'COMMIT', 'WRITES'].map(colors.bold), ...rows])]);
+}
+
+export function runText(run: Run, colors: Colors): string {
+  const byNode = [...groupBy(recordsOf(run), ({ node }) => node)].sort(([a], [b]) => byName(a, b));
+  const groups = groupNodes(
+    byNode,
+    ([node]) => node,
+    ([, entries]) => [entries.map(recordOf)],
+  );
+  return page([
+    [
+      colors.bold(printable(`Run ${run.id}: ${[run.command, run.source].filter(Boolean).join(' of ')}`)),
+      printable(`By ${run.user} at ${run.time}, from ${commitWords(run.commit, String)}.`),
+    ],
+    ...groups.map((group) => [
+      ...nodeHeading(group.nodes, colors),
+      ...indent(group.value.flatMap((record) => recordLines(record, colors))),
+    ]),
+    [`${summaryOf(run)}.`],
+  ]);
+}
+
+export function historyDocument(runs: readonly Run[]): object {
+  const items = runs.map(({ entries, ...run }) => ({
+    ...run,
+    writes: entries.map((entry) => {
+      const { write, ...outcome } = recordOf(entry);
+      return {
+        entry: entry.entry,
+        time: entry.time,
+        node: displayName(entry.node),
+        undoes: entry.undoes,
+        ...write,
+        ...outcome,
+      };
+    }),
+  }));
+  return { apiVersion: API_VERSION, kind: 'AcmsRunList', items };
+}

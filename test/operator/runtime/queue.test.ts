@@ -1,0 +1,95 @@
+import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
+import { systemClock } from '../../../src/operator/runtime/clock.js';
+import { WorkQueue } from '../../../src/operator/runtime/queue.js';
+
+beforeEach(() => void vi.useFakeTimers());
+afterEach(() => void vi.useRealTimers());
+
+/** Each pass takes 100 ms unless `behave` says otherwise. */
+function queueOf(behave = () => ({})) {
+  const passes = [];
+  const queue = new WorkQueue({
+    concurrency: 2,
+    resyncMs: 60_000,
+    retryMs: 1000,
+    clock: systemClock,
+    async pass(key) {
+      passes.push({ key, at: performance.now() });
+      const { takes = 100, ...end } = behave(key);
+      await new Promise((resolve) => setTimeout(resolve, takes));
+      return { result: 'done', ...end };
+    },
+  });
+  return { queue, passes, keys: () => passes.map(({ key }) => key).join('') };
+}
+
+const gaps = (passes) => passes.slice(1).map(({ at }, n) => at - passes[n].at - 100);
+
+describe('the queue', () => {
+  it('runs nothing before it starts, each key once, and no more at a time than allowed', async () => {
+    const { queue, keys } = queueOf();
+    for (const key of 'abacb') queue.add(key);
+    await vi.advanceTimersByTimeAsync(500);
+    expect([keys(), queue.depth]).toEqual(['', 3]);
+    queue.start();
+    await vi.advanceTimersByTimeAsync(50);
+    expect(keys()).toBe('ab');
+    await vi.advanceTimersByTimeAsync(500);
+    expect(keys()).toBe('abc');
+  });
+
+  it('runs a key that is added during its pass once more, afterwards', async () => {
+    const { queue, passes } = queueOf();
+    queue.start();
+    for (let n = 0; n < 3; n++) {
+      queue.add('a');
+      await vi.advanceTimersByTimeAsync(10);
+    }
+    await vi.advanceTimersByTimeAsync(1000);
+    expect(gaps(passes)).toEqual([0]);
+  });
+
+  it('doubles the wait after each failure, up to the resync interval', async () => {
+    const { queue, passes } = queueOf(() => ({ result: 'failed' }));
+    queue.start();
+    queue.add('a');
+    await vi.advanceTimersByTimeAsync(200_000);
+    [1, 2, 4, 8, 16, 32, 60, 60].forEach((seconds, n) => {
+      expect(gaps(passes)[n]).toBeGreaterThanOrEqual(seconds * 800 - 1);
+      expect(gaps(passes)[n]).toBeLessThanOrEqual(seconds * 1000);
+    });
+  });
+
+  it('spreads resyncs out, comes back sooner if asked, and forgets a key that is gone', async () => {
+    const ends = { g: { result: 'gone' }, s: { againWithinMs: 30_000 } };
+    const { queue, passes } = queueOf((key) => ends[key] ?? {});
+    queue.start();
+    for (const key of 'abcdefgs') queue.add(key);
+    await vi.advanceTimersByTimeAsync(70_000);
+    const waits = (key) => gaps(passes.filter((pass) => pass.key === key));
+    expect(new Set([...'abcdef'].flatMap(waits)).size).toBeGreaterThan(3);
+    expect([waits('g'), waits('s')]).toEqual([[], [30_000, 30_000]]);
+  });
+
+  it('does not let failing keys hold up the others', async () => {
+    const { queue, keys } = queueOf((key) => (key === 'a' ? {} : { result: 'failed', takes: 5000 }));
+    queue.start();
+    for (const key of 'wxyz') queue.add(key);
+    await vi.advanceTimersByTimeAsync(12_000);
+    queue.add('a');
+    await vi.advanceTimersByTimeAsync(1);
+    expect(keys().at(-1)).toBe('a');
+  });
+
+  it('lets passes in flight end when it stops, and starts no other', async () => {
+    const { queue, keys } = queueOf();
+    queue.start();
+    for (const key of 'abc') queue.add(key);
+    const stopped = vi.fn();
+    void queue.stop().then(stopped);
+    await vi.advanceTimersByTimeAsync(50);
+    expect(stopped).not.toHaveBeenCalled();
+    await vi.advanceTimersByTimeAsync(100);
+    expect([stopped.mock.calls.length, keys(), vi.getTimerCount()]).toEqual([1, 'ab', 0]);
+  });
+});
