@@ -1935,6 +1935,11 @@ spec:
                       description: The nodes that may be written to so far. Left out once all may.
                       items:
                         type: string
+                    canaries:
+                      type: array
+                      description: Those of them that went first. A failure among these always halts the rollout.
+                      items:
+                        type: string
                     failed:
                       type: array
                       description: The nodes whose failure halted the rollout.

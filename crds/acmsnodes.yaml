@@ -344,7 +344,22 @@ spec:
                           - Drifted
                           - Waiting
                           - Failed
-                        description: Waiting means that the rollout has not reached the node.
+                        description: Waiting means that a write of this config waits for a rollout.
+                      untried:
+                        type: array
+                        description: >-
+                          Of a config with a rollout: up to 200 of its values that this node does not get, and
+                          so cannot vouch for.
+                        items:
+                          type: string
+                      unwritable:
+                        type: boolean
+                        description: Some of those are enforced here, and no write can set them.
+                      early:
+                        type: boolean
+                        description: >-
+                          A write waits for several rollouts, and one names this node as a canary, so all take
+                          it first.
                     required:
                       - name
                       - revision

@@ -7,7 +7,9 @@ import type { Desired } from '../../src/model/desired.js';
 import type { AcmsNode } from '../../src/model/node.js';
 import { DEFAULT_MAX_DELETES as maxDeletes } from '../../src/reconcile/fleet/defaults.js';
 import type { Session } from '../../src/reconcile/port.js';
-import { planNode, reconcileNode } from '../../src/reconcile/reconcile.js';
+import { auditNode, reconcileNode } from '../../src/reconcile/reconcile.js';
+import { OPEN } from '../../src/reconcile/rollout/gate.js';
+import { fromManifests } from '../../src/reconcile/sources/manifests.js';
 import type { Sample } from '../sampling.js';
 
 export interface Flags extends ManifestFlags, ConnectionFlags {
@@ -18,7 +20,7 @@ export interface Flags extends ManifestFlags, ConnectionFlags {
 type Job = (node: AcmsNode, desired: Desired, session: Session, signal: AbortSignal) => Promise<boolean>;
 
 export const isInSync: Job = async (node, desired, session, signal) => {
-  const plan = await planNode(node, desired, session, { auditOnly: true, maxDeletes, signal });
+  const plan = await auditNode(fromManifests(node, desired), session, signal);
   return plan.targets.length > 0 && plan.findings.length === 0;
 };
 
@@ -29,8 +31,8 @@ export function audit(flags: Flags): Promise<Sample> {
 export function apply(flags: Flags, folder: string): Promise<Sample> {
   const journal = openJournal(folder, { command: 'apply', user: 'bench' });
   return untilLastLiveNode(flags, async (node, desired, session, signal) => {
-    const options = { journal, undo: true, maxDeletes, signal };
-    const { result, after } = await reconcileNode(node, desired, session, options);
+    const options = { journal, undo: true, maxDeletes, signal, gate: OPEN };
+    const { result, after } = await reconcileNode(fromManifests(node, desired), session, options);
     return result.status === 'applied' && after.findings.length === 0;
   }).finally(() => journal.close());
 }

@@ -146,7 +146,7 @@ export function withWriting(command: Command): Command {
     .option('--no-undo', "when a write fails, leave the node's earlier writes in place")
     .option(
       '--canary <nodes>',
-      'these go first, and any failure among them halts the rest: a number, a percentage or a label selector',
+      "these go first, and any failure among them halts the rest: a number, a percentage or a label selector; a config's own canaries and waves still hold",
       (text: string) => (/^-?[\d.]+%?$/.test(text) ? amount(text) : labelSelector(text)),
     )
     .option('--batch-size <nodes>', 'how many nodes each later wave holds: a number or a percentage', amount)

@@ -36,7 +36,8 @@ const COMMANDS = [
 const EXIT_STATUS = `
 Exit status:
   0  done, or in sync
-  1  bad input, a failed write, or a node or layer that could not be read
+  1  bad input, a failed write, an enforced value that apply could not set,
+     a node or layer that could not be read, or a run that checked nothing
   2  plan has changes, or drift found drift`;
 
 export function createProgram(terminal: Terminal): Command {

@@ -28,7 +28,7 @@ export interface TableCheck {
 }
 
 export function readAll(driver: Driver, targets: readonly Target[], signal: AbortSignal): Promise<Observed> {
-  return observe({ driver: () => driver, close: () => Promise.resolve() }, targets, signal);
+  return observe({ driver: () => driver }, targets, signal);
 }
 
 /** Undefined if the driver was not let in. */

@@ -16,6 +16,8 @@ export interface RunHeader {
   readonly commit?: string;
   /** What was applied: the manifests, a saved plan, or the run that is rolled back. */
   readonly source?: string;
+  /** The run that this one takes back, directly or through a saved plan. */
+  readonly rollbackOf?: string;
 }
 
 export type Line =
@@ -37,7 +39,8 @@ export type Line =
       readonly undoes?: number;
     }
   | { readonly type: 'outcome'; readonly entry: number; readonly time: string; readonly outcome: Outcome }
-  | { readonly type: 'end'; readonly time: string };
+  /** It counts what came before it, so that a reader can tell what is missing. Earlier releases did not. */
+  | { readonly type: 'end'; readonly time: string; readonly entries?: number; readonly lines?: number };
 
 export function nodeKey({ namespace, name }: AcmsNode): string {
   return `${namespace}/${name}`;

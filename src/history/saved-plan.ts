@@ -6,11 +6,12 @@ import { replaceFile } from '../io/replace-file.js';
 import { TABLES } from '../model/catalogue/index.js';
 import { API_VERSION, displayName } from '../model/node.js';
 import { isRow, rowKey, settingLabel } from '../model/rows.js';
+import { matches } from '../model/selector.js';
 import { fieldOf } from '../model/table.js';
 import { acceptable } from '../model/values.js';
 import type { NodePlan } from '../reconcile/plan/plan.js';
 import type { Write } from '../reconcile/port.js';
-import type { FleetRollout } from '../reconcile/rollout/staged.js';
+import type { Rollout } from '../reconcile/rollout/policies.js';
 import { NODE_PLAN, ROLLOUT, TEXT, array, complaintOf, guard, record } from './shapes.js';
 
 export const PLAN_VERSION = 1;
@@ -19,15 +20,31 @@ export const MAX_PLAN_BYTES = 256 * MIB;
 export interface FleetPlan {
   readonly takenAt: string;
   readonly commit?: string;
-  readonly rollout?: FleetRollout;
+  /** One for each config that has a rollout and asks for a write. */
+  readonly rollouts?: readonly Rollout[];
+  /** All of them as one, which is what earlier releases wrote and read. */
+  readonly rollout?: Rollout;
+  /** What `validate` warns of in the manifests. */
+  readonly warnings?: readonly string[];
   /** The run that this plan reverses. Its values are a node's own, so they need not be in our ranges. */
   readonly rollbackOf?: string;
   readonly nodes: readonly NodePlan[];
 }
 
 const isFleetPlan = guard<FleetPlan>(
-  record({ takenAt: TEXT, nodes: array(NODE_PLAN) }, { commit: TEXT, rollout: ROLLOUT, rollbackOf: TEXT }),
+  record(
+    { takenAt: TEXT, nodes: array(NODE_PLAN) },
+    { commit: TEXT, rollouts: array(ROLLOUT), rollout: ROLLOUT, warnings: array(TEXT), rollbackOf: TEXT },
+  ),
 );
+
+/** A plan of an earlier release has one rollout, over all of its writes. */
+export function rolloutsOf({ rollouts, rollout, nodes }: FleetPlan): readonly Rollout[] {
+  if (rollouts !== undefined || rollout === undefined) return rollouts ?? [];
+  const { canarySelector, canaries = [] } = rollout;
+  const matching = nodes.filter(({ node }) => canarySelector && matches(canarySelector, node));
+  return [{ ...rollout, canaries: [...canaries, ...matching.map(({ node }) => displayName(node))] }];
+}
 
 export function planDocument(plan: FleetPlan): object {
   return { apiVersion: API_VERSION, kind: 'AcmsPlan', version: PLAN_VERSION, ...plan };
@@ -56,7 +73,8 @@ export async function loadPlan(file: string): Promise<FleetPlan> {
   }
   if (!isFleetPlan(value)) throw fail(`the plan is damaged: ${complaintOf(isFleetPlan)}; ${again}`);
 
-  const { takenAt, commit, rollout, rollbackOf, nodes } = value;
+  const { takenAt, commit, rollouts, rollout, warnings, rollbackOf, nodes } = value;
+  if (nodes.length === 0 && rollbackOf === undefined) throw fail(`the plan lists no node; ${again}`);
   if (new Set(nodes.map(({ node }) => displayName(node))).size < nodes.length)
     throw fail(`the plan lists a node twice; ${again}`);
   for (const plan of nodes) {
@@ -67,11 +85,11 @@ export async function loadPlan(file: string): Promise<FleetPlan> {
       );
     }
   }
-  return { takenAt, commit, rollout, rollbackOf, nodes };
+  return { takenAt, commit, rollouts, rollout, warnings, rollbackOf, nodes };
 }
 
-/** An edited plan must not get past the checks that its manifests went through. */
-function isSound(write: Write, { basis, node }: NodePlan, restoring: boolean): boolean {
+/** An edited plan must not get past the checks that its manifests went through. The guards see it later. */
+function isSound(write: Write, { basis }: NodePlan, restoring: boolean): boolean {
   const { table, layer, key, id, values, before } = write;
   const covered = basis.some(
     (each) =>
@@ -79,7 +97,6 @@ function isSound(write: Write, { basis, node }: NodePlan, restoring: boolean): b
   );
   const valid = Object.entries(values).every(([name, value]) => {
     const field = fieldOf(TABLES[table], name);
-    if (value === field?.cutsAccessAt && node.spec.activeVia !== 'ssh') return false;
     return field && (restoring || before[name] === value || acceptable(field.type, value) === value);
   });
   return covered && valid && key === rowKey(table, id);

@@ -40,14 +40,17 @@ const RESOLVED_SPEC = {
 
 export const NODE = record({ name: TEXT, namespace: TEXT, labels: VALUES, spec: RESOLVED_SPEC });
 
-export const WRITE = record({
-  action: { enum: ['add', 'set', 'delete'] },
-  ...TARGET,
-  ...ROW,
-  values: VALUES,
-  before: VALUES,
-  sources: array(TEXT),
-});
+export const WRITE = record(
+  {
+    action: { enum: ['add', 'set', 'delete'] },
+    ...TARGET,
+    ...ROW,
+    values: VALUES,
+    before: VALUES,
+    sources: array(TEXT),
+  },
+  { account: TEXT },
+);
 
 export const OUTCOME = record(
   { status: { enum: WRITE_STATUSES } },
@@ -78,7 +81,14 @@ export const NODE_PLAN = record(
       }),
     ),
   },
-  { skipped: { enum: ['Suspended', 'NothingDeclared'] } },
+  {
+    skipped: { enum: ['Suspended', 'NothingDeclared'] },
+    unmet: NUMBER,
+    coverage: {
+      type: 'object',
+      additionalProperties: record({ untried: array(TEXT), unwritable: { type: 'boolean' } }),
+    },
+  },
 );
 
 const AMOUNT = { type: ['integer', 'string'], minimum: 0, pattern: '^\\d+%$' };
@@ -86,6 +96,7 @@ const AMOUNT = { type: ['integer', 'string'], minimum: 0, pattern: '^\\d+%$' };
 export const ROLLOUT = record(
   { maxFailures: AMOUNT },
   {
+    config: record({ name: TEXT, namespace: TEXT }),
     canary: AMOUNT,
     canaries: array(TEXT),
     batchSize: AMOUNT,

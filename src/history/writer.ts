@@ -23,6 +23,7 @@ export class RunJournal implements Journal {
   readonly id: string;
   private readonly nodes = new Set<string>();
   private entries = 0;
+  private lines = 0;
   private file: FileHandle | undefined;
   private waiting: Line[];
   /** The flush that will take `waiting`, and the latest one. Once one has failed, all later ones do. */
@@ -57,8 +58,9 @@ export class RunJournal implements Journal {
 
   /** Never rejects: a run without its last line only reads as one that was cut short. */
   async close(): Promise<void> {
+    const counts = { entries: this.entries, lines: this.lines + this.waiting.length };
     if (this.entries > 0)
-      await this.append({ type: 'end', time: this.now().toISOString() }).catch(() => undefined);
+      await this.append({ type: 'end', time: this.now().toISOString(), ...counts }).catch(() => undefined);
     await this.file?.close().catch(() => undefined);
   }
 
@@ -70,6 +72,7 @@ export class RunJournal implements Journal {
 
   private async flush(): Promise<void> {
     const text = this.waiting.map((line) => `${JSON.stringify(line)}\n`).join('');
+    this.lines += this.waiting.length;
     [this.waiting, this.next] = [[], undefined];
     try {
       this.file ??= await this.create();

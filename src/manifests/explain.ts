@@ -60,7 +60,12 @@ function settingsOf({ table, rows, prunedBy }: DesiredTable): Omit<ExplainedSett
   });
   return [
     ...(prunedBy
-      ? [traced({}, { value: 'pruned', config: prunedBy, path: ['spec', 'prune'], overrides: [] })]
+      ? [
+          traced(
+            {},
+            { value: 'pruned', config: prunedBy, path: ['spec', 'prune'], overrides: [], askers: [] },
+          ),
+        ]
       : []),
     ...rows.flatMap(({ key, presence, fields }) => [
       ...(TABLES[table].rows === 'managed' ? [traced({ key }, presence)] : []),

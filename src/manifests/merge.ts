@@ -97,11 +97,13 @@ class Merger {
     const byKey = groupBy(declared, ({ row }) => row.key);
     const rows = [...byKey.values()].flatMap((declarations) => this.row(table, target, declarations) ?? []);
     const pruners = configs.filter(({ prune }) => prune.includes(table.name));
-    const enforcer = pruners.find(({ mode }) => mode === 'enforce');
+    const enforcers = pruners.filter(({ mode }) => mode === 'enforce');
+    const [enforcer] = enforcers;
     return {
       ...target,
       rows: enforcer ? rows.map((row) => underPrune(row, enforcer)) : rows,
       prunedBy: enforcer ?? pruners[0],
+      pruners: enforcers.map(({ name }) => name),
     };
   }
 
@@ -154,7 +156,10 @@ class Merger {
     }
     // An audit config that only agrees with an enforcing one does not switch enforcement off.
     const unopposed = claims.filter(({ config }) => !rival || config.priority > rival.config.priority);
-    return { ...(unopposed.find(isEnforced) ?? top), overrides };
+    const askers = claims
+      .filter((claim) => claim.value === top.value && isEnforced(claim))
+      .map(({ config }) => config.name);
+    return { ...(unopposed.find(isEnforced) ?? top), overrides, askers };
   }
 
   /** Each config is sound alone, but one may give the minimum and another the maximum. */

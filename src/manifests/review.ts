@@ -1,45 +1,83 @@
 /** What only shows when valid documents are put together: conflicts, and parts that meet nothing. */
 import { groupBy } from '../data/group-by.js';
-import { InputError } from '../io/errors.js';
-import type { AcmsConfig } from '../model/config.js';
+import { lostCanary, namedCanaries, rolloutOf, type AcmsConfig } from '../model/config.js';
 import type { Desired } from '../model/desired.js';
-import { displayName, type AcmsNode } from '../model/node.js';
+import { byName, displayName, type AcmsNode } from '../model/node.js';
 import { needsAcmscfg } from '../model/table.js';
 import { someOf } from '../text/words.js';
 import type { Manifests } from './load.js';
 import { desiredStates, desiredTogether, selects } from './merge.js';
-import type { Problem } from './problem.js';
+import { isError, pathText, type Problem } from './problem.js';
+import { besideTwins, twinsAmong } from './twins.js';
 import { uselessInConfig, uselessOnNode } from './useless.js';
 
-/** `chosen` are the nodes to look at. A selector is still held against all of them. */
-export function review({ nodes, configs }: Manifests, chosen: readonly AcmsNode[], now: Date): Problem[] {
-  if (nodes.length + configs.length === 0)
-    throw new InputError('the manifests hold no AcmsNode and no AcmsConfig');
-  const desiredOf = desiredStates(configs);
+const SHARED_ADDRESS = 'these have one address, so their configs could overwrite each other; keep one';
+
+export interface Review {
+  readonly desired: (node: AcmsNode) => Desired;
+  /** Each refuses the nodes that it names, and no others. */
+  readonly conflicts: readonly Problem[];
+  /** Each is a rollout that cannot be followed, so nothing is planned until it is fixed. */
+  readonly lostCanaries: readonly Problem[];
+  readonly warnings: readonly Problem[];
+}
+
+/** `chosen` are the nodes to look at. A selector or an address is still held against all of them. */
+export function review({ nodes, configs }: Manifests, chosen: readonly AcmsNode[], now: Date): Review {
+  const merged = desiredStates(configs);
+  const twins = twinsAmong(nodes);
+  const states = new Map(chosen.map((node) => [node, besideTwins(node, twins.get(node) ?? [], merged)]));
+  const desiredOf = (node: AcmsNode): Desired => states.get(node) ?? merged(node);
   const groups = groupBy(chosen, desiredOf);
   const lackSsh = chosen.filter((node) => !node.spec.ssh && desiredOf(node).tables.some(needsAcmscfg));
   const unselected = configs.length > 0 ? chosen.filter((node) => desiredOf(node).configs.length === 0) : [];
-  const twins = [...groupBy(chosen, addressOf).values()].filter((group) => group.length > 1);
-  const unmatched = configs.filter((config) => !nodes.some((node) => selects(config, node)));
+  const inUse = new Set([...groups.keys()].flatMap((desired) => desired.configs));
+  const canaries = [...inUse].flatMap((config) => canaryProblem(config, nodes) ?? []);
+  const unmatched = configs.filter(
+    (config) => !inUse.has(config) && !nodes.some((node) => selects(config, node)),
+  );
   const foreseen = unmatched.map((config) => desiredTogether(certainToMeet(config, configs)));
   const useless = [
     ...configs.flatMap(uselessInConfig),
     ...[...groups.keys(), ...foreseen].flatMap((desired) => uselessOnNode(desired, now)),
   ];
-  return [
-    ...conflicts(groups),
-    ...foreseenConflicts(foreseen),
-    ...unmatched.map(selectsNothing),
-    ...new Map(useless.map((problem) => [JSON.stringify(problem), problem])).values(),
-    ...aboutNodes(unselected, 'selected by no config, so nothing is checked there'),
-    ...aboutNodes(
-      lackSsh,
-      'stored values are declared, but there is no ssh section, so they will be Unread; add one, or set scope: active',
-    ),
-    ...twins.flatMap((group) =>
-      aboutNodes(group, 'these have one address, so their configs could overwrite each other; keep one'),
-    ),
-  ];
+  const sharing = chosen.flatMap((node) => {
+    const others = twins.get(node);
+    return others ? aboutNodes([node, ...others].sort(byName), SHARED_ADDRESS) : [];
+  });
+  return {
+    desired: desiredOf,
+    conflicts: [...conflicts(groups), ...foreseenConflicts(foreseen)],
+    lostCanaries: canaries.filter(isError),
+    warnings: [
+      ...unmatched.map(selectsNothing),
+      ...canaries.filter((problem) => !isError(problem)),
+      ...distinct(useless),
+      ...aboutNodes(unselected, 'selected by no config, so nothing is checked there'),
+      ...aboutNodes(
+        lackSsh,
+        'stored values are declared, but there is no ssh section, so they will be Unread; add one, set scope: active, or use "render --from"',
+      ),
+      ...distinct(sharing),
+    ],
+  };
+}
+
+function distinct(problems: readonly Problem[]): Problem[] {
+  return [...new Map(problems.map((problem) => [JSON.stringify(problem), problem])).values()];
+}
+
+/** A slip in the selector must not make a canary of whichever production node comes first. */
+function canaryProblem(config: AcmsConfig, nodes: readonly AcmsNode[]): Problem | undefined {
+  if (config.rollout?.canarySelector === undefined) return undefined;
+  const [canary] = namedCanaries(config, nodes);
+  if (canary && selects(config, canary)) return undefined;
+  const path = ['spec', 'rollout', 'canarySelector'];
+  const message = canary
+    ? `matches only nodes that ${config.name} does not select, so they never get its writes and another node stands in`
+    : lostCanary(config);
+  const severity = !canary && rolloutOf(config) ? 'error' : 'warning';
+  return { severity, message: `${pathText(path)}: ${message}`, place: config.locate(path) };
 }
 
 function conflicts(groups: ReadonlyMap<Desired, readonly AcmsNode[]>): Problem[] {
@@ -81,8 +119,4 @@ function aboutNodes(nodes: readonly AcmsNode[], message: string): Problem[] {
 
 function names(nodes: readonly AcmsNode[]): string {
   return someOf(nodes.map(displayName), 3);
-}
-
-function addressOf({ spec: { host, rpc, ssh, activeVia } }: AcmsNode): string {
-  return `${host.toLowerCase()} ${activeVia === 'ssh' ? (ssh?.port ?? '') : (rpc.port ?? rpc.portmapperPort)}`;
 }

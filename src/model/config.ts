@@ -1,7 +1,7 @@
 /** An AcmsConfig, validated and in canonical values. */
-import type { Named } from './node.js';
+import type { AcmsNode, Named } from './node.js';
 import type { RowRef } from './rows.js';
-import type { Selector } from './selector.js';
+import { matches, type Selector } from './selector.js';
 import type { Permission, TableName, Values } from './table.js';
 
 export type Scope = 'both' | 'active' | 'stored';
@@ -52,4 +52,27 @@ export interface AcmsConfig extends Named {
   readonly rollout?: RolloutPolicy;
   readonly rows: readonly DeclaredRow[];
   readonly locate: Locator;
+}
+
+/** A config in audit mode writes nothing, and so has nothing to roll out. */
+export function rolloutOf({ mode, rollout }: AcmsConfig): RolloutPolicy | undefined {
+  return mode === 'enforce' ? rollout : undefined;
+}
+
+/** The nodes that `canarySelector` matches among the config's own nodes, or else among the others of its namespace. */
+export function namedCanaries<Node extends Pick<AcmsNode, 'name' | 'namespace' | 'labels'>>(
+  config: AcmsConfig,
+  nodes: readonly Node[],
+): Node[] {
+  const selector = config.rollout?.canarySelector;
+  const matching = selector
+    ? nodes.filter((node) => node.namespace === config.namespace && matches(selector, node))
+    : [];
+  const own = matching.filter((node) => matches(config.selector, node));
+  return own.length > 0 ? own : matching;
+}
+
+/** What to say of a config that has no named canary, though it has a `canarySelector`. */
+export function lostCanary({ name, namespace }: Named): string {
+  return `matches no node in the namespace ${namespace}, so ${name} has no canary; check its labels`;
 }

@@ -14,6 +14,8 @@ export interface Claim {
 export interface Setting extends Claim {
   /** The claims of lower priority that said otherwise, highest first. */
   readonly overrides: readonly Claim[];
+  /** Every enforcing config that says the same, whatever its priority. Each one's rollout holds the write. */
+  readonly askers: readonly string[];
 }
 
 export interface DesiredRow extends RowRef {
@@ -26,11 +28,13 @@ export interface DesiredTable extends Target {
   readonly rows: readonly DesiredRow[];
   /** The config that wants undeclared rows deleted. */
   readonly prunedBy?: AcmsConfig;
+  /** Every enforcing config that does. */
+  readonly pruners: readonly string[];
 }
 
 /** A reason why a node must get no writes at all. */
 export interface Refusal extends Target {
-  readonly reason: 'Conflict' | 'Unsafe' | 'TooManyDeletes' | 'Unwritable';
+  readonly reason: 'Conflict' | 'Unsafe' | 'TooManyDeletes' | 'Unwritable' | 'Stale';
   readonly message: string;
   /** The configs involved. */
   readonly sources: readonly string[];
@@ -44,6 +48,12 @@ export interface Desired {
   readonly refusals: readonly Refusal[];
 }
 
+export const NOTHING_DESIRED: Desired = { configs: [], tables: [], refusals: [] };
+
 export function isEnforced(claim: Claim): boolean {
   return claim.config.mode === 'enforce';
+}
+
+export function desiredTable({ tables }: Desired, { table, layer }: Target): DesiredTable | undefined {
+  return tables.find((each) => each.table === table && each.layer === layer);
 }

@@ -63,12 +63,19 @@ export function displayName({ name, namespace }: Named): string {
   return namespace === 'default' ? name : `${namespace}/${name}`;
 }
 
-function sortKey({ name, namespace }: Named): string {
-  return `${namespace} ${name.replace(/\d+/g, (digits) => digits.padStart(12, '0'))} ${name}`;
+function sortKey(name: string): string {
+  return `${name.replace(/\d+/g, (digits) => digits.padStart(12, '0'))} ${name}`;
+}
+
+function compare(left: string, right: string): number {
+  return left < right ? -1 : Number(left > right);
 }
 
 /** Orders as people count: node2 before node10. */
+export function inNameOrder(a: string, b: string): number {
+  return compare(sortKey(a), sortKey(b));
+}
+
 export function byName(a: Named, b: Named): number {
-  const [left, right] = [sortKey(a), sortKey(b)];
-  return left < right ? -1 : Number(left > right);
+  return compare(a.namespace, b.namespace) || inNameOrder(a.name, b.name);
 }

@@ -84,3 +84,11 @@ export function stateOf(findings: readonly Finding[]): State {
 export function isDrift({ type }: Finding): boolean {
   return STATE_OF[type] === 'Drifted';
 }
+
+/** A run that looked at no node has shown nothing, unless all of them were suspended on purpose. */
+export function checkedNothing(nodes: readonly Pick<Report, 'skipped'>[]): boolean {
+  return (
+    nodes.every(({ skipped }) => skipped !== undefined) &&
+    nodes.some(({ skipped }) => skipped !== 'Suspended')
+  );
+}

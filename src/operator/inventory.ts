@@ -1,3 +1,4 @@
+import { addressesOf } from '../manifests/twins.js';
 import { matches } from '../model/selector.js';
 import type { Context } from './context.js';
 import { Cache } from './kube/cache.js';
@@ -18,22 +19,32 @@ export interface InventoryListener {
   becameCurrent(): void;
 }
 
-class ByNamespace<T extends Entry> {
-  private readonly namespaces = new Map<string, Map<string, T>>();
+/** Entries under each of the keys that they have. */
+class Index<T extends Entry> {
+  private readonly groups = new Map<string, Map<string, T>>();
 
-  in(namespace: string): Iterable<T> {
-    return this.namespaces.get(namespace)?.values() ?? [];
+  constructor(private readonly keysOf: (entry: T) => readonly string[]) {}
+
+  in(key: string): Iterable<T> {
+    return this.groups.get(key)?.values() ?? [];
   }
 
   update(before: T | undefined, after: T | undefined): void {
-    const entry = after ?? before;
-    if (!entry) return;
-    const entries = this.namespaces.get(entry.namespace) ?? new Map<string, T>();
-    if (after) entries.set(entry.name, after);
-    else entries.delete(entry.name);
-    if (entries.size > 0) this.namespaces.set(entry.namespace, entries);
-    else this.namespaces.delete(entry.namespace);
+    const keys = after ? this.keysOf(after) : [];
+    if (after)
+      for (const key of keys)
+        this.groups.set(key, (this.groups.get(key) ?? new Map<string, T>()).set(after.key, after));
+    if (!before) return;
+    for (const key of this.keysOf(before).filter((each) => !keys.includes(each))) {
+      const group = this.groups.get(key);
+      group?.delete(before.key);
+      if (group?.size === 0) this.groups.delete(key);
+    }
   }
+}
+
+function addressesIn({ parsed, deleting }: NodeEntry): string[] {
+  return parsed.value && !deleting ? addressesOf(parsed.value) : [];
 }
 
 /** Every node and config, of all shards: the status of a config is counted from the status of its nodes. */
@@ -41,8 +52,9 @@ export class Inventory {
   readonly nodes: Cache<NodeEntry>;
   readonly configs: Cache<ConfigEntry>;
   readonly listeners = new Set<InventoryListener>();
-  private readonly nodeIndex = new ByNamespace<NodeEntry>();
-  private readonly configIndex = new ByNamespace<ConfigEntry>();
+  private readonly nodeIndex = new Index<NodeEntry>(({ namespace }) => [namespace]);
+  private readonly addressIndex = new Index(addressesIn);
+  private readonly configIndex = new Index<ConfigEntry>(({ namespace }) => [namespace]);
   private readonly configSets = new Map<string, ConfigSet>();
 
   constructor(private readonly context: Context) {
@@ -58,6 +70,7 @@ export class Inventory {
       read: readNode,
       onChange: (before, after) => {
         this.nodeIndex.update(before, after);
+        this.addressIndex.update(before, after);
         for (const listener of this.listeners) listener.nodeChanged(before, after);
       },
     });
@@ -92,10 +105,18 @@ export class Inventory {
     return !node.deleting && (!shard || node.status.shard === shard.name);
   }
 
+  nodesIn(namespace: string): NodeEntry[] {
+    return [...this.nodeIndex.in(namespace)].filter((node) => !node.deleting);
+  }
+
   selectedBy(config: ConfigEntry): NodeEntry[] {
-    return [...this.nodeIndex.in(config.namespace)].filter(
-      (node) => !node.deleting && concerns(config, node),
-    );
+    return this.nodesIn(config.namespace).filter((node) => concerns(config, node));
+  }
+
+  /** The other nodes at this one's address, in any namespace and shard. */
+  twinsOf(node: NodeEntry): NodeEntry[] {
+    const sharing = new Set(addressesIn(node).flatMap((address) => [...this.addressIndex.in(address)]));
+    return [...sharing].filter(({ key }) => key !== node.key);
   }
 
   configsIn(namespace: string): Iterable<ConfigEntry> {
@@ -106,8 +127,15 @@ export class Inventory {
   assignment(key: string): Assignment | undefined {
     const node = this.nodes.get(key);
     if (!node || !this.holds(node)) return undefined;
-    const configs = this.configSets.get(node.namespace) ?? new ConfigSet(this.configsIn(node.namespace));
-    this.configSets.set(node.namespace, configs);
-    return configs.assign(node);
+    return this.configSet(node.namespace).assign(node, {
+      nodes: this.twinsOf(node).flatMap(({ parsed }) => parsed.value ?? []),
+      desired: (twin) => this.configSet(twin.namespace).desired(twin),
+    });
+  }
+
+  private configSet(namespace: string): ConfigSet {
+    const configs = this.configSets.get(namespace) ?? new ConfigSet(this.configsIn(namespace));
+    this.configSets.set(namespace, configs);
+    return configs;
   }
 }

@@ -1,6 +1,6 @@
 /** Reads tables from a node. Observing never writes. */
 import { TABLES } from '../model/catalogue/index.js';
-import type { Row } from '../model/rows.js';
+import { findRow, type Row, type RowRef } from '../model/rows.js';
 import type { Layer, TableName, Target } from '../model/table.js';
 import type { Driver, Session, TableRead, Unread } from './port.js';
 
@@ -10,6 +10,11 @@ export class Observed {
 
   get({ layer, table }: Target): TableRead {
     return this.reads[layer].get(table) ?? { kind: 'unread', reason: 'it was not read' };
+  }
+
+  /** Whether a read was tried, whatever came of it. */
+  has({ layer, table }: Target): boolean {
+    return this.reads[layer].has(table);
   }
 
   set({ layer, table }: Target, read: TableRead): this {
@@ -22,10 +27,25 @@ export class Observed {
     const read = this.get(target);
     return read.kind === 'read' ? read.rows : undefined;
   }
+
+  /** The row, if its table was read and it is not the leftover of a process that has stopped. */
+  row(target: Target, wanted: RowRef): Row | undefined {
+    const row = findRow(target.table, this.rows(target) ?? [], wanted);
+    return row?.stale ? undefined : row;
+  }
+
+  /** A field of a table of one row. */
+  value(target: Target, field: string): string | undefined {
+    return this.rows(target)?.[0]?.values[field];
+  }
 }
 
 export function targetKey({ table, layer }: Target): string {
   return `${layer} ${table}`;
+}
+
+export function sameTarget(a: Target, b: Target): boolean {
+  return a.table === b.table && a.layer === b.layer;
 }
 
 export function allTargets(tables: readonly TableName[]): Target[] {
@@ -33,19 +53,22 @@ export function allTargets(tables: readonly TableName[]): Target[] {
 }
 
 export function distinctTargets(targets: readonly Target[]): Target[] {
-  return [
-    ...new Map(targets.map(({ table, layer }) => [targetKey({ table, layer }), { table, layer }])).values(),
-  ];
+  const distinct: Target[] = [];
+  for (const { table, layer } of targets) {
+    if (!distinct.some((each) => each.table === table && each.layer === layer))
+      distinct.push({ table, layer });
+  }
+  return distinct;
 }
 
 /** One read at a time. A path that is down is tried once, not once for each of its tables. */
 export async function observe(
-  session: Session,
+  session: Pick<Session, 'driver'>,
   targets: readonly Target[],
   signal: AbortSignal,
   observed = new Observed(),
+  down = new Map<Driver, Unread>(),
 ): Promise<Observed> {
-  const down = new Map<Driver, Unread>();
   for (const { table, layer } of targets) {
     const target = { table, layer };
     const driver = session.driver(target);
@@ -57,6 +80,21 @@ export async function observe(
     observed.set(target, read);
   }
   return observed;
+}
+
+/** Reads what `needs` names and has not been tried yet, until it names nothing new. */
+export async function observeAll(
+  session: Pick<Session, 'driver'>,
+  needs: (observed: Observed) => readonly Target[],
+  signal: AbortSignal,
+  observed: Observed,
+): Promise<Observed> {
+  const down = new Map<Driver, Unread>();
+  for (;;) {
+    const targets = distinctTargets(needs(observed).filter((target) => !observed.has(target)));
+    if (targets.length === 0) return observed;
+    await observe(session, targets, signal, observed, down);
+  }
 }
 
 /** Two rows under one key, such as `orders` and `ORDERS`, leave us unable to say which a manifest means. */

@@ -41,6 +41,8 @@ export interface Write extends Target, RowRef {
   readonly before: Values;
   /** The configs that ask for it. */
   readonly sources: readonly string[];
+  /** Of a write to quotas: the OpenVMS account whose record it changes. */
+  readonly account?: string;
 }
 
 export type WriteResult =

@@ -1,101 +1,105 @@
-/** One node's pass: observe, diff, plan, apply, verify. The CLI and the operator both run these. */
-import type { Desired, Refusal } from '../model/desired.js';
-import type { AcmsNode } from '../model/node.js';
-import type { Target } from '../model/table.js';
-import { applyPlan, unsent, type ApplyOptions } from './apply/apply.js';
-import type { NodeResult } from './apply/results.js';
-import { accountTargets, unsafeValues } from './guards/guards.js';
-import { lockoutTargets } from './guards/lockout.js';
-import { Observed, distinctTargets, observe } from './observe.js';
+/**
+ * The one path to a write: read, guards, gate, journal, send, read back, findings.
+ * A live apply, a saved plan, a rollback and the operator differ only in their source and their gate.
+ */
+import type { Refusal } from '../model/desired.js';
+import type { Finding } from '../model/report.js';
+import { applyWrites, type ApplyOptions } from './apply/apply.js';
+import { unsent, withHeld, type Applied } from './apply/results.js';
+import type { Scene } from './guards/guard.js';
+import { guardNeeds, objectionsTo, unjudgeable } from './guards/guards.js';
+import { Observed, observeAll } from './observe.js';
 import type { NodePlan } from './plan/plan.js';
-import { offlinePlan, planFor, refused, type PlanOptions } from './plan/planner.js';
-import { departuresFrom } from './plan/preconditions.js';
 import type { Session } from './port.js';
+import { throughGate, type Gate, type Held } from './rollout/gate.js';
+import type { Source, Wanted } from './sources/source.js';
 
-export interface ReadOptions extends PlanOptions {
+export interface PlanOptions {
+  readonly maxDeletes: number;
   readonly signal: AbortSignal;
 }
 
-export interface ReconcileOptions extends ReadOptions, ApplyOptions {
-  /** Asked when there are writes. On a no, nothing is sent and the result is `halted`. */
-  readonly mayWrite?: (plan: NodePlan) => boolean;
+export interface ReconcileOptions extends PlanOptions, ApplyOptions {
+  readonly gate: Gate;
 }
 
-export interface Reconciled {
+export interface Reconciled extends Applied {
   readonly plan: NodePlan;
-  readonly result: NodeResult;
-  /** The node as it stands after the writes. */
-  readonly after: NodePlan;
+  readonly held: readonly Held[];
   readonly observed: Observed;
+}
+
+const NO_WRITES: Wanted = { writes: [], refusals: [], basis: [] };
+
+/** Findings only. No writes are worked out, so nothing that limits writes applies. */
+export async function auditNode(source: Source, session: Session, signal: AbortSignal): Promise<NodePlan> {
+  if (source.offline) return source.offline;
+  const observed = await observeAll(session, (read) => source.needs(read), signal, new Observed());
+  return judged(source, NO_WRITES, { ...source, observed, session, maxDeletes: 0 });
 }
 
 /** Reads only. */
 export async function planNode(
-  node: AcmsNode,
-  desired: Desired,
+  source: Source,
   session: Session,
-  options: ReadOptions,
+  { maxDeletes, signal }: PlanOptions,
   observed = new Observed(),
 ): Promise<NodePlan> {
-  const offline = offlinePlan(node, desired);
-  if (offline) return offline;
-  const targets = withAccounts([...desired.tables, ...lockoutTargets(desired)]);
-  await observe(session, targets, options.signal, observed);
-  const plan = planFor(node, desired, observed, options);
-  return plan.writes.length === 0 ? plan : refused(expressible(plan, session), unreadable(desired, session));
+  if (source.offline) return source.offline;
+  await observeAll(session, (read) => source.needs(read), signal, observed);
+  const wanted = source.wanted(observed);
+  await observeAll(session, () => guardNeeds(wanted.writes), signal, observed);
+  return judged(source, wanted, { ...source, observed, session, maxDeletes });
 }
 
 export async function reconcileNode(
-  node: AcmsNode,
-  desired: Desired,
+  source: Source,
   session: Session,
   options: ReconcileOptions,
 ): Promise<Reconciled> {
   const observed = new Observed();
-  const plan = await planNode(node, desired, session, options, observed);
-  const held = plan.writes.length > 0 && options.mayWrite?.(plan) === false;
-  const result = held ? unsent(plan, 'halted') : await applyPlan(plan, session, observed, options);
-  const after = held || plan.writes.length === 0 ? plan : planFor(node, desired, observed, options);
-  return { plan, result, after, observed };
+  const plan = await planNode(source, session, options, observed);
+  if (plan.writes.length === 0)
+    return { plan, after: plan, held: [], observed, result: unsent(plan, options.signal.aborted) };
+
+  const scene = { ...source, observed, session, maxDeletes: options.maxDeletes };
+  const { open, held } = throughGate(plan.writes, options.gate, scene);
+  const result = withHeld(await applyWrites(open, scene, options), plan.writes, held);
+  const after = judged(source, source.approved ? NO_WRITES : source.wanted(observed), scene);
+  return { plan, result, held, observed, after };
 }
 
-/** Applies a plan that was made earlier, provided that the node is still as the plan saw it. */
-export async function applyEarlierPlan(
-  earlier: NodePlan,
-  session: Session,
-  options: ApplyOptions,
-): Promise<NodeResult> {
-  const plan = expressible(earlier, session);
-  const basis = plan.refusals.length > 0 ? [] : plan.basis;
-  const observed = await observe(session, withAccounts(basis), options.signal);
-  if (options.signal.aborted) return unsent(plan, 'interrupted');
-  // An undeclared value may change freely, but not so far that it clashes with one that we write.
-  const clashes = unsafeValues(plan.writes, observed).map(({ message }) => message);
-  const reasons = new Set([...departuresFrom(basis, observed), ...clashes]);
-  return reasons.size > 0
-    ? unsent(plan, 'refused', [...reasons])
-    : applyPlan(plan, session, observed, options);
-}
-
-function withAccounts(targets: readonly Target[]): Target[] {
-  return distinctTargets([...targets, ...accountTargets(targets)]);
-}
-
-/** A declared name that will not bind is a fault in the setup, unlike a read that fails: it stops every write. */
-function unreadable({ tables }: Desired, session: Session): Refusal[] {
-  return tables.flatMap(({ table, layer, rows }) => {
-    const fields = rows.flatMap((row) => [...row.fields.keys()]);
-    const messages = session.driver({ table, layer }).unreadable?.({ table, layer }, fields) ?? [];
-    return messages.map((message): Refusal => ({ table, layer, reason: 'Unwritable', message, sources: [] }));
+/** A node gets all of its writes or none, but for those that rest on something unread: they only wait for a read. */
+function judged(source: Source, wanted: Wanted, scene: Scene): NodePlan {
+  const { findings, unmet, coverage } = source.assess(scene.observed);
+  const unread: Finding[] = [];
+  const writes = wanted.writes.filter((write) => {
+    const message = source.approved ? undefined : unjudgeable(write, scene.observed);
+    if (message !== undefined)
+      unread.push({ type: 'Unread', layer: write.layer, table: write.table, message });
+    return message === undefined;
   });
+  const refusals = distinct(wanted.refusals.length > 0 ? wanted.refusals : objectionsTo(writes, scene));
+  return {
+    node: source.node,
+    targets: source.targets,
+    findings: [...findings, ...unread],
+    writes: refusals.length > 0 ? [] : writes,
+    refusals,
+    basis: wanted.basis,
+    unmet,
+    coverage,
+  };
 }
 
-/** A write that a driver cannot express is found before the first one is sent. */
-export function expressible(plan: NodePlan, session: Session): NodePlan {
-  const refusals = plan.writes.flatMap((write): Refusal[] => {
-    const { table, layer, sources } = write;
-    const message = session.driver(write).objection(write);
-    return message === undefined ? [] : [{ table, layer, reason: 'Unwritable', message, sources }];
-  });
-  return refused(plan, refusals);
+/** Most hold for both layers. */
+function distinct(refusals: readonly Refusal[]): Refusal[] {
+  const byMessage = new Map(refusals.map((each) => [each.message, each]));
+  return [...byMessage.values()].map(({ table, layer, reason, message, sources }) => ({
+    table,
+    layer,
+    reason,
+    message,
+    sources,
+  }));
 }

@@ -8,6 +8,8 @@ import { parseManifests } from '../../src/manifests/load.js';
 import { desiredFor } from '../../src/manifests/merge.js';
 import { reportOf } from '../../src/reconcile/plan/report.js';
 import { planNode, reconcileNode } from '../../src/reconcile/reconcile.js';
+import { OPEN } from '../../src/reconcile/rollout/gate.js';
+import { fromManifests } from '../../src/reconcile/sources/manifests.js';
 import { openNodes, SITE_IDL } from '../support/fleet.js';
 import { configOf, declare, isMet, presenceOf } from './declaration.js';
 import { diceFor } from './dice.js';
@@ -118,8 +120,10 @@ async function play(fleet, choices: Choices, dice, folder: string) {
     await heal(served, witness);
     return { writes, report };
   }
-  const audit = (session, options) => planNode(acmsNode, desired, session, options);
-  const apply = async (session, options) => (await reconcileNode(acmsNode, desired, session, options)).after;
+  const source = fromManifests(acmsNode, desired);
+  const audit = (session, options) => planNode(source, session, options);
+  const apply = async (session, options) =>
+    (await reconcileNode(source, session, { ...options, gate: OPEN })).after;
 
   const rowsToWrite = wishes
     .filter((wish) => wish.writable && !isMet(wish, witness.moments[0]))

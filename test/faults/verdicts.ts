@@ -1,5 +1,5 @@
 /** The promises that hold under any fault. Each check gives a sentence for each breach. */
-import type { Entry } from '../../src/history/reader.js';
+import type { Entry } from '../../src/history/run.js';
 import type { Report } from '../../src/model/report.js';
 import type { Change, Snapshot } from '../../src/simulator/node/index.js';
 import { isMet, presenceOf, ANYTHING, type Wish } from './declaration.js';

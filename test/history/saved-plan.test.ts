@@ -40,11 +40,6 @@ describe('a saved plan', () => {
       edited((_, node) => (node.node.spec.ssh.secretRef.name = '../x')),
       'secretRef/name',
     ],
-    [
-      'with a value that cuts off our access',
-      edited((_, node) => (node.writes[1].values.tcp_enabled = '0')),
-      'not one that plan makes',
-    ],
     ['with a node twice', edited((plan, node) => plan.nodes.push(node)), 'a node twice'],
   ])('is refused when it is %s', async (_, content, words) => {
     await expect(loading(content)).rejects.toThrow(words);

@@ -9,6 +9,7 @@ import { Pacer } from '../../src/reconcile/fleet/pacer.js';
 import { eachNode } from '../../src/reconcile/fleet/sessions.js';
 import { observe } from '../../src/reconcile/observe.js';
 import { planNode } from '../../src/reconcile/reconcile.js';
+import { fromManifests } from '../../src/reconcile/sources/manifests.js';
 import { openNodes, SITE_IDL, startNodes } from '../support/fleet.js';
 import { history, live } from '../support/node-states.js';
 import { readBack } from './imported.js';
@@ -138,7 +139,7 @@ describe.each([
         const { configs, gaps } = await importFleet(fleet, { idl, system });
         expect(gaps).toEqual([]);
         const plan = (node, session) =>
-          planNode(node, desiredFor(node, configs), session, { maxDeletes: 10, signal });
+          planNode(fromManifests(node, desiredFor(node, configs)), session, { maxDeletes: 10, signal });
         for (const result of await onEach(fleet, plan, idl)) {
           expect(result).toMatchObject({ writes: [], findings: [], refusals: [] });
         }

@@ -7,7 +7,13 @@ const node = (spec = {}, name = 'orders1') => ({
   name,
   namespace: 'default',
   labels: { env: 'prod' },
-  spec: { host: name, rpc: { portmapperPort: 111 }, activeVia: 'rpc', ssh: {}, ...spec },
+  spec: {
+    host: name,
+    rpc: { portmapperPort: 111 },
+    activeVia: 'rpc',
+    ssh: { port: 22, acmsmgr: {} },
+    ...spec,
+  },
 });
 const configs = (specs) => specs.map((spec, index) => config(spec, 'abc'[index]));
 const merged = (...specs) => desiredFor(node(), configs(specs));
@@ -102,10 +108,16 @@ describe('merging', () => {
 });
 
 describe('review', () => {
-  const messages = (specs, nodes = [node()]) =>
-    review({ nodes, configs: configs(specs) }, nodes, new Date('2027-06-01')).map(
+  const messages = (specs, nodes = [node()]) => {
+    const { conflicts, lostCanaries, warnings } = review(
+      { nodes, configs: configs(specs) },
+      nodes,
+      new Date('2027-06-01'),
+    );
+    return [...conflicts, ...lostCanaries, ...warnings].map(
       ({ severity, message }) => `${severity}: ${message}`,
     );
+  };
   const rows = Array.from({ length: 19 }, (_, index) => ({ entity: 'exc', name: `A${index}` }));
 
   it.each([

@@ -6,6 +6,8 @@ import { SILENT_LOG } from '../../src/io/log.js';
 import { desiredFor } from '../../src/manifests/merge.js';
 import { parseResource } from '../../src/manifests/resource.js';
 import { planNode, reconcileNode } from '../../src/reconcile/reconcile.js';
+import { OPEN } from '../../src/reconcile/rollout/gate.js';
+import { fromManifests } from '../../src/reconcile/sources/manifests.js';
 import { startNodes } from './fleet.js';
 
 /** An AcmsConfig document for every node. */
@@ -54,10 +56,13 @@ export async function engineFor(fleet, { idl, timeoutMs = 20_000 } = {}) {
     signal: new AbortController().signal,
     journal: memoryJournal(),
     undo: true,
+    gate: OPEN,
   });
   const pass = (step) => (declared, options) => {
     const desired = desiredFor(served.acmsNode, Array.isArray(declared) ? declared : [config(declared)]);
-    return inSession((session) => step(served.acmsNode, desired, session, { ...defaults(), ...options }));
+    return inSession((session) =>
+      step(fromManifests(served.acmsNode, desired), session, { ...defaults(), ...options }),
+    );
   };
   return { served, node: served.node, inSession, defaults, plan: pass(planNode), apply: pass(reconcileNode) };
 }

@@ -1,4 +1,5 @@
 import { Option, type Command } from 'commander';
+import { printable } from '../../text/printable.js';
 import {
   withConnection,
   withManifests,
@@ -31,36 +32,24 @@ export function define(program: Command, terminal: Terminal): void {
 
 async function run(flags: Flags, limitGiven: boolean, terminal: Terminal): Promise<void> {
   const { loadFleet, openFleet } = await import('../fleet/connect.js');
-  const { applyAtOnce, applyPlanned, requireConsent, rolloutFrom } = await import('../fleet/write.js');
+  const { applyManifests, applyPlanned, requireConsent } = await import('../fleet/write.js');
+  const header = { command: 'apply', source: flags.plan ?? flags.filename?.join(' ') };
 
-  if (flags.plan !== undefined) {
-    const { selected } = await import('../manifests/load.js');
-    const saved = await (await import('../../history/saved-plan.js')).loadPlan(flags.plan);
-    const { refused } = await import('../../reconcile/plan/planner.js');
-    const { tooManyDeletes } = await import('../../reconcile/guards/guards.js');
-    // The plan has passed the limit that it was made under. One that is given now holds too.
-    const nodes = selected(saved.nodes, flags.selector, ({ node }) => node).map((each) =>
-      refused(each, tooManyDeletes(each.writes, limitGiven ? flags.maxDeletes : Infinity)),
-    );
+  if (flags.plan === undefined) {
+    const fleet = await loadFleet(flags, terminal, { rollsOut: true });
     requireConsent(flags, terminal);
-    const run = { flags, terminal, open: await openFleet(flags, terminal) };
-    await applyPlanned({ ...saved, nodes }, { command: 'apply', source: flags.plan, saved: true }, run);
+    await applyManifests(fleet, { flags, terminal, header, open: await openFleet(flags, terminal) });
     return;
   }
 
-  const fleet = await loadFleet(flags, terminal);
+  const { selected } = await import('../manifests/load.js');
+  const { loadPlan, rolloutsOf } = await import('../../history/saved-plan.js');
+  const saved = await loadPlan(flags.plan);
+  terminal.err(saved.warnings?.map(printable).join('\n') ?? '');
+  const nodes = selected(saved.nodes, flags.selector, ({ node }) => node);
   requireConsent(flags, terminal);
-  const run = { flags, terminal, open: await openFleet(flags, terminal) };
-  const origin = { command: 'apply', source: flags.filename?.join(' ') };
-  const staged = rolloutFrom(flags) !== undefined || fleet.configs.some(({ rollout }) => rollout);
-  if (flags.yes && !staged) {
-    await applyAtOnce(fleet, origin, run);
-  } else {
-    const { planFleet } = await import('../fleet/plan.js');
-    await applyPlanned(
-      await planFleet(fleet, run.open, { maxDeletes: flags.maxDeletes, hold: true }),
-      origin,
-      run,
-    );
-  }
+  // The plan has passed the limit that it was made under. One that is given now holds too.
+  const limited = { ...flags, maxDeletes: limitGiven ? flags.maxDeletes : Infinity };
+  const open = await openFleet(flags, terminal);
+  await applyPlanned({ ...saved, nodes }, rolloutsOf(saved), { flags: limited, terminal, header, open });
 }

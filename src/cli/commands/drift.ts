@@ -3,7 +3,6 @@ import { InputError } from '../../io/errors.js';
 import { displayName } from '../../model/node.js';
 import type { DriftReport } from '../../model/report.js';
 import { matches } from '../../model/selector.js';
-import { DEFAULT_MAX_DELETES } from '../../reconcile/fleet/defaults.js';
 import { DRIFT_FORMATS, renderDrift, type DriftFormat } from '../../report/drift/formats.js';
 import type { SurveyOptions } from '../../report/drift/survey.js';
 import { count } from '../../text/words.js';
@@ -14,6 +13,7 @@ import {
   type ConnectionFlags,
   type ManifestFlags,
 } from '../flags.js';
+import { sayIfUnchecked } from '../fleet/unchecked.js';
 import type { Terminal } from '../terminal/terminal.js';
 
 interface Flags extends ManifestFlags, ConnectionFlags {
@@ -36,7 +36,7 @@ export function define(program: Command, terminal: Terminal): void {
     .summary('report how the nodes differ from the manifests')
     .description(
       'Audit the nodes: findings for each node and layer, and what each means. Nothing is written. ' +
-        'Exits with 2 if a node has drifted, and with 1 if one was refused or could not be read.',
+        'Exits with 2 if a node has drifted, and with 1 if one was refused or could not be read, or if nothing was checked.',
     )
     .addOption(outputOption(DRIFT_FORMATS))
     .option('--strict', 'exit with 2 also when a value only waits for a restart')
@@ -62,6 +62,10 @@ async function run(flags: Flags, terminal: Terminal): Promise<void> {
   const survey = surveyOf(items, { strict: flags.strict, since, expected: chosen, declares });
   terminal.exit(exitStatusOf(survey));
   print(await renderDrift(survey, flags.output, terminal.colors), terminal);
+  sayIfUnchecked(
+    items.map(({ report }) => report),
+    terminal,
+  );
 }
 
 async function saved(file: string): Promise<DriftReport[]> {
@@ -71,15 +75,15 @@ async function saved(file: string): Promise<DriftReport[]> {
 async function audit(flags: Flags, terminal: Terminal): Promise<Audit> {
   const { loadFleet, openFleet } = await import('../fleet/connect.js');
   const { isDeclared, reportOf } = await import('../../reconcile/plan/report.js');
-  const { planNode } = await import('../../reconcile/reconcile.js');
+  const { auditNode } = await import('../../reconcile/reconcile.js');
+  const { fromManifests } = await import('../../reconcile/sources/manifests.js');
   const fleet = await loadFleet(flags, terminal);
   const open = await openFleet(flags, terminal);
   const takenAt = new Date().toISOString().replace(/\.\d+/, '');
-  const options = { auditOnly: true, maxDeletes: DEFAULT_MAX_DELETES, signal: open.signal };
   const [commit, plans] = await Promise.all([
     fleet.commit(),
     open.each(fleet.nodes, 'Reading', (node, session) =>
-      planNode(node, fleet.desired(node), session, options),
+      auditNode(fromManifests(node, fleet.desired(node)), session, open.signal),
     ),
   ]);
   const nodes = new Map(fleet.nodes.map((node) => [displayName(node), node]));

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Run } from '../../history/reader.js';
+import type { Run } from '../../history/run.js';
 import { InputError } from '../../io/errors.js';
 import { displayName } from '../../model/node.js';
 import { printable } from '../../text/printable.js';

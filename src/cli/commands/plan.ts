@@ -20,7 +20,7 @@ export function define(program: Command, terminal: Terminal): void {
   withMaxDeletes(withConnection(withManifests(program.command('plan'))))
     .summary('show the writes that apply would make')
     .description(
-      'Read the nodes and print the writes that would converge them, in order. Nothing is written. Exits with 2 if there are any.',
+      'Read the nodes and print the writes that would converge them, in order. Nothing is written. Exits with 2 if there are any, or if an enforced value is not in place and no write can set it.',
     )
     .option('--out <file>', 'save the plan for "apply --plan"', planFile)
     .addOption(outputOption(['text', 'json', 'yaml', 'markdown']))
@@ -30,7 +30,7 @@ export function define(program: Command, terminal: Terminal): void {
 async function run(flags: Flags, terminal: Terminal): Promise<void> {
   const { loadFleet, openFleet } = await import('../fleet/connect.js');
   const { planFleet, showPlan } = await import('../fleet/plan.js');
-  const fleet = await loadFleet(flags, terminal);
+  const fleet = await loadFleet(flags, terminal, { rollsOut: true });
   const plan = await planFleet(fleet, await openFleet(flags, terminal), { maxDeletes: flags.maxDeletes });
   await showPlan(plan, flags, terminal);
 }

@@ -1,5 +1,7 @@
 import type { Command } from 'commander';
-import { InputError } from '../../io/errors.js';
+import type { AcmsNode } from '../../model/node.js';
+import type { Source } from '../../reconcile/sources/source.js';
+import { printable } from '../../text/printable.js';
 import {
   planFile,
   withConnection,
@@ -22,41 +24,48 @@ export function define(program: Command, terminal: Terminal): void {
     .description(
       'Plan the inverse of a run and apply it like any other plan. A node on which one of those values has changed since is refused. No manifests are needed; revert the commit too, or the next apply will make the change again.',
     )
-    .argument('<run>', 'an id from "acmsctl history", its start or its end, or "last"')
+    .argument(
+      '<run>',
+      'an id from "acmsctl history", its start or its end, or "last", which after a rollback finishes that rollback',
+    )
     .option('--dry-run', 'only show the plan')
     .option('--out <file>', 'only show the plan, and save it for "apply --plan"', planFile)
     .action((id: string, flags: Flags) => run(id, flags, terminal));
 }
 
 async function run(wanted: string, flags: Flags, terminal: Terminal): Promise<void> {
-  const { findRun, readRun } = await import('../../history/reader.js');
-  const { planRollback, writesInEffect } = await import('../../history/rollback.js');
-  const { applyPlanned, requireConsent } = await import('../fleet/write.js');
+  const { fromJournal, runToTakeBack, writesInEffect } = await import('../../history/rollback.js');
   const { openFleet } = await import('../fleet/connect.js');
+  const { journalFolder } = await import('../fleet/journal.js');
+  const { planNodes, showPlan } = await import('../fleet/plan.js');
+  const { applyPlanned, requireConsent } = await import('../fleet/write.js');
   const { selected } = await import('../manifests/load.js');
-  const folder = (await import('../fleet/journal.js')).journalFolder(flags);
 
-  const past = await readRun(folder, await findRun(folder, wanted));
-  if (past.damage.length > 0) {
-    throw new InputError(
-      `run ${past.id} is damaged, so its inverse would be incomplete:\n${past.damage.join('\n')}`,
-    );
-  }
-  const standing = writesInEffect(past);
-  const nodes = standing.size > 0 ? selected([...standing.keys()], flags.selector, (node) => node) : [];
+  const { run: past, finishing } = await runToTakeBack(journalFolder(flags), wanted);
+  const inEffect = writesInEffect(past);
+  const notes = [
+    finishing &&
+      `the last run, ${finishing}, is a rollback of run ${past.id}, so this one finishes it; to put that change back, name ${finishing}`,
+    !past.finished &&
+      `run ${past.id} has no end: it was killed or still runs, or its file was cut short; only the writes that it records are taken back`,
+    inEffect.size === 0 && `run ${past.id} left no change on any node, so there is nothing to take back`,
+  ];
+  for (const note of notes) if (note) terminal.err(printable(`warning: ${note}`));
+  const nodes = inEffect.size > 0 ? selected([...inEffect.keys()], flags.selector, (node) => node) : [];
   const onlyShow = flags.dryRun === true || flags.out !== undefined;
   if (!onlyShow) requireConsent(flags, terminal);
 
   const open = await openFleet(flags, terminal);
   const takenAt = new Date().toISOString();
-  const plans = await open.each(nodes, 'Reading', (node, session) => {
-    if (!onlyShow) open.sessions.hold(node);
-    return planRollback(node, standing.get(node) ?? [], session, {
-      maxDeletes: flags.maxDeletes,
-      signal: open.signal,
-    });
-  });
+  const sourceOf = (node: AcmsNode): Source => fromJournal(node, inEffect.get(node) ?? []);
+  const plans = await planNodes(nodes, sourceOf, open, { maxDeletes: flags.maxDeletes, hold: !onlyShow });
   const plan = { takenAt, rollbackOf: past.id, nodes: plans };
-  if (onlyShow) await (await import('../fleet/plan.js')).showPlan(plan, flags, terminal);
-  else await applyPlanned(plan, { command: 'rollback', source: past.id }, { flags, terminal, open });
+  if (onlyShow) await showPlan(plan, flags, terminal);
+  else
+    await applyPlanned(
+      plan,
+      [],
+      { flags, terminal, open, header: { command: 'rollback', source: past.id } },
+      sourceOf,
+    );
 }

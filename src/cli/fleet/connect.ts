@@ -23,11 +23,11 @@ export interface OpenFleet {
   /** Aborted by Ctrl-C or SIGTERM. */
   readonly signal: AbortSignal;
   /** Runs `work` on the nodes side by side, showing progress. Results are in the order of `nodes`. */
-  each<T>(
+  readonly each: <T>(
     nodes: readonly AcmsNode[],
     label: string,
     work: (node: AcmsNode, session: Session) => Promise<T>,
-  ): Promise<T[]>;
+  ) => Promise<T[]>;
 }
 
 export async function openFleet(flags: ConnectionFlags, terminal: Terminal): Promise<OpenFleet> {

@@ -1,7 +1,6 @@
 /** `-f` and `-l` to the nodes of a run. Any invalid document stops it here, before the first connection. */
 import { InputError } from '../../io/errors.js';
 import { loadManifests, type Manifests } from '../../manifests/load.js';
-import { desiredStates } from '../../manifests/merge.js';
 import { formatProblem, isError, type Problem } from '../../manifests/problem.js';
 import type { ParseOptions } from '../../manifests/resource.js';
 import { review } from '../../manifests/review.js';
@@ -18,10 +17,18 @@ import type { Terminal } from '../terminal/terminal.js';
 export interface Fleet {
   /** Those that `-l` selects; never none. */
   readonly nodes: readonly AcmsNode[];
+  readonly allNodes: readonly AcmsNode[];
   readonly configs: readonly AcmsConfig[];
   readonly desired: (node: AcmsNode) => Desired;
+  /** What `validate` warns of. They have been shown. */
+  readonly warnings: readonly string[];
   /** The Git commit of the manifests, if they are in a repository. */
   readonly commit: () => Promise<string | undefined>;
+}
+
+interface LoadOptions extends ParseOptions {
+  /** The command follows rollouts, so one that cannot be followed stops it. */
+  readonly rollsOut?: boolean;
 }
 
 function readManifests({ filename = [] }: ManifestFlags, options?: ParseOptions): Promise<Manifests> {
@@ -35,28 +42,38 @@ export async function reviewFleet(flags: ManifestFlags): Promise<Manifests> {
   const manifests = await readManifests(flags);
   // With a document missing, what the rest lack or match would only be noise.
   if (manifests.problems.some(isError)) return manifests;
+  if (manifests.nodes.length + manifests.configs.length === 0)
+    throw new InputError('the manifests hold no AcmsNode and no AcmsConfig');
   const nodes = selected(manifests.nodes, flags.selector, (node) => node);
-  return { ...manifests, nodes, problems: [...manifests.problems, ...review(manifests, nodes, new Date())] };
+  const { conflicts, lostCanaries, warnings } = review(manifests, nodes, new Date());
+  return { ...manifests, nodes, problems: [...manifests.problems, ...conflicts, ...lostCanaries, ...warnings] };
 }
 
-export async function loadFleet(
-  flags: ManifestFlags,
-  terminal: Terminal,
-  options?: ParseOptions,
-): Promise<Fleet> {
-  const { nodes, configs, problems, files } = await readManifests(flags, options);
-  showProblems(problems, terminal);
-  const errors = problems.filter(isError).length;
-  if (errors > 0)
-    throw new InputError(`${count(errors, 'error')} in the manifests, so no node was contacted`);
-  if (nodes.length === 0)
+/** Shows every warning that `validate` would. A conflict is left to the nodes that it refuses. */
+export async function loadFleet(flags: ManifestFlags, terminal: Terminal, options: LoadOptions = {}): Promise<Fleet> {
+  const manifests = await readManifests(flags, options);
+  const { configs, files } = manifests;
+  stopOnErrors(manifests.problems, terminal);
+  if (manifests.nodes.length === 0)
     throw new InputError('the manifests hold no AcmsNode; add the file that has them with -f');
+  const nodes = selected(manifests.nodes, flags.selector, (node) => node);
+  const { desired, lostCanaries, warnings } = review(manifests, nodes, new Date());
+  const canaries = lostCanaries.map((each): Problem => (options.rollsOut ? each : { ...each, severity: 'warning' }));
+  stopOnErrors([...canaries, ...warnings], terminal);
   return {
-    nodes: selected(nodes, flags.selector, (node) => node),
+    nodes,
+    allNodes: manifests.nodes,
     configs,
-    desired: desiredStates(configs),
+    desired,
+    warnings: [...manifests.problems, ...warnings].map(formatProblem),
     commit: async () => (await import('./git.js')).commitOf(files, configs),
   };
+}
+
+function stopOnErrors(problems: readonly Problem[], terminal: Terminal): void {
+  showProblems(problems, terminal);
+  const errors = problems.filter(isError).length;
+  if (errors > 0) throw new InputError(`${count(errors, 'error')} in the manifests, so no node was contacted`);
 }
 
 /** A selector that matches nothing is an error: a typing slip must not pass for a clean run. */

@@ -12,7 +12,7 @@ import type { ConfigStatus } from '../resources/status.js';
 import { pause } from '../runtime/clock.js';
 import { WorkQueue, type PassEnd } from '../runtime/queue.js';
 import { ShardRoster } from '../shards/roster.js';
-import { memberOf, type ClusterView } from './members.js';
+import { nodesOf, type ClusterView } from './members.js';
 import { configNotices, configStatus } from './status.js';
 
 /** Changes to nodes are gathered for this long before their configs are counted again. */
@@ -111,15 +111,14 @@ export class Coordinator implements InventoryListener {
     }
     if (!this.inventory.current) return { result: 'done' };
 
-    const nodes = this.inventory.selectedBy(config);
+    const nodes = this.inventory.nodesIn(config.namespace);
     await this.roster.learn(nodes.map(({ status }) => status.shard));
     const cluster: ClusterView = {
       isRunning: (shard) => this.roster.isRunning(shard),
       revisionOf: (name) =>
         this.inventory.configs.get(keyOf({ namespace: config.namespace, name }))?.revision,
     };
-    const members = nodes.map((node) => memberOf(config, node, cluster));
-    const status = configStatus(config, members, clock.now());
+    const status = configStatus(config, nodesOf(config, nodes, cluster), clock.now());
     if (canonicalJson(status) === canonicalJson(config.status)) return { result: 'done' };
 
     const quietMs = (this.writtenAt.get(key) ?? -Infinity) + PROGRESS_MS - clock.elapsed();

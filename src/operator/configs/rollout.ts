@@ -1,26 +1,30 @@
-/** A rollout is a pure function of the config's status and its nodes' statuses, so any leader can carry it on. */
-import type { RolloutPolicy } from '../../model/config.js';
-import type { AcmsNode } from '../../model/node.js';
-import { matches } from '../../model/selector.js';
-import { haltReason, wavesOf } from '../../reconcile/rollout/rollout.js';
+/** Keeps the one rollout in a config's status, from its nodes' statuses, so that any leader can carry it on. */
+import { rolloutOf, type RolloutPolicy } from '../../model/config.js';
+import { admits, advance, type Member, type Progress } from '../../reconcile/rollout/rollout.js';
 import type { ConfigEntry } from '../resources/entries.js';
 import type { RolloutStatus } from '../resources/status.js';
-import type { Member } from './members.js';
+import type { ConfigNodes, SelectedNode } from './members.js';
 
-/** A config in audit mode writes nothing, and so has nothing to roll out. */
-function policyOf({ parsed }: ConfigEntry): RolloutPolicy | undefined {
-  return parsed.value?.mode === 'enforce' ? parsed.value.rollout : undefined;
+export function policyOf({ parsed }: ConfigEntry): RolloutPolicy | undefined {
+  return parsed.value && rolloutOf(parsed.value);
 }
 
 /** Whether the config must not write to the node yet. Only a status that says otherwise lets it. */
 export function holdsBack(config: ConfigEntry, node: string): boolean {
   if (!policyOf(config)) return false;
   const { rollout } = config.status;
-  if (rollout?.generation !== config.generation || rollout.phase === 'Halted') return true;
-  return rollout.phase !== 'Complete' && !config.admitted.has(node);
+  return (
+    rollout?.generation !== config.generation ||
+    !admits({ phase: rollout.phase, admitted: config.admitted }, node)
+  );
 }
 
-export function nextRollout(config: ConfigEntry, members: readonly Member[]): RolloutStatus | undefined {
+/** No node stands in for a `canarySelector` that matches none: it may be misspelt. */
+export function lacksCanary(config: ConfigEntry, { canaries }: ConfigNodes): boolean {
+  return policyOf(config)?.canarySelector !== undefined && canaries.length === 0;
+}
+
+export function nextRollout(config: ConfigEntry, nodes: ConfigNodes): RolloutStatus | undefined {
   const before = config.status.rollout;
   // The next valid spec still needs `completedSpec`.
   if (!config.parsed.value) return before;
@@ -47,60 +51,51 @@ export function nextRollout(config: ConfigEntry, members: readonly Member[]): Ro
         ? { ...rollout, phase: 'Progressing', failed: undefined, resumes: (rollout.resumes ?? 0) + 1 }
         : rollout;
     case 'Progressing':
-      return advance(
-        rollout,
-        config,
-        policy,
-        members.filter(({ state }) => state !== 'Suspended'),
-      );
+      return lacksCanary(config, nodes)
+        ? rollout
+        : statusOf(advance(policy, progressOf(rollout), membersOf(nodes)), rollout, config);
   }
 }
 
-function advance(
+function progressOf({ phase, wave, admitted = [], canaries }: RolloutStatus): Progress {
+  // Earlier releases did not list the canaries. They were the first wave, which is listed first.
+  const first = canaries ?? (wave === 1 ? admitted : admitted.slice(0, 1));
+  return { phase, wave, admitted: new Set(admitted), canaries: new Set(first) };
+}
+
+function statusOf(
+  { phase, wave, admitted, canaries, halt }: Progress,
   rollout: RolloutStatus,
-  config: ConfigEntry,
-  policy: RolloutPolicy,
-  members: readonly Member[],
+  { spec }: ConfigEntry,
 ): RolloutStatus {
-  const isAdmitted = ({ name }: { name: string }): boolean => config.admitted.has(name);
-  const isCanary = (node: Pick<AcmsNode, 'name' | 'labels'>): boolean =>
-    policy.canarySelector !== undefined && matches(policy.canarySelector, node);
-  // A node that needs no write proves nothing, and one that is down has not been harmed: neither is given a place.
-  // A canary that the user has named is never passed over.
-  const placed = members.flatMap(({ node, state }) => {
-    const needed = state === 'Waiting' || (isCanary(node) && (state === 'Failed' || state === 'Pending'));
-    return needed || isAdmitted(node) ? (node.parsed.value ?? []) : [];
+  if (phase === 'Complete')
+    return { ...rollout, phase, admitted: undefined, canaries: undefined, completedSpec: spec };
+  const lists = wave > 0 && { admitted: [...admitted], canaries: [...canaries] };
+  return { ...rollout, phase, wave, ...lists, failed: halt && [...halt.failed] };
+}
+
+function membersOf({ selected, canaries }: ConfigNodes): Member[] {
+  const named = new Set(canaries.map(({ node }) => node));
+  return [...selected.filter(({ node }) => !named.has(node)), ...canaries].flatMap((each): Member[] => {
+    const { node, state, reported } = each;
+    if (state === 'Suspended') return [];
+    const { untried, unwritable, early } = reported ?? {};
+    const partlyRead = state === 'Waiting' && node.status.state === 'Unknown';
+    return [
+      {
+        name: node.name,
+        state: memberState(each),
+        named: named.has(node),
+        partlyRead,
+        untried,
+        unwritable,
+        early,
+      },
+    ];
   });
-  const waves = wavesOf(placed, policy);
+}
 
-  const failed = members.filter(({ node, state }) => state === 'Failed' && isAdmitted(node));
-  // Nodes that come and go shift the waves, so the first to be let in count as canaries too.
-  const first = rollout.wave === 1 ? config.admitted : new Set(waves[0]?.nodes.map(({ name }) => name));
-  const failedCanaries = waves[0]?.canary ? failed.filter(({ node }) => first.has(node.name)).length : 0;
-  if (haltReason(policy, { total: placed.length, failed: failed.length, failedCanaries }) !== undefined) {
-    return { ...rollout, phase: 'Halted', failed: failed.map(({ node }) => node.name).sort() };
-  }
-
-  const unsettled = ({ node, state, hasShard }: Member): boolean =>
-    isAdmitted(node) ? state === 'Waiting' || state === 'Pending' : state === 'Pending' && hasShard;
-  if (members.some(unsettled)) return rollout;
-
-  const next = waves.find(({ nodes }) => !nodes.every(isAdmitted));
-  if (next) {
-    const joining = next.nodes.filter((node) => !isAdmitted(node)).map(({ name }) => name);
-    return { ...rollout, wave: rollout.wave + 1, admitted: [...config.admitted, ...joining] };
-  }
-
-  // Completing lets every node in, later ones too, so it needs some node to have shown that the spec is good.
-  const isGood = ({ state }: Member): boolean => state !== 'Failed';
-  const proven = members.some((member) => isGood(member) && isAdmitted(member.node)) || members.every(isGood);
-  // For the same reason, the nodes that were passed over must not be more than one batch.
-  const passedOver = members.filter((member) => !isGood(member) && !isAdmitted(member.node));
-  const [batch] = wavesOf(
-    members.map(({ node }) => node),
-    { ...policy, canary: 0, canarySelector: undefined },
-  );
-  const fewLeft = batch !== undefined && passedOver.length <= batch.nodes.length;
-  const done = proven && fewLeft && members.every(({ state }) => state !== 'Pending');
-  return done ? { ...rollout, phase: 'Complete', admitted: undefined, completedSpec: config.spec } : rollout;
+function memberState({ state, hasShard }: SelectedNode): Member['state'] {
+  if (state === 'Pending') return hasShard ? 'Pending' : 'Unreported';
+  return state === 'Waiting' || state === 'Failed' ? state : 'Done';
 }

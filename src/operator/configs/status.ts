@@ -1,18 +1,19 @@
+import { lostCanary } from '../../model/config.js';
 import { count, someOf } from '../../text/words.js';
 import type { Notice } from '../kube/events.js';
 import { conditionOf, conditionsFor, type Readiness } from '../resources/conditions.js';
 import type { ConfigEntry } from '../resources/entries.js';
 import { RESUME_ANNOTATION } from '../resources/names.js';
 import type { ConfigStatus, NodeCounts, RolloutStatus } from '../resources/status.js';
-import type { Member } from './members.js';
-import { nextRollout } from './rollout.js';
+import type { ConfigNodes, SelectedNode } from './members.js';
+import { lacksCanary, nextRollout } from './rollout.js';
 
 const NAMES_SHOWN = 5;
 
-export function configStatus(config: ConfigEntry, members: readonly Member[], now: Date): ConfigStatus {
-  const counts = countsOf(members);
-  const rollout = nextRollout(config, members);
-  const readiness = readinessOf(config, members, counts, rollout);
+export function configStatus(config: ConfigEntry, nodes: ConfigNodes, now: Date): ConfigStatus {
+  const counts = countsOf(nodes.selected);
+  const rollout = nextRollout(config, nodes);
+  const readiness = readinessOf(config, nodes, counts, rollout);
   return {
     observedGeneration: config.generation,
     lastHandledReconcileAt: config.request,
@@ -23,8 +24,9 @@ export function configStatus(config: ConfigEntry, members: readonly Member[], no
   };
 }
 
-function countsOf(members: readonly Member[]): NodeCounts {
-  const of = (wanted: Member['state']): number => members.filter(({ state }) => state === wanted).length;
+function countsOf(members: readonly SelectedNode[]): NodeCounts {
+  const of = (wanted: SelectedNode['state']): number =>
+    members.filter(({ state }) => state === wanted).length;
   return {
     selected: members.length,
     inSync: of('InSync') + of('PendingRestart'),
@@ -38,15 +40,16 @@ function countsOf(members: readonly Member[]): NodeCounts {
 }
 
 function readinessOf(
-  { parsed }: ConfigEntry,
-  members: readonly Member[],
+  config: ConfigEntry,
+  nodes: ConfigNodes,
   counts: NodeCounts,
   rollout: RolloutStatus | undefined,
 ): Readiness {
+  const [{ parsed }, members] = [config, nodes.selected];
   if (parsed.problem !== undefined) return { health: 'stalled', reason: 'Invalid', message: parsed.problem };
   if (rollout?.phase === 'Halted') {
     const message =
-      `Halted in wave ${rollout.wave} because ${someOf(rollout.failed ?? [], NAMES_SHOWN)} failed; each node's status says why. ` +
+      `Halted ${rollout.wave > 0 ? `in wave ${rollout.wave}` : 'before its first wave'} because ${someOf(rollout.failed ?? [], NAMES_SHOWN)} failed; each node's status says why. ` +
       `Change the spec, or give the annotation ${RESUME_ANNOTATION} a new value to try again.`;
     return { health: 'stalled', reason: 'RolloutHalted', message };
   }
@@ -57,6 +60,12 @@ function readinessOf(
       message: 'spec.nodeSelector matches no node in this namespace.',
     };
   }
+  if (rollout?.phase === 'Progressing' && lacksCanary(config, nodes))
+    return {
+      health: 'stalled',
+      reason: 'NoCanary',
+      message: `spec.rollout.canarySelector: ${lostCanary(config)}.`,
+    };
   const stalled = firstStalled(members);
   if (stalled) return stalled;
 
@@ -70,7 +79,7 @@ function readinessOf(
 }
 
 /** By name, so that the message does not depend on the order in which nodes were cached. */
-function firstStalled(members: readonly Member[]): Readiness | undefined {
+function firstStalled(members: readonly SelectedNode[]): Readiness | undefined {
   let first: { name: string; reason: string; message: string } | undefined;
   for (const { node, state } of members) {
     const stalled = state === 'Failed' ? conditionOf(node.status, 'Stalled') : undefined;
@@ -81,7 +90,7 @@ function firstStalled(members: readonly Member[]): Readiness | undefined {
   );
 }
 
-const LISTED: readonly (readonly [Member['state'], string])[] = [
+const LISTED: readonly (readonly [SelectedNode['state'], string])[] = [
   ['Failed', 'Failed'],
   ['Drifted', 'Drifted'],
   ['Waiting', 'Waiting for their wave'],
@@ -90,7 +99,7 @@ const LISTED: readonly (readonly [Member['state'], string])[] = [
   ['Suspended', 'Suspended'],
 ];
 
-function summary(members: readonly Member[], { inSync, selected }: NodeCounts): string {
+function summary(members: readonly SelectedNode[], { inSync, selected }: NodeCounts): string {
   const lists = LISTED.flatMap(([wanted, label]) => {
     const names = members.filter(({ state }) => state === wanted).map(({ node }) => node.name);
     return names.length > 0 ? `${label}: ${someOf(names.sort(), NAMES_SHOWN)}.` : [];

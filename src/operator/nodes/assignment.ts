@@ -1,5 +1,6 @@
 import { digest } from '../../data/digest.js';
-import { desiredStates } from '../../manifests/merge.js';
+import { desiredFor, desiredStates } from '../../manifests/merge.js';
+import { besideTwins } from '../../manifests/twins.js';
 import type { AcmsConfig } from '../../model/config.js';
 import type { Desired } from '../../model/desired.js';
 import type { AcmsNode } from '../../model/node.js';
@@ -19,56 +20,48 @@ export interface Assignment {
   readonly held: readonly ConfigEntry[];
   /** Changes with any of the specs, and when the user asks for a pass. */
   readonly inputs: string;
-  /** What the configs ask of the node if those in `held` may write nothing. */
-  desired(node: AcmsNode, held: readonly ConfigEntry[]): Desired;
+  desired(node: AcmsNode): Desired;
+}
+
+/** The other nodes at one address, and what is desired of any node, whatever its namespace. */
+export interface Twins {
+  readonly nodes: readonly AcmsNode[];
+  readonly desired: (node: AcmsNode) => Desired;
 }
 
 /** The configs of one namespace at one moment. */
 export class ConfigSet {
-  private readonly merged = new Map<string, (node: AcmsNode) => Desired>();
-  readonly entries: readonly ConfigEntry[];
+  readonly desired: (node: AcmsNode) => Desired;
+  private readonly entries: readonly ConfigEntry[];
 
   constructor(entries: Iterable<ConfigEntry>) {
     this.entries = [...entries].sort((a, b) => (a.name < b.name ? -1 : 1));
+    this.desired = desiredStates(this.entries.flatMap(({ parsed }) => parsed.value ?? []));
   }
 
-  assign(entry: NodeEntry): Assignment {
+  assign(entry: NodeEntry, twins: Twins): Assignment {
     const configs = this.entries.filter((config) => concerns(config, entry));
     const versions = configs.map(({ revision, request }) => [revision, request]);
+    const desiredOf = (node: AcmsNode): Desired =>
+      (node.namespace === entry.namespace ? this : twins).desired(node);
     return {
       entry,
       configs,
       held: configs.filter((config) => holdsBack(config, entry.name)),
       inputs: digest([entry.uid, entry.generation, entry.request, versions]),
-      desired: (node, held) => this.merger(held)(node),
+      desired: (node) => besideTwins(node, twins.nodes, desiredOf),
     };
-  }
-
-  private merger(held: readonly ConfigEntry[]): (node: AcmsNode) => Desired {
-    const key = held.map(({ name }) => name).join(' ');
-    const merger =
-      this.merged.get(key) ??
-      desiredStates(
-        this.entries.flatMap((entry) => {
-          const config = entry.parsed.value;
-          if (!config) return [];
-          return held.includes(entry) ? heldBack(config, entry.earlier) : [config];
-        }),
-      );
-    this.merged.set(key, merger);
-    return merger;
   }
 }
 
-/**
- * A held config keeps its claims, so that no config of lower priority steps in. Its earlier spec stands just
- * below it for the same reason: otherwise dropping a value would hand it to another config on every node at once.
- */
-function heldBack(config: AcmsConfig, earlier: AcmsConfig | undefined): AcmsConfig[] {
-  const audited: AcmsConfig = { ...config, mode: 'audit' };
-  if (!earlier) return [audited];
-  const name = `the earlier spec of ${earlier.name}`;
-  return [audited, { ...earlier, name, mode: 'audit', priority: earlier.priority - 0.5 }];
+/** What would be desired of the node had this config kept the spec that it last rolled out. */
+export function desiredBefore({ configs }: Assignment, node: AcmsNode, changed: ConfigEntry): Desired {
+  const specOf = (config: ConfigEntry): AcmsConfig | undefined =>
+    config === changed ? config.earlier : config.parsed.value;
+  return desiredFor(
+    node,
+    configs.flatMap((config) => specOf(config) ?? []),
+  );
 }
 
 export function sameAssignment(a: Assignment, b: Assignment): boolean {

@@ -4,7 +4,7 @@ import type { AcmsConfig } from '../../model/config.js';
 import { isDrift, type Finding } from '../../model/report.js';
 import type { Observed } from '../../reconcile/observe.js';
 import type { NodePlan } from '../../reconcile/plan/plan.js';
-import { planFor } from '../../reconcile/plan/planner.js';
+import { fromManifests } from '../../reconcile/sources/manifests.js';
 
 /** The configs that the plan's drift names, and those that would by themselves find some of the same. */
 export function driftedFrom(
@@ -16,7 +16,7 @@ export function driftedFrom(
   if (drift.length === 0) return [];
   const found = new Set(drift.map(gist));
   const alone = (config: AcmsConfig): readonly Finding[] =>
-    planFor(node, desiredFor(node, [config]), observed, { maxDeletes: 0, auditOnly: true }).findings;
+    fromManifests(node, desiredFor(node, [config])).assess(observed).findings;
   return configs
     .filter(
       (config) =>

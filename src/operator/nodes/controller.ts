@@ -69,7 +69,7 @@ export class Controller implements InventoryListener {
   nodeChanged(before: NodeEntry | undefined, after: NodeEntry | undefined): void {
     if (before && before.uid !== after?.uid) this.nodePass.forget(before.uid);
     if (!before || !after || !sameInputs(before, after)) {
-      this.defer([before, after].flatMap((node) => (node && this.isOurs(node) ? node : [])));
+      this.defer([before, after].flatMap((node) => node ?? []));
       return;
     }
     const due = before.request !== after.request || before.status.shard !== after.status.shard;
@@ -78,7 +78,7 @@ export class Controller implements InventoryListener {
 
   configChanged(before: ConfigEntry | undefined, after: ConfigEntry | undefined): void {
     if (!before || !after || before.revision !== after.revision) {
-      this.defer([before, after].flatMap((config) => (config ? this.ownNodesOf(config) : [])));
+      this.defer([before, after].flatMap((config) => (config ? this.inventory.selectedBy(config) : [])));
       return;
     }
     const asked = before.request !== after.request;
@@ -94,7 +94,8 @@ export class Controller implements InventoryListener {
 
   /** A change that affects none of our nodes still shows that more may be on its way. */
   private defer(nodes: readonly NodeEntry[]): void {
-    for (const { key } of nodes) this.deferred.add(key);
+    const affected = nodes.flatMap((node) => [node, ...this.inventory.twinsOf(node)]);
+    for (const node of affected) if (this.isOurs(node)) this.deferred.add(node.key);
     this.settling.noteChange();
   }
 

@@ -46,7 +46,7 @@ export function invalidity({ entry, configs }: Assignment): Readiness | undefine
 
 /** The first thing, in order of urgency, that stands between the node and its configs. */
 export function readinessOf(
-  { remaining, waitingFor, reachable }: NodeSync,
+  { remaining, heldBy, reachable }: NodeSync,
   backoff: Backoff | undefined,
 ): Readiness {
   const { skipped, refusals, findings } = remaining;
@@ -70,8 +70,8 @@ export function readinessOf(
     const reason = reachable === false ? 'Unreachable' : 'Unread';
     return { health: 'reconciling', reason, message: someOf([...unread], SHOWN, '\n') };
   }
-  if (waitingFor.length > 0) {
-    const message = `The rollout of ${waitingFor.join(', ')} has not reached this node.`;
+  if (heldBy.length > 0) {
+    const message = `The rollout of ${heldBy.join(', ')} has not reached this node.`;
     return { health: 'reconciling', reason: 'WaitingForRollout', message };
   }
   const drift = findings.filter(isDrift);
@@ -99,11 +99,11 @@ function failureReadiness({ attempts, retryTime, message }: Backoff): Readiness 
 
 export function syncStateOf(
   config: string,
-  { remaining, waitingFor, driftedFrom }: NodeSync,
+  { remaining, waiting, driftedFrom }: NodeSync,
   backoff: Backoff | undefined,
 ): SyncState {
   if (backoff || remaining.refusals.length > 0) return 'Failed';
-  if (waitingFor.includes(config)) return 'Waiting';
+  if (waiting.includes(config)) return 'Waiting';
   const state = stateOf(
     remaining.findings.filter(({ type, source }) => type === 'Unread' || source === config),
   );

@@ -7,7 +7,13 @@ import { printable } from '../../text/printable.js';
 import { count, someOf } from '../../text/words.js';
 import type { Notice } from '../kube/events.js';
 import { conditionOf, conditionsFor, timestamp, type Readiness } from '../resources/conditions.js';
-import type { Backoff, NodeStatus, SyncState } from '../resources/status.js';
+import {
+  MAX_UNTRIED,
+  type Backoff,
+  type NodeConfigStatus,
+  type NodeStatus,
+  type SyncState,
+} from '../resources/status.js';
 import { commitOf, type Assignment } from './assignment.js';
 import { placeOf, restartsOf, syncStateOf, readinessOf } from './ready-condition.js';
 import type { NodeSync } from './sync.js';
@@ -28,7 +34,7 @@ export interface PassSummary {
   readonly reachable?: boolean;
   /** The node is left for another shard to claim. */
   readonly lettingGo?: boolean;
-  stateWith(config: string): SyncState;
+  stateWith(config: string): Omit<NodeConfigStatus, 'name' | 'revision'>;
 }
 
 export function summaryOfSync(
@@ -43,7 +49,15 @@ export function summaryOfSync(
     report,
     drift: report.findings.filter(isDrift).length,
     reachable: sync.reachable,
-    stateWith: (config) => syncStateOf(config, sync, backoff),
+    stateWith(config) {
+      const { untried = [], unwritable } = sync.remaining.coverage?.[config] ?? {};
+      return {
+        state: syncStateOf(config, sync, backoff),
+        untried: untried.length > 0 ? untried.slice(0, MAX_UNTRIED) : undefined,
+        ...(unwritable && { unwritable }),
+        ...(sync.early.includes(config) && { early: true }),
+      };
+    },
   };
 }
 
@@ -57,7 +71,7 @@ export function unreadSummary(readiness: Readiness, now: Date): PassSummary {
     refusals: [readiness.message],
     takenAt: timestamp(now),
   };
-  return { readiness, report, stateWith: () => 'Failed' };
+  return { readiness, report, stateWith: () => ({ state: 'Failed' }) };
 }
 
 export function nodeStatus(
@@ -68,7 +82,7 @@ export function nodeStatus(
 ): NodeStatus {
   const { readiness, report, drift, reachable } = summary;
   const restarts = restartsOf(report.findings);
-  const states = configs.map(({ name, revision }) => ({ name, revision, state: summary.stateWith(name) }));
+  const states = configs.map(({ name, revision }) => ({ name, revision, ...summary.stateWith(name) }));
   return {
     observedGeneration: entry.generation,
     observedLabels: entry.labelsDigest,

@@ -1,30 +1,36 @@
 /** The part of a pass that talks to the node. */
 import type { AcmsNode } from '../../model/node.js';
+import { matches } from '../../model/selector.js';
 import type { Journal } from '../../reconcile/apply/journal.js';
-import type { ApplyStatus, NodeResult } from '../../reconcile/apply/results.js';
+import type { NodeResult } from '../../reconcile/apply/results.js';
 import type { NodePlan } from '../../reconcile/plan/plan.js';
-import { offlinePlan, planFor } from '../../reconcile/plan/planner.js';
-import { expressible, reconcileNode } from '../../reconcile/reconcile.js';
+import { reconcileNode } from '../../reconcile/reconcile.js';
+import type { Gate } from '../../reconcile/rollout/gate.js';
+import { fromManifests } from '../../reconcile/sources/manifests.js';
+import { policyOf } from '../configs/rollout.js';
 import type { LeaderContext } from '../context.js';
 import type { Term } from '../kube/election.js';
 import type { ConfigEntry } from '../resources/entries.js';
 import { commitOf, type Assignment } from './assignment.js';
 import { driftedFrom } from './config-drift.js';
+import { stagersOf } from './staging.js';
 
 export interface NodeSync {
-  /** What is left to do afterwards, were no rollout holding anything back. */
+  /** What is left to do afterwards, held writes included. */
   readonly remaining: NodePlan;
   /** Left out if nothing was to be written, or allowed to be. */
   readonly result?: NodeResult;
-  /** The configs that have something to write once their rollout reaches the node. */
-  readonly waitingFor: readonly string[];
+  /** The configs whose rollouts hold a write back. */
+  readonly heldBy: readonly string[];
+  /** The configs that such a write is about, whether or not their own rollout holds it. */
+  readonly waiting: readonly string[];
+  /** Those of them that should take this node early: see `Member.early`. */
+  readonly early: readonly string[];
   /** The configs that ask for something that the node lacks. */
   readonly driftedFrom: readonly string[];
   /** Left out if the node was not contacted. */
   readonly reachable?: boolean;
 }
-
-const TRIED: readonly ApplyStatus[] = ['applied', 'failed', 'interrupted'];
 
 export async function syncNode(
   node: AcmsNode,
@@ -32,33 +38,46 @@ export async function syncNode(
   mayWrite: () => boolean,
   { connect, journals, settings, term }: LeaderContext,
 ): Promise<NodeSync> {
-  const { held } = assignment;
-  const { maxDeletes } = settings;
-  const desired = assignment.desired(node, held);
+  const source = fromManifests(node, assignment.desired(node));
+  const isHeld = (config: ConfigEntry): boolean => assignment.held.includes(config);
+  const gate: Gate = (write, observed) => {
+    if (!mayWrite()) return 'the node may not be written to now';
+    const holder = stagersOf(write, node, assignment, observed).find(isHeld);
+    return holder && `the rollout of ${holder.name} has not reached this node`;
+  };
   const session = connect(node);
-  try {
-    const { result, after, observed } = await journals.use(commitOf(assignment), (journal) => {
-      const writing = { journal: fenced(journal, term), undo: true, mayWrite };
-      return reconcileNode(node, desired, session, { ...writing, maxDeletes, signal: term.signal });
-    });
-    if (offlinePlan(node, desired)) return { remaining: after, waitingFor: [], driftedFrom: [] };
+  const { result, after, held, observed } = await journals
+    .use(commitOf(assignment), (journal) => {
+      const { maxDeletes } = settings;
+      return reconcileNode(source, session, {
+        journal: fenced(journal, term),
+        undo: true,
+        gate,
+        maxDeletes,
+        signal: term.signal,
+      });
+    })
+    .finally(() => session.close());
+  if (source.offline) return { remaining: after, heldBy: [], waiting: [], early: [], driftedFrom: [] };
 
-    const planHolding = (configs: readonly ConfigEntry[]): NodePlan =>
-      expressible(planFor(node, assignment.desired(node, configs), observed, { maxDeletes }), session);
-    const waits = (config: ConfigEntry): boolean =>
-      planHolding(held.filter((other) => other !== config)).writes.length > 0;
-    const reads = after.targets.map((target) => observed.get(target));
-    const remaining = held.length > 0 ? planHolding([]) : after;
-    return {
-      remaining,
-      driftedFrom: driftedFrom(assignment.desired(node, []).configs, remaining, observed),
-      result: TRIED.includes(result.status) ? result : undefined,
-      waitingFor: held.filter(waits).map(({ name }) => name),
-      reachable: !reads.some((read) => read.kind === 'unread' && read.unreachable),
-    };
-  } finally {
-    await session.close();
-  }
+  const stagers = held.map(({ write }) => stagersOf(write, node, assignment, observed));
+  const names = (configs: readonly ConfigEntry[]): string[] => [...new Set(configs.map(({ name }) => name))];
+  const heldBy = names(stagers.flat().filter(isHeld));
+  const isNamed = assignment.configs.some((config) => {
+    const selector = policyOf(config)?.canarySelector;
+    return selector && matches(selector, node);
+  });
+  const reads = after.targets.map((target) => observed.get(target));
+  return {
+    remaining: after,
+    result: result.records.length > held.length ? result : undefined,
+    heldBy,
+    waiting:
+      heldBy.length > 0 ? [...names(stagers.flat()), ...held.flatMap(({ write }) => write.sources)] : [],
+    early: isNamed ? names(stagers.filter((each) => each.length > 1).flat()) : [],
+    driftedFrom: driftedFrom(source.desired.configs, after, observed),
+    reachable: !reads.some((read) => read.kind === 'unread' && read.unreachable),
+  };
 }
 
 /** The journal is the last stop before each write, so this is where an overdue term is made to abort. */

@@ -1,7 +1,8 @@
 import { FINDING_TYPES, STATES } from '../../model/report.js';
 import { LAYERS } from '../../model/table.js';
+import { ROLLOUT_PHASES } from '../../reconcile/rollout/rollout.js';
 import { RECONCILE_ANNOTATION, RESUME_ANNOTATION } from './names.js';
-import { ROLLOUT_PHASES, SYNC_STATES } from './status.js';
+import { MAX_UNTRIED, SYNC_STATES } from './status.js';
 
 /** A structural OpenAPI schema, as a CRD takes it. The API server drops any field that these leave out. */
 export type Schema = Record<string, unknown>;
@@ -11,6 +12,7 @@ const time = (description: string): Schema => ({ type: 'string', format: 'date-t
 const count = (description: string): Schema => ({ type: 'integer', minimum: 0, description });
 const generation = (description: string): Schema => ({ type: 'integer', format: 'int64', description });
 const list = (description: string, items: Schema): Schema => ({ type: 'array', description, items });
+const flag = (description: string): Schema => ({ type: 'boolean', description });
 const names = (description: string): Schema => list(description, { type: 'string' });
 
 function oneOf(description: string, values: readonly string[]): Schema {
@@ -60,10 +62,7 @@ export const nodeStatusSchema = status('What the operator last found on the node
   observedLabels: text('A digest of the labels that this status describes.'),
   shard: text('The shard that has claimed the node. No other contacts it while that one runs.'),
   state: oneOf('The worse state of the two layers.', STATES),
-  reachable: {
-    type: 'boolean',
-    description: 'Whether every path to the node, RPC and SSH, worked. Left out if none was tried.',
-  },
+  reachable: flag('Whether every path to the node, RPC and SSH, worked. Left out if none was tried.'),
   layers,
   drift: count('How many findings are drift. The AcmsDriftReport of the same name lists them.'),
   pendingRestart: names('What must restart before the stored values take effect.'),
@@ -74,7 +73,14 @@ export const nodeStatusSchema = status('What the operator last found on the node
       {
         name: text('The AcmsConfig.'),
         revision: text('Its UID in short, its generation, and how often its rollout was resumed.'),
-        state: oneOf('Waiting means that the rollout has not reached the node.', SYNC_STATES),
+        state: oneOf('Waiting means that a write of this config waits for a rollout.', SYNC_STATES),
+        untried: names(
+          `Of a config with a rollout: up to ${MAX_UNTRIED} of its values that this node does not get, and so cannot vouch for.`,
+        ),
+        unwritable: flag('Some of those are enforced here, and no write can set them.'),
+        early: flag(
+          'A write waits for several rollouts, and one names this node as a canary, so all take it first.',
+        ),
       },
       ['name', 'revision', 'state'],
     ),
@@ -113,6 +119,7 @@ export const configStatusSchema = status('How the selected nodes stand, over all
       phase: oneOf('While it is Halted, this config writes to no node.', ROLLOUT_PHASES),
       wave: count('How many waves have started. The first is the canary.'),
       admitted: names('The nodes that may be written to so far. Left out once all may.'),
+      canaries: names('Those of them that went first. A failure among these always halts the rollout.'),
       failed: names('The nodes whose failure halted the rollout.'),
       resumes: count('How often this rollout was resumed.'),
       lastHandledResume: text(`The last value of the ${RESUME_ANNOTATION} annotation seen.`),

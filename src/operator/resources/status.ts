@@ -2,12 +2,13 @@
 import type { Data } from '../../data/parsed.js';
 import type { Mode } from '../../model/config.js';
 import type { Report, State } from '../../model/report.js';
+import type { Progress } from '../../reconcile/rollout/rollout.js';
 
 export const SYNC_STATES = ['InSync', 'PendingRestart', 'Drifted', 'Waiting', 'Failed'] as const;
 /** Where one node stands with one config. */
 export type SyncState = (typeof SYNC_STATES)[number];
 
-export const ROLLOUT_PHASES = ['Progressing', 'Halted', 'Complete'] as const;
+export const MAX_UNTRIED = 200;
 
 export interface Condition {
   type: string;
@@ -22,6 +23,9 @@ export interface NodeConfigStatus {
   name: string;
   revision: string;
   state: SyncState;
+  untried?: readonly string[];
+  unwritable?: boolean;
+  early?: boolean;
 }
 
 export interface Backoff {
@@ -52,9 +56,10 @@ export interface NodeStatus extends CommonStatus {
 
 export interface RolloutStatus {
   generation: number;
-  phase: (typeof ROLLOUT_PHASES)[number];
+  phase: Progress['phase'];
   wave: number;
   admitted?: string[];
+  canaries?: string[];
   failed?: string[];
   resumes?: number;
   lastHandledResume?: string;

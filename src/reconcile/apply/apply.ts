@@ -1,76 +1,54 @@
-/** Makes a plan's writes on one node: send in order, read back, and undo if one fails. */
+/** Sends writes that have passed the guards and the gate: in order, read back, and undone if one fails. */
 import { findRow } from '../../model/rows.js';
-import { distinctTargets, type Observed } from '../observe.js';
-import type { NodePlan } from '../plan/plan.js';
-import type { Session, Write } from '../port.js';
-import {
-  isMet,
-  leftChange,
-  type ApplyStatus,
-  type NodeResult,
-  type Outcome,
-  type WriteRecord,
-} from './results.js';
-import { Sender, type SendOptions, type Sent } from './sender.js';
-import { undoWrite } from './undo.js';
+import type { Scene } from '../guards/guard.js';
+import { objectionsTo } from '../guards/guards.js';
+import { distinctTargets } from '../observe.js';
+import type { Write } from '../port.js';
+import { isMet, type NodeResult, type Outcome, type WriteRecord } from './results.js';
+import { Sender, type SendOptions, type Sent, type Step } from './sender.js';
+import { undoSteps } from './undo.js';
 
 export interface ApplyOptions extends SendOptions {
   /** When a write fails, take back the node's earlier ones. */
   readonly undo: boolean;
 }
 
-interface Step {
-  readonly sent: Sent;
-  outcome: Outcome;
-}
-
-/** The result of a node to which nothing was sent. */
-export function unsent(plan: NodePlan, status: ApplyStatus, reasons: readonly string[] = []): NodeResult {
-  return {
-    node: plan.node,
-    status,
-    reasons,
-    records: plan.writes.map((write) => ({ write, status: 'skipped' })),
-  };
-}
-
-/** `observed` must be the fresh read that the plan rests on. It is kept up to date with every read-back. */
-export async function applyPlan(
-  plan: NodePlan,
-  session: Session,
-  observed: Observed,
+/** The scene's read must be the fresh one that the writes rest on. It is kept up to date with every read-back. */
+export async function applyWrites(
+  writes: readonly Write[],
+  scene: Scene,
   options: ApplyOptions,
 ): Promise<NodeResult> {
-  if (plan.refusals.length > 0)
-    return unsent(
-      plan,
-      'refused',
-      plan.refusals.map(({ message }) => message),
-    );
-  if (plan.writes.length === 0) return unsent(plan, 'unchanged');
-
-  const sender = new Sender(plan.node, session, observed, options);
+  const sender = new Sender(scene, options);
   const steps: Step[] = [];
-  // A layer is verified before the next is begun: what the running node ignored is never stored.
-  for (const layer of new Set(plan.writes.map((write) => write.layer))) {
-    steps.push(
-      ...(await writeAndVerify(
-        sender,
-        plan.writes.filter((write) => write.layer === layer),
-      )),
-    );
+  for (const batch of batchesOf(writes, scene)) {
+    steps.push(...(await writeAndVerify(sender, batch)));
     if (steps.some(({ outcome }) => !isMet(outcome))) break;
   }
-  const complete = steps.length === plan.writes.length && steps.every(({ outcome }) => isMet(outcome));
-  if (!complete && options.undo) await undoAll(sender, steps);
+  const complete = steps.length === writes.length && steps.every(({ outcome }) => isMet(outcome));
+  if (!complete && options.undo) await undoSteps(sender, steps, scene);
 
-  const records = plan.writes.map((write): WriteRecord => {
+  const records = writes.map((write): WriteRecord => {
     const step = steps.find(({ sent }) => sent.write === write);
     return { write, ...(step?.outcome ?? { status: 'skipped' }) };
   });
   const reasons = sender.journalFailure === undefined ? [] : [sender.journalFailure];
   const status = complete && reasons.length === 0 ? 'applied' : sender.stopped ? 'interrupted' : 'failed';
-  return { node: plan.node, status, records, reasons };
+  return { node: scene.node, status, records, reasons };
+}
+
+/**
+ * A batch is verified before the next is begun. So what the running node ignored is never stored, and a write
+ * that is safe only after an earlier one is not sent on the node's mere word that it took that one.
+ */
+function batchesOf(writes: readonly Write[], scene: Scene): Write[][] {
+  const batches: Write[][] = [];
+  for (const write of writes) {
+    const batch = batches.at(-1);
+    if (batch?.[0]?.layer === write.layer && objectionsTo([write], scene).length === 0) batch.push(write);
+    else batches.push([write]);
+  }
+  return batches;
 }
 
 /** Stops at the first write that fails. Those the node accepts are verified together, one read a table. */
@@ -124,14 +102,4 @@ function isAsPlanned(sender: Sender, write: Write): boolean {
   const read = sender.read(write);
   const values = read.kind === 'read' ? findRow(write.table, read.rows, write)?.values : undefined;
   return Object.entries(write.before).every(([field, value]) => values?.[field] === value);
-}
-
-async function undoAll(sender: Sender, steps: readonly Step[]): Promise<void> {
-  const changed = steps.filter(({ outcome }) => leftChange(outcome)).reverse();
-  if (changed.length > 0) await sender.reread(distinctTargets(changed.map(({ sent }) => sent.write)));
-  for (const step of changed) {
-    if (sender.stopped) return;
-    step.outcome = { ...step.outcome, undo: await undoWrite(sender, step.sent, step.outcome) };
-    await sender.settle(step.sent, step.outcome);
-  }
 }

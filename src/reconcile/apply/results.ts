@@ -1,7 +1,9 @@
 /** What came of applying a plan. */
 import type { AcmsNode } from '../../model/node.js';
 import type { Values } from '../../model/table.js';
+import type { NodePlan } from '../plan/plan.js';
 import type { Write } from '../port.js';
+import type { Held } from '../rollout/gate.js';
 
 /**
  * - `done`: a read showed it.
@@ -32,9 +34,9 @@ export interface WriteRecord extends Outcome {
  * - `unchanged`: there was nothing to write.
  * - `applied`: every write is done, or was already.
  * - `failed`: a write is not done; the records say which, and what was undone.
- * - `refused`: nothing was sent, for `reasons`.
+ * - `refused`: nothing more was sent, for `reasons`.
  * - `interrupted`: the run was stopped first. Nothing is undone then.
- * - `halted`: the rollout stopped before this node's wave.
+ * - `halted`: the gate held writes back, for `reasons`. Any others are done.
  */
 export type ApplyStatus = 'unchanged' | 'applied' | 'failed' | 'refused' | 'interrupted' | 'halted';
 
@@ -43,6 +45,35 @@ export interface NodeResult {
   readonly status: ApplyStatus;
   readonly records: readonly WriteRecord[];
   readonly reasons: readonly string[];
+}
+
+export interface Applied {
+  readonly result: NodeResult;
+  /** The node as the last read showed it. */
+  readonly after: NodePlan;
+}
+
+/** The result of a node to which nothing was sent. A read that was cut short is no reason to call it refused. */
+export function unsent({ node, refusals }: NodePlan, stopped = false): NodeResult {
+  if (refusals.length === 0) return { node, status: 'unchanged', records: [], reasons: [] };
+  if (stopped) return { node, status: 'interrupted', records: [], reasons: [] };
+  return { node, status: 'refused', records: [], reasons: refusals.map(({ message }) => message) };
+}
+
+/** Whether nothing has gone wrong, so that writes which are held may follow later. */
+export function goesOn({ status }: NodeResult): boolean {
+  return status === 'applied' || status === 'unchanged' || status === 'halted';
+}
+
+/** The result with a record for each of `writes`, in their order, and the reasons of those that were held. */
+export function withHeld(result: NodeResult, writes: readonly Write[], held: readonly Held[]): NodeResult {
+  const sent = new Map(result.records.map((record) => [record.write, record]));
+  const reasons = new Map(held.map(({ write, reason }) => [write, reason]));
+  const records = writes.map(
+    (write): WriteRecord => sent.get(write) ?? { write, status: 'skipped', message: reasons.get(write) },
+  );
+  if (held.length === 0 || !goesOn(result)) return { ...result, records };
+  return { ...result, records, status: 'halted', reasons: [...new Set(reasons.values())] };
 }
 
 /** Whether a read has shown what the write asks for, whoever brought it about. */

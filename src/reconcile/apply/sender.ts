@@ -2,10 +2,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../io/errors.js';
 import { TABLES } from '../../model/catalogue/index.js';
-import type { AcmsNode } from '../../model/node.js';
 import type { Target } from '../../model/table.js';
-import { observe, type Observed } from '../observe.js';
-import type { Session, TableRead, Write, WriteResult } from '../port.js';
+import type { Scene } from '../guards/guard.js';
+import { observe } from '../observe.js';
+import type { TableRead, Write, WriteResult } from '../port.js';
 import { effectOf, type Effect } from './inverse.js';
 import type { Journal } from './journal.js';
 import type { Outcome } from './results.js';
@@ -30,14 +30,17 @@ export interface Sent {
   readonly result: WriteResult;
 }
 
+export interface Step {
+  readonly sent: Sent;
+  outcome: Outcome;
+}
+
 export class Sender {
   /** Set once the journal has failed. From then on nothing is sent. */
   journalFailure: string | undefined;
 
   constructor(
-    private readonly node: AcmsNode,
-    private readonly session: Session,
-    private readonly observed: Observed,
+    private readonly scene: Scene,
     private readonly options: SendOptions,
   ) {}
 
@@ -47,23 +50,24 @@ export class Sender {
 
   async send(write: Write, undoes?: number): Promise<Sent> {
     const { journal, signal } = this.options;
-    const entry = await this.record(() => journal.intend(this.node, write, undoes));
+    const entry = await this.record(() => journal.intend(this.scene.node, write, undoes));
     if (entry === undefined)
       return { write, result: { kind: 'refused', reason: `not sent: ${this.journalFailure ?? ''}` } };
     if (this.stopped)
       return { write, entry, result: { kind: 'refused', reason: 'not sent: the run was stopped' } };
-    return { write, entry, result: await this.session.driver(write).write(write, signal) };
+    return { write, entry, result: await this.scene.session.driver(write).write(write, signal) };
   }
 
   /** A second try covers a connection that was lost, or a manager that moved to another port. */
   async reread(targets: readonly Target[]): Promise<void> {
-    await observe(this.session, targets, this.options.signal, this.observed);
-    const failed = targets.filter((target) => this.observed.get(target).kind === 'unread');
-    await observe(this.session, failed, this.options.signal, this.observed);
+    const { session, observed } = this.scene;
+    await observe(session, targets, this.options.signal, observed);
+    const failed = targets.filter((target) => observed.get(target).kind === 'unread');
+    await observe(session, failed, this.options.signal, observed);
   }
 
   read(target: Target): TableRead {
-    return this.observed.get(target);
+    return this.scene.observed.get(target);
   }
 
   /** What the latest read says of a write. It reads again while a slow table may still be catching up. */
@@ -83,7 +87,7 @@ export class Sender {
   }
 
   private effect(write: Write): Effect | undefined {
-    const rows = this.observed.rows(write);
+    const rows = this.scene.observed.rows(write);
     return rows && effectOf(write, rows);
   }
 

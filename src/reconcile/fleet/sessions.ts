@@ -15,7 +15,7 @@ export async function eachNode<T>(
   { connect, pacer }: FleetOptions,
   work: (node: AcmsNode, session: Session) => Promise<T>,
 ): Promise<T[]> {
-  const visit = async (node: AcmsNode): Promise<T> => {
+  const connected = async (node: AcmsNode): Promise<T> => {
     const session = connect(node);
     try {
       return await work(node, session);
@@ -23,7 +23,7 @@ export async function eachNode<T>(
       await session.close();
     }
   };
-  return Promise.all(nodes.map((node) => pacer.run(() => visit(node))));
+  return Promise.all(nodes.map((node) => pacer.run(() => connected(node))));
 }
 
 /**

@@ -1,8 +1,8 @@
 /** Desired against observed, for one table on one layer. Findings and writes are both made from the result. */
 import { TABLES } from '../../model/catalogue/index.js';
 import type { AcmsConfig } from '../../model/config.js';
-import type { DesiredRow, DesiredTable, Setting } from '../../model/desired.js';
-import { findRow, isFixed, type Row } from '../../model/rows.js';
+import { isEnforced, type DesiredRow, type DesiredTable, type Setting } from '../../model/desired.js';
+import { findRow, isFixed, isRow, type Row } from '../../model/rows.js';
 import { LAYERS, fieldOf, type Field, type TableName } from '../../model/table.js';
 import type { Observed } from '../observe.js';
 import type { Hint, Read } from '../port.js';
@@ -19,8 +19,8 @@ export type Difference =
   /** Without `key`, the whole table. */
   | { readonly kind: 'unread'; readonly reason: string; readonly key?: string; readonly field?: string }
   | { readonly kind: 'missing'; readonly wanted: DesiredRow }
-  /** The running table is full, and is stored large enough. */
-  | { readonly kind: 'awaitsCapacity'; readonly wanted: DesiredRow }
+  /** The running table is full, and is stored large enough. `stored`: the restart brings the row too. */
+  | { readonly kind: 'awaitsCapacity'; readonly wanted: DesiredRow; readonly stored: boolean }
   | { readonly kind: 'notRunning'; readonly wanted: DesiredRow; readonly stale: boolean }
   | { readonly kind: 'changed'; readonly row: Row; readonly fields: readonly FieldDifference[] }
   | {
@@ -30,8 +30,14 @@ export type Difference =
       readonly setting: Setting;
       readonly fault: string;
     }
-  /** `config` declares the row absent, or prunes its table. */
-  | { readonly kind: 'unexpected'; readonly row: Row; readonly config: AcmsConfig; readonly pruned: boolean }
+  /** `config` declares the row absent, or prunes its table. With no `askers`, that is only audited. */
+  | {
+      readonly kind: 'unexpected';
+      readonly row: Row;
+      readonly config: AcmsConfig;
+      readonly pruned: boolean;
+      readonly askers: readonly string[];
+    }
   | { readonly kind: 'unmanaged'; readonly row: Row };
 
 export function diffTable(desired: DesiredTable, observed: Observed): Difference[] {
@@ -45,15 +51,33 @@ export function diffTable(desired: DesiredTable, observed: Observed): Difference
     // A filter declared by name and by code is one row, and is dealt with once.
     if (row && declared.has(row)) continue;
     if (row) declared.add(row);
-    differences.push(...diffRow(desired, wanted, row, read, observed));
+    if (wanted.presence.value === 'present')
+      differences.push(...diffRow(desired, wanted, row, read, observed));
+    else if (row) differences.push(unwanted(desired, wanted, row));
   }
   if (TABLES[desired.table].rows !== 'managed') return differences;
   for (const row of read.rows) {
     if (declared.has(row) || isFixed(desired.table, row)) continue;
     const config = desired.prunedBy;
-    differences.push(config ? { kind: 'unexpected', row, config, pruned: true } : { kind: 'unmanaged', row });
+    differences.push(
+      config
+        ? { kind: 'unexpected', row, config, pruned: true, askers: desired.pruners }
+        : { kind: 'unmanaged', row },
+    );
   }
   return differences;
+}
+
+/** A row that is declared absent. A filter can be so twice, and an audit config must not hide an enforcing one. */
+function unwanted({ table, rows, pruners }: DesiredTable, wanted: DesiredRow, row: Row): Difference {
+  const enforced = rows
+    .filter((each) => isRow(table, row, each))
+    .map(({ presence }) => presence)
+    .filter((presence) => presence.value === 'absent' && isEnforced(presence));
+  const { config } = enforced[0] ?? wanted.presence;
+  const askers =
+    enforced.length > 0 ? [...new Set([...enforced.flatMap((each) => each.askers), ...pruners])] : [];
+  return { kind: 'unexpected', row, config, pruned: false, askers };
 }
 
 function diffRow(
@@ -63,8 +87,6 @@ function diffRow(
   read: Read,
   observed: Observed,
 ): Difference[] {
-  const { value, config } = wanted.presence;
-  if (value === 'absent') return row ? [{ kind: 'unexpected', row, config, pruned: false }] : [];
   if (row && !row.stale) return diffFields(desired, wanted, row, read, observed);
   switch (TABLES[desired.table].rows) {
     case 'managed':

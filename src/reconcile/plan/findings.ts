@@ -41,11 +41,13 @@ export class Interpreter {
       case 'missing':
         return [this.missing(difference.wanted)];
       case 'awaitsCapacity': {
-        const finding = this.lacking(
-          difference.wanted,
-          `the running table is full; ${waitingFor(table.restart)}`,
-        );
-        return [{ ...finding, type: 'PendingRestart', restart: table.restart }];
+        const { restart } = table;
+        if (!difference.stored) {
+          const message = `the running table is full until ${restart} restarts, and this row is not stored; apply again after the restart`;
+          return [this.lacking(difference.wanted, message)];
+        }
+        const finding = this.lacking(difference.wanted, `the running table is full; ${waitingFor(restart)}`);
+        return [{ ...finding, type: 'PendingRestart', restart }];
       }
       case 'notRunning':
         return [this.notRunning(difference.wanted, difference.stale)];

@@ -16,8 +16,16 @@ export interface Precondition extends Target {
 export interface ExpectedRow extends RowRef {
   /** Left out: the row did not exist. */
   readonly values?: Values;
-  /** The account that the row's quotas were read from. */
+  /** The account that holds the row's stored quotas. */
   readonly account?: string;
+}
+
+/** How much of one staged config a node can try. */
+export interface Coverage {
+  /** The config's values that this node does not get: another config overrides them, or no write can set them. */
+  readonly untried: readonly string[];
+  /** Some of them are enforced here all the same. */
+  readonly unwritable: boolean;
 }
 
 export interface NodePlan {
@@ -30,6 +38,10 @@ export interface NodePlan {
   readonly writes: readonly Write[];
   readonly refusals: readonly Refusal[];
   readonly basis: readonly Precondition[];
+  /** How many enforced values are not in place, and wait for no restart. Left out if none. */
+  readonly unmet?: number;
+  /** By the name of each config with a rollout that selects the node. */
+  readonly coverage?: Readonly<Record<string, Coverage>>;
 }
 
 /** Whether something kept the node from being planned in full. */

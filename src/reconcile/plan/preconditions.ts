@@ -1,12 +1,19 @@
 /** What a plan took for granted, and whether it still holds. */
 import { TABLES } from '../../model/catalogue/index.js';
-import { isEnforced, type Desired, type DesiredTable } from '../../model/desired.js';
-import { findRow, isFixed, isRow, rowLabel, settingLabel, type Row, type RowRef } from '../../model/rows.js';
+import {
+  isEnforced,
+  type Desired,
+  type DesiredRow,
+  type DesiredTable,
+  type Refusal,
+} from '../../model/desired.js';
+import { isFixed, isRow, rowLabel, settingLabel, type RowRef } from '../../model/rows.js';
 import type { Target } from '../../model/table.js';
-import type { Observed } from '../observe.js';
+import { distinctTargets, sameTarget, type Observed } from '../observe.js';
 import type { Write } from '../port.js';
+import { accountOf, isQuota } from './accounts.js';
 import { rowText } from './changes.js';
-import type { Precondition, ExpectedRow } from './plan.js';
+import type { ExpectedRow, Precondition } from './plan.js';
 import { pick } from './writes.js';
 
 /** Everything that is enforced or written, as it was read. Undeclared values may change freely. */
@@ -15,76 +22,111 @@ export function preconditionsOf(
   observed: Observed,
   writes: readonly Write[],
 ): Precondition[] {
-  return desired.tables.flatMap((wanted) => {
-    const rows = observed.rows(wanted);
-    const own = writes.filter(({ table, layer }) => table === wanted.table && layer === wanted.layer);
-    const basis = rows && tablePrecondition(wanted, rows, own);
-    return basis && (basis.closed || basis.rows.length > 0) ? [basis] : [];
+  return distinctTargets([...desired.tables, ...writes]).flatMap((target) => {
+    if (observed.rows(target) === undefined) return [];
+    const wanted = desired.tables.find((each) => sameTarget(each, target));
+    const own = writes.filter((write) => sameTarget(write, target));
+    const precondition = tablePrecondition(target, wanted, own, observed);
+    return precondition.closed || precondition.rows.length > 0 ? [precondition] : [];
   });
 }
 
 function tablePrecondition(
-  { table, layer, rows: wanted, prunedBy }: DesiredTable,
-  rows: readonly Row[],
+  target: Target,
+  wanted: DesiredTable | undefined,
   writes: readonly Write[],
+  observed: Observed,
 ): Precondition {
-  const closed = prunedBy?.mode === 'enforce';
-  const written = (row: RowRef): string[] =>
-    writes.filter((write) => isRow(table, write, row)).flatMap(({ before }) => Object.keys(before));
-  const declared = wanted
-    .filter((row) => closed || isEnforced(row.presence) || [...row.fields.values()].some(isEnforced))
-    .map((row) => {
-      const enforced = [...row.fields].flatMap(([name, setting]) => (isEnforced(setting) ? [name] : []));
-      return expectedRow(row, findRow(table, rows, row), [...enforced, ...written(row)]);
-    });
-  const pruned = writes.filter((write) => !wanted.some((row) => isRow(table, write, row)));
-  const others = pruned.map((write) => expectedRow(write, findRow(table, rows, write), written(write)));
-  return { table, layer, closed, rows: [...declared, ...others] };
+  const { table } = target;
+  const closed = wanted?.prunedBy?.mode === 'enforce';
+  const enforced = ({ fields }: DesiredRow): string[] =>
+    [...fields].flatMap(([name, setting]) => (isEnforced(setting) ? [name] : []));
+  // An audited quota counts too: its account may come to be one that the plan writes to.
+  const matters = (row: DesiredRow): boolean =>
+    TABLES[table].rows === 'managed'
+      ? closed || isEnforced(row.presence) || enforced(row).length > 0
+      : enforced(row).length > 0 ||
+        (accountOf(target, row, observed) !== undefined &&
+          [...row.fields.keys()].some((name) => isQuota(table, name)));
+  const expected = ({ key, id }: RowRef, fields: readonly string[]): ExpectedRow => {
+    const row = observed.row(target, { key, id });
+    if (row === undefined) return { key, id };
+    const written = writes
+      .filter((write) => isRow(table, write, { key, id }))
+      .flatMap(({ before }) => Object.keys(before));
+    return {
+      key,
+      id,
+      values: pick(row.values, [...fields, ...written]),
+      account: accountOf(target, row, observed),
+    };
+  };
+  const declared = wanted?.rows.filter(matters) ?? [];
+  const others = writes.filter((write) => !declared.some((row) => isRow(table, write, row)));
+  const rows = [
+    ...declared.map((row) => expected(row, enforced(row))),
+    ...others.map((row) => expected(row, [])),
+  ];
+  return { ...target, closed, rows };
 }
 
-export function expectedRow(
-  { key, id }: RowRef,
-  row: Row | undefined,
-  fields: readonly string[],
-): ExpectedRow {
-  return row && !row.stale
-    ? { key, id, values: pick(row.values, fields), account: row.account }
-    : { key, id };
-}
-
-/** Each way in which the node is no longer as the plan saw it, in words. */
-export function departuresFrom(basis: readonly Precondition[], observed: Observed): string[] {
-  const unread = new Set<string>();
-  const changes = basis.flatMap((table) => {
-    const read = observed.get(table);
-    if (read.kind === 'read') return tableDepartures(table, read.rows);
-    unread.add(`the ${table.layer} layer could not be read again: ${read.reason}`);
-    return [];
+/** What holds once these writes are in, for a plan that is applied in parts. */
+export function preconditionsAfter(
+  preconditions: readonly Precondition[],
+  writes: readonly Write[],
+): Precondition[] {
+  const after = (was: ExpectedRow, { action, values }: Write): ExpectedRow => ({
+    ...was,
+    values: action === 'delete' ? undefined : { ...was.values, ...values },
   });
-  return [...unread, ...changes];
+  return preconditions.map((each) => {
+    const own = writes.filter((write) => sameTarget(write, each));
+    const rows = each.rows.map((was) =>
+      own.filter((write) => isRow(each.table, write, was)).reduce(after, was),
+    );
+    return { ...each, rows };
+  });
 }
 
-function tableDepartures(basis: Precondition, rows: readonly Row[]): string[] {
-  const known = basis.rows.flatMap((was) => rowDepartures(basis, was, findRow(basis.table, rows, was)));
-  const strangers = basis.closed
-    ? rows.filter(
-        (row) => !isFixed(basis.table, row) && !basis.rows.some((was) => isRow(basis.table, row, was)),
-      )
+/** Each way in which the node is no longer as the plan saw it. */
+export function departuresFrom(preconditions: readonly Precondition[], observed: Observed): Refusal[] {
+  return preconditions.flatMap((each) => {
+    const { table, layer } = each;
+    return tableDepartures(each, observed).map((message): Refusal => ({
+      table,
+      layer,
+      reason: 'Stale',
+      message,
+      sources: [],
+    }));
+  });
+}
+
+function tableDepartures(precondition: Precondition, observed: Observed): string[] {
+  const { table, layer, closed, rows } = precondition;
+  const read = observed.get(precondition);
+  if (read.kind === 'unread') return [`the ${layer} layer could not be read again: ${read.reason}`];
+  const strangers = closed
+    ? read.rows.filter((row) => !isFixed(table, row) && !rows.some((was) => isRow(table, row, was)))
     : [];
-  return [...known, ...strangers.flatMap((row) => rowDepartures(basis, { key: row.key, id: row.id }, row))];
+  return [...rows, ...strangers.map(({ key, id }) => ({ key, id }))].flatMap((was) =>
+    rowDepartures(precondition, was, observed),
+  );
 }
 
-function rowDepartures({ table, layer }: Target, was: ExpectedRow, row: Row | undefined): string[] {
+function rowDepartures(target: Target, was: ExpectedRow, observed: Observed): string[] {
+  const { table, layer } = target;
+  const row = observed.row(target, was);
   const departure = (field: string | undefined, then: string, now: string): string =>
     `${layer} ${settingLabel(table, rowLabel(table, was), field)} was ${then} when the plan was made, and is ${now} now`;
   const gone = TABLES[table].rows === 'managed' ? 'absent' : 'not running';
-  if (row === undefined || row.stale)
-    return was.values ? [departure(undefined, rowText(was.values), gone)] : [];
+  if (row === undefined) return was.values ? [departure(undefined, rowText(was.values), gone)] : [];
   if (was.values === undefined) return [departure(undefined, gone, rowText(row.values))];
   const fields = Object.entries(was.values).filter(([name, value]) => row.values[name] !== value);
-  const moved = was.account !== undefined && was.account !== row.account;
+  const account = accountOf(target, row, observed);
+  const moved = layer === 'stored' && was.account !== undefined && was.account !== account;
   return [
     ...fields.map(([name, value]) => departure(name, value, row.values[name] ?? 'unread')),
-    ...(moved ? [departure('account', was.account, row.account ?? 'unread')] : []),
+    ...(moved ? [departure('account', was.account, account ?? 'unread')] : []),
   ];
 }

@@ -1,6 +1,6 @@
 /** A plan's findings as an AcmsDriftReport. */
 import { TABLES } from '../../model/catalogue/index.js';
-import type { Desired } from '../../model/desired.js';
+import { desiredTable, type Desired } from '../../model/desired.js';
 import { API_VERSION } from '../../model/node.js';
 import { stateOf, type DriftReport, type Finding, type Report, type State } from '../../model/report.js';
 import { LAYERS, type Layer, type TableName } from '../../model/table.js';
@@ -34,7 +34,7 @@ export function reportOf(plan: NodePlan, taken: Pick<Report, 'takenAt' | 'commit
 
 /** Whether an audit against this desired state would look where an earlier finding was. */
 export function isDeclared({ table, layer, type, key, field }: Finding, desired: Desired): boolean {
-  const wanted = desired.tables.find((each) => each.table === table && each.layer === layer);
+  const wanted = desiredTable(desired, { table, layer });
   // An audit sees every row of a table that it reads, declared or not.
   if (wanted === undefined || key === undefined || type === 'Unexpected') return wanted !== undefined;
   const [rowKey, name] = TABLES[table].rows === 'single' ? ['', key] : [key, field];

@@ -49,12 +49,25 @@ const ACTIONS = ['delete', 'set', 'add'];
 
 /**
  * Active before stored, so that the running node tries a value before the next start depends on it.
- * Within a table deletes go first, which makes room where it is full.
+ * Within a table deletes go first, which makes room where it is full. SNMP waits until it has a login to take.
  */
 export function inOrder(writes: readonly Write[]): Write[] {
-  const rank = ({ layer, table, action }: Write): number =>
-    (layer === 'active' ? 0 : 1000) + TABLE_NAMES.indexOf(table) * 10 + ACTIONS.indexOf(action);
+  const waitsForLogin = ({ layer, values }: Write): boolean =>
+    values.snmp === 'enabled' &&
+    writes.some(
+      (each) => each.layer === layer && each.table === 'parameters' && each.before.max_logins === '1',
+    );
+  const place = (write: Write): number =>
+    waitsForLogin(write) ? TABLE_NAMES.indexOf('parameters') + 0.5 : TABLE_NAMES.indexOf(write.table);
+  const rank = (write: Write): number =>
+    (write.layer === 'active' ? 0 : 1000) + place(write) * 10 + ACTIONS.indexOf(write.action);
   return writes.toSorted((a, b) => rank(a) - rank(b));
+}
+
+/** Whether two fields are judged or sent together: those of one nested object, and those in `bounds`. */
+export function tiedTo({ bounds = [] }: Table, field: string, other: string): boolean {
+  const bounded = bounds.flat();
+  return field.split('.')[0] === other.split('.')[0] || (bounded.includes(field) && bounded.includes(other));
 }
 
 export function pick(values: Values, fields: readonly string[]): Values {

@@ -1,59 +1,187 @@
-/** The arithmetic of a rollout: who goes when, and when to stop. */
+/**
+ * The one rollout: a pure function from a policy, and what has happened on each node, to what may be written next.
+ * The CLI runs it in a loop. The operator keeps its progress in a config's status.
+ */
 import type { Amount, RolloutPolicy } from '../../model/config.js';
-import { byName, type AcmsNode } from '../../model/node.js';
-import { matches } from '../../model/selector.js';
-import { count } from '../../text/words.js';
+import { inNameOrder } from '../../model/node.js';
+import { count, someOf } from '../../text/words.js';
+import type { Coverage } from '../plan/plan.js';
 
-export interface Wave<Node> {
-  readonly canary: boolean;
-  readonly nodes: readonly Node[];
+export const ROLLOUT_PHASES = ['Progressing', 'Halted', 'Complete'] as const;
+
+const NAMES_SHOWN = 5;
+
+/** A node as one rollout sees it. A suspended node is no member. */
+export interface Member extends Partial<Coverage> {
+  readonly name: string;
+  /**
+   * - `Waiting`: it needs a write of this rollout's.
+   * - `Done`: it was read in full, and needs none.
+   * - `Failed`: it could not be read or written.
+   * - `Pending`: it is about to be read.
+   * - `Unreported`: nothing is known of it, and nobody is about to read it.
+   */
+  readonly state: 'Waiting' | 'Done' | 'Failed' | 'Pending' | 'Unreported';
+  /** The policy names it as a canary. */
+  readonly named?: boolean;
+  /** Another rollout names it, and one of its writes waits for several. If they did not all take it first, none could. */
+  readonly early?: boolean;
+  /** It would try only part of the change, so it goes last. */
+  readonly partlyRead?: boolean;
 }
 
-export interface Tally {
-  /** All the nodes of the rollout. */
-  readonly total: number;
-  readonly failed: number;
-  readonly failedCanaries: number;
+export interface Progress {
+  readonly phase: (typeof ROLLOUT_PHASES)[number];
+  /** How many waves have started. */
+  readonly wave: number;
+  readonly admitted: ReadonlySet<string>;
+  /** Those of the admitted that went first. */
+  readonly canaries: ReadonlySet<string>;
+  readonly halt?: { readonly failed: readonly string[]; readonly reason: string };
+}
+
+export const NOT_STARTED: Progress = {
+  phase: 'Progressing',
+  wave: 0,
+  admitted: new Set(),
+  canaries: new Set(),
+};
+
+export function admits({ phase, admitted }: Pick<Progress, 'phase' | 'admitted'>, name: string): boolean {
+  return phase === 'Complete' || (phase === 'Progressing' && admitted.has(name));
+}
+
+/** Starts at most one wave. `progress` itself is returned if there is nothing to do but wait. */
+export function advance(policy: RolloutPolicy, progress: Progress, members: readonly Member[]): Progress {
+  if (progress.phase !== 'Progressing') return progress;
+  const isAdmitted = (member: Member): boolean => progress.admitted.has(member.name);
+  const [admitted, rest] = [members.filter(isAdmitted), members.filter((member) => !isAdmitted(member))];
+  // A node that needs no write proves nothing, and one that is down has not been harmed: neither is given a place.
+  const waiting = rest.filter(({ state, named }) => state === 'Waiting' || (named && state === 'Unreported'));
+  const total = admitted.length + waiting.length;
+
+  const halt = failureOf(policy, progress, members, total);
+  if (halt) return { ...progress, phase: 'Halted', halt };
+  if (members.some(({ state }) => state === 'Pending')) return progress;
+  if (admitted.some(({ state }) => state === 'Waiting' || state === 'Unreported')) return progress;
+  if (waiting.length === 0)
+    return isProven(policy, admitted, rest) ? { ...progress, phase: 'Complete' } : progress;
+
+  const unvouched = unvouchedBy(
+    members.filter(({ named }) => named),
+    waiting,
+  );
+  if (unvouched) return { ...progress, phase: 'Halted', halt: unvouched };
+  const tried = admitted.filter(({ state }) => state === 'Done');
+  const { canary, nodes } = nextWave(policy, { waiting: waiting.sort(inTurn), tried, total }, progress);
+  const names = nodes.map(({ name }) => name);
+  return {
+    ...progress,
+    wave: progress.wave + 1,
+    admitted: new Set([...progress.admitted, ...names]),
+    canaries: new Set([...progress.canaries, ...(canary ? names : [])]),
+  };
 }
 
 function nodesIn(amount: Amount, total: number, round: (share: number) => number): number {
   return typeof amount === 'number' ? amount : round((parseInt(amount, 10) * total) / 100);
 }
 
-type Member = Pick<AcmsNode, 'name' | 'namespace' | 'labels'>;
-
-/** In the order of names. If a canary selector matches none of the nodes, the first node stands in. */
-export function canariesOf<Node extends Member>(
-  nodes: readonly Node[],
-  { canary = 0, canarySelector }: RolloutPolicy,
-): Node[] {
-  const sorted = nodes.toSorted(byName);
-  const chosen = canarySelector && sorted.filter((node) => matches(canarySelector, node));
-  return chosen?.length ? chosen : sorted.slice(0, chosen ? 1 : nodesIn(canary, nodes.length, Math.ceil));
+function batchOf({ batchSize = '100%' }: RolloutPolicy, total: number): number {
+  return Math.max(1, nodesIn(batchSize, total, Math.ceil));
 }
 
-/** The canaries, and then the rest in the order of names. */
-export function wavesOf<Node extends Member>(
-  nodes: readonly Node[],
+function namesOf(members: readonly Member[]): string[] {
+  return members.map(({ name }) => name).sort(inNameOrder);
+}
+
+/** A canary that the policy names is never passed over: if it cannot be read in full, it has vouched for nothing. */
+function failureOf(
   policy: RolloutPolicy,
-  first: readonly Node[] = canariesOf(nodes, policy),
-): Wave<Node>[] {
-  const { batchSize = '100%' } = policy;
-  const canaries = new Set(first);
-  const rest = nodes.filter((node) => !canaries.has(node)).sort(byName);
-  const size = Math.max(1, nodesIn(batchSize, nodes.length, Math.ceil));
-  const waves = first.length > 0 ? [{ canary: true, nodes: first }] : [];
-  for (let start = 0; start < rest.length; start += size)
-    waves.push({ canary: false, nodes: rest.slice(start, start + size) });
-  return waves;
+  progress: Progress,
+  members: readonly Member[],
+  total: number,
+): Progress['halt'] {
+  const failed = members.filter((member) =>
+    member.named
+      ? member.state === 'Failed' || member.partlyRead
+      : member.state === 'Failed' && progress.admitted.has(member.name),
+  );
+  const canaries = failed.filter((member) => member.named === true || progress.canaries.has(member.name));
+  const allowed = nodesIn(policy.maxFailures, total, Math.floor);
+  if (canaries.length === 0 && failed.length <= allowed) return undefined;
+  const reason =
+    canaries.length > 0
+      ? `${count(canaries.length, 'canary node')} failed or could not be read (${someOf(namesOf(canaries), NAMES_SHOWN)})`
+      : `${count(failed.length, 'node')} failed, and the limit is ${allowed}`;
+  return { failed: namesOf(failed), reason };
 }
 
-/** Why no further wave may start, if none may. */
-export function haltReason(
-  { maxFailures }: RolloutPolicy,
-  { total, failed, failedCanaries }: Tally,
-): string | undefined {
-  if (failedCanaries > 0) return `${count(failedCanaries, 'canary node')} failed`;
-  const allowed = nodesIn(maxFailures, total, Math.floor);
-  return failed > allowed ? `${count(failed, 'node')} failed, and the limit is ${allowed}` : undefined;
+/** The values that none of these nodes gets. */
+function untriedBy(members: readonly Member[]): readonly string[] {
+  return members
+    .map(({ untried = [] }) => untried)
+    .reduce((common, each) => common.filter((place) => each.includes(place)));
+}
+
+function wouldTry(places: readonly string[], { untried = [] }: Member): string | undefined {
+  return places.find((place) => !untried.includes(place));
+}
+
+/** No other node stands in for a named canary that should have had a value, and cannot take it. */
+function unvouchedBy(named: readonly Member[], waiting: readonly Member[]): Progress['halt'] {
+  const unable = named.filter(({ unwritable }) => unwritable);
+  if (unable.length === 0 || waiting.some((member) => member.named)) return undefined;
+  const untried = untriedBy(named);
+  const place = waiting.map((member) => wouldTry(untried, member)).find(Boolean);
+  const failed = namesOf(unable);
+  return place === undefined
+    ? undefined
+    : { failed, reason: `no write can set ${place} on the canary ${someOf(failed, NAMES_SHOWN)}` };
+}
+
+/** One order for all rollouts, so that two that share writes do not wait for each other. */
+function inTurn(a: Member, b: Member): number {
+  const rank = ({ named, early, partlyRead }: Member): number => (named ? 0 : early ? 1 : partlyRead ? 3 : 2);
+  return rank(a) - rank(b) || inNameOrder(a.name, b.name);
+}
+
+interface Fleet {
+  /** In turn; never empty. */
+  readonly waiting: readonly Member[];
+  readonly tried: readonly Member[];
+  readonly total: number;
+}
+
+function nextWave(
+  policy: RolloutPolicy,
+  { waiting, tried, total }: Fleet,
+  progress: Progress,
+): { canary: boolean; nodes: readonly Member[] } {
+  const named = waiting.filter((member) => member.named);
+  if (named.length > 0) return { canary: true, nodes: named };
+  // Where the named canaries need no write, one node stands in.
+  const wanted = policy.canarySelector ? 1 : nodesIn(policy.canary ?? 0, total, Math.ceil);
+  const lacking = wanted - tried.filter((member) => progress.canaries.has(member.name)).length;
+  if (lacking > 0) return { canary: true, nodes: waiting.slice(0, lacking) };
+
+  // A value that no node has had yet goes to one node alone.
+  const untried = wanted > 0 ? untriedBy(tried) : [];
+  const batch = waiting.slice(0, batchOf(policy, total));
+  const first = batch.findIndex((member) => wouldTry(untried, member) !== undefined);
+  return { canary: first === 0, nodes: first < 0 ? batch : batch.slice(0, Math.max(1, first)) };
+}
+
+/**
+ * To complete lets every node in, later ones too. So some node must have shown that the change is good,
+ * and those that were passed over must not be more than one batch.
+ */
+function isProven(policy: RolloutPolicy, admitted: readonly Member[], rest: readonly Member[]): boolean {
+  const members = [...admitted, ...rest];
+  if (members.length === 0 || members.some(({ state }) => state === 'Unreported')) return false;
+  const isDone = ({ state }: Member): boolean => state === 'Done';
+  const passedOver = rest.filter((member) => !isDone(member));
+  return (
+    (admitted.some(isDone) || members.every(isDone)) && passedOver.length <= batchOf(policy, members.length)
+  );
 }

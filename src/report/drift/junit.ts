@@ -1,5 +1,5 @@
 /** The drift report for a CI system: a suite for each node, and a case for each of its layers. */
-import { stateOf, type Report } from '../../model/report.js';
+import { checkedNothing, stateOf, type Report } from '../../model/report.js';
 import { LAYERS, type Layer } from '../../model/table.js';
 import { correctionWords, settingOf, valuesOf } from '../findings/wording.js';
 import { markup, type Markup } from '../formats/markup.js';
@@ -37,7 +37,7 @@ function layerCase(node: NodeView, report: Report, layer: Layer, strict: boolean
 }
 
 /** The cases fail exactly when the exit status is not 0. */
-function casesOf(node: NodeView, strict: boolean): Case[] {
+function casesOf(node: NodeView, strict: boolean, unchecked: boolean): Case[] {
   const { report, nodeState } = node;
   const refusals = report?.refusals ?? [];
   const skip = skipOf(node);
@@ -49,7 +49,8 @@ function casesOf(node: NodeView, strict: boolean): Case[] {
       ...cases,
     ];
   }
-  if (skip !== undefined) return [{ name: 'audit', verdict: 'skipped', message: skip, lines: [] }];
+  const skipped = unchecked && report?.skipped === 'NothingDeclared' ? 'error' : 'skipped';
+  if (skip !== undefined) return [{ name: 'audit', verdict: skipped, message: skip, lines: [] }];
   const drifted = nodeState === 'Drifted' || (strict && nodeState === 'PendingRestart');
   const verdict = nodeState === 'Unknown' ? 'error' : drifted ? 'failure' : undefined;
   if (cases.some((each) => each.verdict === verdict)) return cases;
@@ -94,7 +95,8 @@ ${cases.map((each) => caseXml(name, each))}${notes.length > 0 && markup`    <sys
 }
 
 export function* driftJunit(survey: Survey): Iterable<string> {
-  const suites = survey.nodes.map((node) => ({ node, cases: casesOf(node, survey.strict) }));
+  const unchecked = checkedNothing(survey.items.map(({ report }) => report));
+  const suites = survey.nodes.map((node) => ({ node, cases: casesOf(node, survey.strict, unchecked) }));
   yield '<?xml version="1.0" encoding="UTF-8"?>\n';
   yield markup`<testsuites name="ACMS drift" ${counts(suites.flatMap(({ cases }) => cases))}>\n`.text;
   for (const { node, cases } of suites) yield suiteXml(node, cases, survey).text;

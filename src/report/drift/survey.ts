@@ -1,6 +1,6 @@
 /** A fleet's reports as every format sees them. */
 import { byName, displayName } from '../../model/node.js';
-import type { DriftReport, Finding, Report } from '../../model/report.js';
+import { checkedNothing, type DriftReport, type Finding, type Report } from '../../model/report.js';
 import { LAYERS } from '../../model/table.js';
 import { count } from '../../text/words.js';
 import {
@@ -187,9 +187,9 @@ export function coverageOf({ nodes }: Survey): string {
   return `Not read: ${parts.filter(Boolean).join(', and ')}.`;
 }
 
-/** 1 if a node was refused or not read, else 2 if one has drifted, else 0. */
-export function exitStatusOf({ nodes, strict }: Survey): 0 | 1 | 2 {
+/** 1 if a node was refused or not read, or none was checked, else 2 if one has drifted, else 0. */
+export function exitStatusOf({ items, nodes, strict }: Survey): 0 | 1 | 2 {
   const any = (wanted: NodeState): boolean => nodes.some(({ nodeState }) => nodeState === wanted);
-  if (any('Refused') || any('Unknown')) return 1;
+  if (any('Refused') || any('Unknown') || checkedNothing(items.map(({ report }) => report))) return 1;
   return any('Drifted') || (strict && any('PendingRestart')) ? 2 : 0;
 }

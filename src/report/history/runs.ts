@@ -1,6 +1,6 @@
 /** The journal, for a terminal and as data. */
 import { groupBy } from '../../data/group-by.js';
-import type { Entry, Run } from '../../history/reader.js';
+import type { Entry, Run } from '../../history/run.js';
 import { API_VERSION, byName, displayName } from '../../model/node.js';
 import { leftChange, type WriteRecord } from '../../reconcile/apply/results.js';
 import { printable } from '../../text/printable.js';

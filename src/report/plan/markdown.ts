@@ -1,10 +1,11 @@
 /** A plan for a pull request comment. */
+import type { FleetPlan } from '../../history/saved-plan.js';
 import type { NodePlan } from '../../reconcile/plan/plan.js';
 import { comment, nodeTable, obstacleSection, type Block } from '../findings/comment.js';
 import type { NodeGroup } from '../findings/node-groups.js';
 import { findingTable } from '../findings/table.js';
 import { TITLES, commitWords, settingOf } from '../findings/wording.js';
-import { code } from '../formats/markdown.js';
+import { code, prose } from '../formats/markdown.js';
 import { byRestart, outlineOf, type Changes } from './outline.js';
 import { fieldChanges, subjectOf } from './write-lines.js';
 
@@ -12,12 +13,16 @@ const COLUMNS = ['Step', 'Layer', 'Write', 'Field', 'Change', 'Config'];
 
 export function planMarkdown(
   plans: readonly NodePlan[],
-  { takenAt, commit }: { readonly takenAt: string; readonly commit?: string },
+  { takenAt, commit, warnings = [] }: Pick<FleetPlan, 'takenAt' | 'commit' | 'warnings'>,
 ): string {
   const { summary, refused, unread, changes, drift, pending, skipped } = outlineOf(plans);
   return comment(
     ['## ACMS plan', `**${summary}**`, `Taken ${code(takenAt)} from ${commitWords(commit, code)}.`],
     [
+      {
+        title: 'Warnings',
+        blocks: warnings.map((warning) => ({ nodes: [], lines: [`- ${prose(warning)}`] })),
+      },
       obstacleSection(TITLES.refused, refused),
       obstacleSection(TITLES.unread, unread),
       { title: 'Writes, in order', blocks: changes.map(changeTable) },

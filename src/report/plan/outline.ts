@@ -69,7 +69,7 @@ function unfixed({ findings, writes }: NodePlan): Finding[] {
 }
 
 /** Stored writes to a table whose active layer is not managed. No finding says that they wait. */
-function storedOnly({ writes, targets }: NodePlan): Wait[] {
+function storedOnly({ writes, targets, findings }: NodePlan): Wait[] {
   const running = new Set(targets.filter(({ layer }) => layer === 'active').map(({ table }) => table));
   return writes
     .filter(({ layer, table }) => layer === 'stored' && !running.has(table))
@@ -83,6 +83,10 @@ function storedOnly({ writes, targets }: NodePlan): Wait[] {
           restart: fieldOf(table, field ?? key)?.restart ?? table.restart,
         };
       }),
+    )
+    .filter(
+      (wait) =>
+        !findings.some((each) => each.type === 'PendingRestart' && settingOf(each) === settingOf(wait)),
     );
 }
 

@@ -1,7 +1,14 @@
-/** What an apply did, for a terminal. It stands alone: no plan need have been shown. */
-import { displayName } from '../../model/node.js';
-import type { ApplyStatus, NodeResult, WriteRecord, WriteStatus } from '../../reconcile/apply/results.js';
-import type { NodePlan } from '../../reconcile/plan/plan.js';
+/** What an apply did, for a terminal and as data. It stands alone: no plan need have been shown. */
+import { API_VERSION, displayName } from '../../model/node.js';
+import {
+  isMet,
+  type Applied,
+  type ApplyStatus,
+  type NodeResult,
+  type WriteRecord,
+  type WriteStatus,
+} from '../../reconcile/apply/results.js';
+import { applyStatus } from '../../reconcile/exit-status.js';
 import { count } from '../../text/words.js';
 import { groupNodes, nodesIn, type NodeGroup } from '../findings/node-groups.js';
 import { nodeHeading } from '../findings/text.js';
@@ -12,19 +19,14 @@ import { remainderOf, type Remainder } from './outline.js';
 import { remainderBlocks } from './text.js';
 import { writeLines } from './write-lines.js';
 
-export interface NodeOutcome {
-  readonly result: NodeResult;
-  readonly after: NodePlan;
-}
-
 type Story = Omit<NodeResult, 'node'>;
 
 /** In the order shown: what needs attention comes last, next to the prompt. */
 const TOLD: readonly (readonly [status: ApplyStatus, words: string, hue: Hue])[] = [
   ['applied', 'applied', 'green'],
-  ['halted', 'halted, nothing was written', 'yellow'],
+  ['halted', 'halted', 'yellow'],
   ['interrupted', 'interrupted, nothing was undone', 'yellow'],
-  ['refused', 'refused, nothing was written', 'red'],
+  ['refused', 'refused', 'red'],
   ['failed', 'failed', 'red'],
 ];
 
@@ -38,7 +40,7 @@ const WRITE_WORDS: Readonly<Record<WriteStatus, readonly [words: string, hue: Hu
 };
 const STATUS_WIDTH = 10;
 
-export function resultsText(outcomes: readonly NodeOutcome[], colors: Colors): string {
+export function resultsText(outcomes: readonly Applied[], colors: Colors): string {
   const results = outcomes.map(({ result }) => result);
   const stories = groupNodes(
     results,
@@ -46,26 +48,35 @@ export function resultsText(outcomes: readonly NodeOutcome[], colors: Colors): s
     ({ status, records, reasons }) => [{ status, records, reasons }],
   );
   const remainder = remainderOf(outcomes.map(({ after }) => after));
-  const troubled =
-    remainder.unread.length > 0 ||
-    results.some(({ status }) => status !== 'applied' && status !== 'unchanged');
+  const troubled = applyStatus(outcomes) !== 0;
   const summary = summaryOf(outcomes, remainder, troubled);
   return page([
     ...TOLD.flatMap(([status, words, hue]) =>
       stories
         .filter(({ value }) => value.status === status)
-        .map((group) => storyBlock(group, colors[hue](words), colors)),
+        .map((group) => storyBlock(group, colors[hue](words + extentOf(group.value)), colors)),
     ),
     ...remainderBlocks(remainder, 'Still drifted', colors),
     [colors.bold(troubled ? colors.red(summary) : summary)],
   ]);
 }
 
+function extentOf({ status, records }: Story): string {
+  if (status !== 'halted' && status !== 'refused') return '';
+  return records.some(isMet) ? ', after some of its writes' : ', nothing was written';
+}
+
 function storyBlock({ nodes, value }: NodeGroup<Story>, verdict: string, colors: Colors): string[] {
+  const isOnlyReason = ({ message }: WriteRecord): boolean =>
+    value.reasons.length === 1 && value.reasons[0] === message;
   return [
     ...nodeHeading(nodes, colors, verdict),
     ...indent(value.reasons.flatMap(messageLines)),
-    ...indent(value.records.flatMap((record) => recordLines(record, colors))),
+    ...indent(
+      value.records.flatMap((record) =>
+        recordLines(isOnlyReason(record) ? { ...record, message: undefined } : record, colors),
+      ),
+    ),
   ];
 }
 
@@ -82,21 +93,21 @@ export function recordLines({ write, status, message, fields, undo }: WriteRecor
   return [colors[hue](words.padEnd(STATUS_WIDTH)) + head, ...indent([...changes, ...remarks], STATUS_WIDTH)];
 }
 
-function summaryOf(outcomes: readonly NodeOutcome[], remainder: Remainder, troubled: boolean): string {
+function summaryOf(outcomes: readonly Applied[], remainder: Remainder, troubled: boolean): string {
   const records = outcomes.flatMap(({ result }) => result.records);
-  const standing = (status: WriteStatus): number =>
+  const lasting = (status: WriteStatus): number =>
     records.filter((record) => record.status === status && record.undo === undefined).length;
   const undos = (status: 'undone' | 'failed'): number =>
     records.filter(({ undo }) => undo?.status === status).length;
   const writes = tally([
-    [standing('done'), 'done'],
-    [standing('already'), 'already so'],
-    [standing('partial'), 'partial'],
-    [standing('failed'), 'failed'],
-    [standing('unknown'), 'unknown'],
+    [lasting('done'), 'done'],
+    [lasting('already'), 'already so'],
+    [lasting('partial'), 'partial'],
+    [lasting('failed'), 'failed'],
+    [lasting('unknown'), 'unknown'],
     [undos('undone'), 'undone'],
     [undos('failed'), 'not undone'],
-    [standing('skipped'), 'not sent'],
+    [lasting('skipped'), 'not sent'],
   ]);
   const unread = new Set(remainder.unread.flatMap(({ nodes }) => nodes));
   const unchanged = outcomes.filter(
@@ -116,4 +127,23 @@ function summaryOf(outcomes: readonly NodeOutcome[], remainder: Remainder, troub
   const written =
     records.length === 0 ? 'Nothing was written' : `${count(records.length, 'write')}: ${writes}`;
   return `Apply ${troubled ? 'incomplete' : 'complete'}. ${written}. ${count(outcomes.length, 'node')}: ${nodes}.`;
+}
+
+export function resultsDocument(
+  applied: readonly Applied[],
+  origin: { run?: string; commit?: string },
+): object {
+  const nodes = applied.map(({ result: { node, status, reasons, records }, after }) => {
+    const writes = records.map(({ write, ...outcome }) => ({ ...write, ...outcome }));
+    return {
+      name: node.name,
+      namespace: node.namespace,
+      status,
+      reasons,
+      writes,
+      findings: after.findings,
+      unmet: after.unmet,
+    };
+  });
+  return { apiVersion: API_VERSION, kind: 'AcmsApplyResult', ...origin, nodes };
 }

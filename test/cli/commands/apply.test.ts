@@ -43,7 +43,7 @@ describe('plan and apply', () => {
     writeFileSync(idl, readFileSync('idl/simulator.x', 'utf8').replace(ours, theirs));
     const { status, stdout } = await site.run('apply', '--yes', '--idl', idl);
     expect([status, stdout, site.writeCounts()]).toEqual([1, expect.stringContaining(words), [0]]);
-    site.declare({ interfaces: { snmp: 'enabled' }, parameters: { timer_interval: 5 } });
+    site.declare({ collections: [{ entity: 'exc' }], parameters: { timer_interval: 5 } });
     expect((await site.run('apply', '--yes', '--idl', idl)).status).toBe(0);
   });
 
@@ -212,7 +212,7 @@ describe('a rollout', () => {
       writeFileSync(bad, JSON.stringify(configDocument({ nodeSelector, rollout: {}, errorFilters }, 'bad')));
       await site.run('plan', '-f', bad, '--out', plan);
       const result = await site.bare('apply', '--plan', plan, '--yes', '-o', 'json');
-      expect(statuses(result).slice(1).join(' ')).toBe('failed halted halted halted');
+      expect(statuses(result).slice(1).join(' ')).toBe('failed applied halted applied');
     },
   );
 
@@ -270,9 +270,10 @@ describe('the journal', () => {
     ]);
     expect(site.nodes[0].snapshot()).toEqual(before);
 
-    // A rollback is a run like any other.
+    // A rollback is a run like any other, to whoever names it.
+    const [undoing] = JSON.parse((await site.bare('history', '-o', 'json')).stdout).items;
     expect([
-      (await site.bare('rollback', 'last', '--yes')).status,
+      (await site.bare('rollback', undoing.id, '--yes')).status,
       (await site.run('plan', '-l', 'shard=a')).status,
     ]).toEqual([0, 0]);
   });

@@ -93,7 +93,10 @@ it.each([
   const { nodes, node, run, save } = await start({ ssh: false });
   nodes[0].silent = true;
   const first = await run('render', '--from', save('a.log', encode(terminalLog(node, undefined, quirks))));
-  expect(first).toMatchObject({ status: 0, stderr: '' });
+  expect(first).toMatchObject({
+    status: 0,
+    stderr: expect.stringMatching(/^warning: [^\n]*no ssh section[^\n]*\n$/),
+  });
   expect(runProcedure(node, first.stdout).status).toBe(1);
   const second = await run('render', '--from', save('b.log', encode(terminalLog(node, undefined, quirks))));
   expect(second).toMatchObject({ status: 0, stdout: expect.stringContaining('Nothing to change') });
@@ -132,7 +135,10 @@ it("gives each node its own screens from a folder, and never one node's to anoth
 
   const { status, stdout, stderr } = await run('render', '--from', 'screens', '--out', '.');
   expect(stdout).toBe('node1.com: 1 command\nnode2.com: 0 commands\nnode3.com: 0 commands\n');
-  expect([status, stderr]).toEqual([1, expect.stringMatching(/^node3: not covered[^\n]*\n$/)]);
+  expect([status, stderr]).toEqual([
+    1,
+    expect.stringMatching(/^warning: [^\n]*\nnode3: not covered[^\n]*\n$/),
+  ]);
   expect(await run('render', '--from', 'screens/node1.txt')).toMatchObject({
     status: 1,
     stdout: '',

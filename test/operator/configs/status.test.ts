@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { memberOf } from '../../../src/operator/configs/members.js';
+import { namedCanaries } from '../../../src/model/config.js';
+import { nodesOf } from '../../../src/operator/configs/members.js';
 import { holdsBack } from '../../../src/operator/configs/rollout.js';
-import { configStatus } from '../../../src/operator/configs/status.js';
+import { configStatus as statusFrom } from '../../../src/operator/configs/status.js';
 import { readConfig, readNode } from '../../../src/operator/resources/entries.js';
 import { RESUME_ANNOTATION } from '../../../src/operator/resources/names.js';
 import { logins } from '../manifests.js';
@@ -45,6 +46,14 @@ function members(letters) {
   }));
 }
 
+function configStatus(config, selected, now) {
+  const named = namedCanaries(
+    config.parsed.value,
+    selected.map(({ node }) => node),
+  );
+  return statusFrom(config, { selected, canaries: selected.filter(({ node }) => named.includes(node)) }, now);
+}
+
 /** Counts the nodes once for each step, and gives the last status. */
 function after(policy, steps) {
   return steps
@@ -69,7 +78,8 @@ describe('a rollout', () => {
     ['halts without waiting for the rest of the wave', staged, 'WWWW IWWW IFWW', 'Halted', 'abc'],
     ['stays halted when the failed node recovers', staged, 'WW FW IW', 'Halted', 'a'],
     ['starts with the canary that the user named', named, 'WWWW', 'Progressing', 'c'],
-    ['does not pass over a named canary that is down', named, 'WWFW WWFW', 'Halted', 'c'],
+    ['does not pass over a named canary that is down', named, 'WWFW', 'Halted', ''],
+    ['lets no node stand in for a selector that matches none', named, 'WW WW', 'Progressing', ''],
     ['does not complete while a node is in no shard', staged, 'WU IU IU', 'Progressing', 'a'],
     ['does not complete before any node exists', staged, '', 'Progressing', ''],
     ['does not complete while the fleet is down', staged, 'FFI', 'Progressing', ''],
@@ -81,6 +91,18 @@ describe('a rollout', () => {
   ])('%s', (_, policy, steps, phase, admitted) => {
     const { rollout } = after(policy, steps);
     expect([rollout.phase, (rollout.admitted ?? []).join('')]).toEqual([phase, admitted]);
+  });
+
+  it('says that a canary selector matches no node', () => {
+    expect(after(named, 'WW').conditions[1]).toMatchObject({ type: 'Stalled', reason: 'NoCanary' });
+  });
+
+  it.each([
+    [{ wave: 1, admitted: ['a', 'b'] }, 'IFWW', 'Halted'],
+    [{ wave: 2, admitted: ['a', 'b'] }, 'IFWW', 'Progressing'],
+  ])('is carried on from %j, as the first release stored it', (stored, letters, phase) => {
+    const status = { rollout: { generation: 1, phase: 'Progressing', ...stored } };
+    expect(configStatus(configWith(tolerant, status), members(letters), NOW).rollout.phase).toBe(phase);
   });
 
   it('lets the config write only where the status for this generation says so', () => {
@@ -149,6 +171,6 @@ describe("a config's status", () => {
       isRunning: (shard) => shard === undefined,
       revisionOf: (name) => ({ baseline: config.revision })[name],
     };
-    expect(memberOf(config, { ...node, status }, present).state).toBe(state);
+    expect(nodesOf(config, [{ ...node, status }], present).selected[0].state).toBe(state);
   });
 });

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { applyEarlierPlan } from '../../../src/reconcile/reconcile.js';
+import { reconcileNode } from '../../../src/reconcile/reconcile.js';
+import { fromPlan } from '../../../src/reconcile/sources/earlier-plan.js';
 import { Refusal } from '../../../src/simulator/node/index.js';
 import { brief, memoryJournal, ourWrites, startEngine } from '../../support/engine.js';
 
@@ -209,6 +210,9 @@ describe('nothing is sent', () => {
 });
 
 describe('a plan that was made earlier', () => {
+  const applyEarlierPlan = async (plan, session, options) =>
+    (await reconcileNode(fromPlan(plan), session, options)).result;
+
   async function applyAfter(change) {
     const { plan, node, inSession, defaults } = await startEngine();
     const earlier = JSON.parse(

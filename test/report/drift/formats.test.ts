@@ -77,7 +77,14 @@ describe.each(DRIFT_FORMATS)('a drift report as %s', (format) => {
 describe('the exit status, and the JUnit cases that fail', () => {
   it.each([
     ['in sync', [reported('a', [changed({ type: 'Unmanaged' })])], false, 0],
-    ['skipped', [reported('a', [], { skipped: 'NothingDeclared' })], true, 0],
+    ['skipped in part', [reported('a', [], { skipped: 'NothingDeclared' }), reported('b', [])], true, 0],
+    ['suspended', [reported('a', [], { skipped: 'Suspended' })], true, 0],
+    [
+      'not checked at all',
+      [reported('a', [], { skipped: 'NothingDeclared' }), reported('b', [], { skipped: 'Suspended' })],
+      false,
+      1,
+    ],
     ['pending a restart', [reported('a', [pending()])], false, 0],
     ['pending a restart, if strict', [reported('a', [pending()])], true, 2],
     ['drifted', [reported('a', [changed()])], false, 2],

@@ -8,12 +8,14 @@ import { replaceFile } from '../../../io/replace-file.js';
 import { displayName, type AcmsNode } from '../../../model/node.js';
 import { needsAcmscfg } from '../../../model/table.js';
 import type { NodePlan } from '../../../reconcile/plan/plan.js';
-import type { Session } from '../../../reconcile/port.js';
-import { expressible, planNode } from '../../../reconcile/reconcile.js';
+import type { Driver, Session } from '../../../reconcile/port.js';
+import { planNode } from '../../../reconcile/reconcile.js';
+import { fromManifests } from '../../../reconcile/sources/manifests.js';
 import { printable } from '../../../text/printable.js';
 import { count } from '../../../text/words.js';
 import type { ConnectionFlags, ManifestFlags } from '../../flags.js';
 import { loadFleet, openFleet, type Fleet } from '../../fleet/connect.js';
+import { sayIfUnchecked } from '../../fleet/unchecked.js';
 import type { Terminal } from '../../terminal/terminal.js';
 import { logFilesByNode, readLogs } from './saved-logs.js';
 
@@ -48,6 +50,10 @@ export async function render(flags: RenderFlags, terminal: Terminal): Promise<vo
       terminal.out(`${printable(file)}: ${count(plan.writes.length, 'command')}`);
     }
   }
+  sayIfUnchecked(
+    planned.map(({ plan }) => plan),
+    terminal,
+  );
   for (const { plan } of planned) {
     for (const gap of gapsOf(plan)) {
       terminal.err(printable(`${displayName(plan.node)}: not covered: ${gap}`));
@@ -76,15 +82,27 @@ async function planSaved(fleet: Fleet, flags: RenderFlags, terminal: Terminal): 
 async function planLive(fleet: Fleet, flags: RenderFlags, terminal: Terminal): Promise<Planned[]> {
   const open = await openFleet(flags, terminal);
   const noScreens = savedSession([]);
+  // A write must fit a DCL procedure too, whichever driver reads its table.
+  const drivers = new WeakMap<Driver, Driver>();
+  const forProcedure = (driver: Driver): Driver => {
+    const wrapped = drivers.get(driver) ?? {
+      read: (target, signal) => driver.read(target, signal),
+      objection: (write) => driver.objection(write) ?? noScreens.driver(write).objection(write),
+      unreadable: (target, fields) => driver.unreadable?.(target, fields) ?? [],
+      write: (write, signal) => noScreens.driver(write).write(write, signal),
+    };
+    drivers.set(driver, wrapped);
+    return wrapped;
+  };
   const planned = await open.each(fleet.nodes, 'Reading', async (node, live) => {
     // Without SSH the way to the configuration file is --from, which is what a saved session advises.
     const session: Session = {
       driver: (target) =>
-        (node.spec.ssh === undefined && needsAcmscfg(target) ? noScreens : live).driver(target),
+        forProcedure((node.spec.ssh === undefined && needsAcmscfg(target) ? noScreens : live).driver(target)),
       close: () => live.close(),
     };
     const plan = await planStored(node, fleet, session, { ...flags, signal: open.signal });
-    return { plan: expressible(plan, noScreens), plannedAgainst: 'the values read from the node' };
+    return { plan, plannedAgainst: 'the values read from the node' };
   });
   if (open.signal.aborted) throw new InputError('stopped before any procedure was written');
   return planned;
@@ -98,7 +116,7 @@ function planStored(
 ): Promise<NodePlan> {
   const desired = fleet.desired(node);
   const tables = desired.tables.filter(({ layer }) => layer === 'stored');
-  return planNode(node, { ...desired, tables }, session, options);
+  return planNode(fromManifests(node, { ...desired, tables }), session, options);
 }
 
 /** An OpenVMS file name has one dot. No node's name has an underscore, so names stay distinct. */

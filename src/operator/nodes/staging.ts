@@ -1,0 +1,34 @@
+/** Which rollouts a write waits for. */
+import type { AcmsNode } from '../../model/node.js';
+import type { Observed } from '../../reconcile/observe.js';
+import { changesOf } from '../../reconcile/plan/changes.js';
+import type { Write } from '../../reconcile/port.js';
+import { fromManifests } from '../../reconcile/sources/manifests.js';
+import { policyOf } from '../configs/rollout.js';
+import type { ConfigEntry } from '../resources/entries.js';
+import { desiredBefore, type Assignment } from './assignment.js';
+
+/**
+ * The configs with a rollout that ask for the write, and those whose earlier spec stood in its way.
+ * Otherwise to drop a value or a row would hand it to another config, or to a prune, on every node at once.
+ */
+export function stagersOf(
+  write: Write,
+  node: AcmsNode,
+  assignment: Assignment,
+  observed: Observed,
+): ConfigEntry[] {
+  const wasWanted = (config: ConfigEntry): boolean => {
+    const { writes } = fromManifests(node, desiredBefore(assignment, node, config)).wanted(observed);
+    const earlier = new Set(writes.flatMap(effectsOf));
+    return effectsOf(write).every((effect) => earlier.has(effect));
+  };
+  return assignment.configs.filter(
+    (config) =>
+      policyOf(config) && (write.sources.includes(config.name) || (config.earlier && !wasWanted(config))),
+  );
+}
+
+function effectsOf(write: Write): string[] {
+  return changesOf(write).map((change) => JSON.stringify([write.layer, write.table, change]));
+}

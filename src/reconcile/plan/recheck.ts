@@ -1,0 +1,120 @@
+/** A saved plan has no manifests to compare with, so each of its findings is held against the last read. */
+import { TABLES } from '../../model/catalogue/index.js';
+import { isDrift, type Finding } from '../../model/report.js';
+import { addressOf, isRow, type RowRef } from '../../model/rows.js';
+import type { Target } from '../../model/table.js';
+import { distinctTargets, sameTarget, type Observed } from '../observe.js';
+import { changesOf, rowText } from './changes.js';
+import { waitingFor } from './findings.js';
+import type { NodePlan } from './plan.js';
+
+export function recheckedTargets({ findings }: NodePlan): Target[] {
+  return distinctTargets(findings.filter(({ type }) => type !== 'Unread'));
+}
+
+/** What was unread when the plan was made stays so: the plan has no word on it. */
+export function recheck(
+  plan: NodePlan,
+  observed: Observed,
+): Pick<NodePlan, 'findings' | 'unmet' | 'coverage'> {
+  const unread = distinctTargets([...recheckedTargets(plan), ...plan.basis]).flatMap((target): Finding[] => {
+    const read = observed.get(target);
+    return read.kind === 'unread' ? [{ type: 'Unread', ...target, message: read.reason }] : [];
+  });
+  const remaining = plan.findings.flatMap((finding) =>
+    finding.type === 'Unread' ? [finding] : asItIsNow(finding, observed),
+  );
+  const unstored = (finding: Finding): boolean =>
+    remaining.some((each) => isDrift(each) && each.layer === 'stored' && sameSetting(each, finding));
+  const kept = remaining.map((finding) =>
+    finding.restart && finding.message.startsWith(waitingFor(finding.restart)) && !unstored(finding)
+      ? { ...finding, message: waitingFor(finding.restart) }
+      : finding,
+  );
+  const lacking = kept.filter((each) => isDrift(each) || (each.type === 'PendingRestart' && unstored(each)));
+  const lost = lostValues(plan, observed);
+  const unmet = lacking.filter((finding) => wasEnforced(finding, plan)).length + lost.length;
+  return { findings: [...kept, ...lost, ...unread], unmet: unmet || undefined, coverage: plan.coverage };
+}
+
+function sameSetting(
+  a: Pick<Finding, 'table' | 'key' | 'field'>,
+  b: Pick<Finding, 'table' | 'key' | 'field'>,
+): boolean {
+  return a.table === b.table && a.key === b.key && a.field === b.field;
+}
+
+/** The row and the field that a finding names. In a table of one row, its key is the field. */
+function subjectOf({ table, key = '', field }: Finding): { row: RowRef; field?: string } {
+  return TABLES[table].rows === 'single'
+    ? { row: { key: '', id: {} }, field: key }
+    : { row: { key, id: {} }, field };
+}
+
+function asItIsNow(finding: Finding, observed: Observed): Finding[] {
+  if (observed.rows(finding) === undefined) return [];
+  const { row: wanted, field } = subjectOf(finding);
+  const row = observed.row(finding, wanted);
+  if (field !== undefined) {
+    const value = row?.values[field];
+    const actual = value === finding.desired ? row?.faults?.[field] : value;
+    if (value === finding.desired && actual === undefined) return [];
+    return [
+      actual === finding.actual
+        ? finding
+        : { ...finding, actual, message: 'has changed since the plan was made' },
+    ];
+  }
+  const shouldExist = finding.desired !== undefined;
+  if (!row) return shouldExist ? [finding] : [];
+  if (!shouldExist) return [{ ...finding, actual: rowText(row.values) }];
+  const has = rowText(row.values).split(', ');
+  const whole =
+    finding.desired === rowText({}) || finding.desired.split(', ').every((pair) => has.includes(pair));
+  const message = 'has come to exist since the plan was made, with other values';
+  return whole
+    ? []
+    : [{ ...finding, type: 'Changed', actual: rowText(row.values), restart: undefined, message }];
+}
+
+/** The plan's basis holds what is enforced. A managed row that is enforced also has a write. */
+function wasEnforced(finding: Finding, { basis, writes }: NodePlan): boolean {
+  const { row, field } = subjectOf(finding);
+  const isIt = (each: RowRef): boolean => isRow(finding.table, each, row);
+  const own = writes.filter((write) => sameTarget(write, finding) && isIt(write));
+  const expected = basis.find((each) => sameTarget(each, finding))?.rows.find(isIt);
+  if (field === undefined)
+    return TABLES[finding.table].rows === 'managed' ? own.length > 0 : expected !== undefined;
+  const onlySentAlong = own.some(({ values, before }) => field in values && values[field] === before[field]);
+  return expected?.values?.[field] !== undefined && !onlySentAlong;
+}
+
+/** Enforced values that were right when the plan was made, and are no longer. */
+function lostValues({ basis, findings, writes }: NodePlan, observed: Observed): Finding[] {
+  const known = [
+    ...findings,
+    ...writes.flatMap((write) => changesOf(write).map((change) => ({ ...write, ...change }))),
+  ];
+  return basis.flatMap(({ table, layer, rows }) =>
+    rows.flatMap((was) => {
+      const row = observed.row({ table, layer }, was);
+      const deleted = writes.some(
+        (write) =>
+          write.action === 'delete' && sameTarget(write, { table, layer }) && isRow(table, write, was),
+      );
+      return Object.entries(row && !deleted ? (was.values ?? {}) : {}).flatMap(
+        ([field, desired]): Finding[] => {
+          const [setting, actual] = [
+            { layer, table, ...addressOf(table, was.key, field) },
+            row?.values[field],
+          ];
+          if (actual === desired || known.some((each) => each.layer === layer && sameSetting(each, setting)))
+            return [];
+          return [
+            { type: 'Changed', ...setting, desired, actual, message: 'has changed since the plan was made' },
+          ];
+        },
+      );
+    }),
+  );
+}

@@ -1,0 +1,125 @@
+/** Several rollouts over one set of plans: where each stands, and so which writes the gate lets through. */
+import { displayName, type AcmsNode } from '../../model/node.js';
+import { someOf } from '../../text/words.js';
+import { isIncomplete, type NodePlan } from '../plan/plan.js';
+import type { Write } from '../port.js';
+import { stages, type Rollout } from './policies.js';
+import { NOT_STARTED, admits, advance, type Member, type Progress } from './rollout.js';
+
+const NAMES_SHOWN = 5;
+
+/** What has happened on one node so far. */
+export interface NodeProgress {
+  readonly plan: NodePlan;
+  /** The writes that are still to be sent. */
+  pending: readonly Write[];
+  /** A write failed, or the node was refused, or it could not be read in full. */
+  failed: boolean;
+}
+
+export function notStarted(plan: NodePlan): NodeProgress {
+  return { plan, pending: plan.writes, failed: isIncomplete(plan) };
+}
+
+interface Track {
+  readonly rollout: Rollout;
+  readonly named: ReadonlySet<string>;
+  readonly nodes: readonly NodeProgress[];
+  progress: Progress;
+}
+
+export class Waves {
+  private readonly tracks: readonly Track[];
+  /** By node, the rollouts that it is a member of. */
+  private readonly tracksOf = new Map<string, Track[]>();
+
+  constructor(rollouts: readonly Rollout[], nodes: readonly NodeProgress[]) {
+    this.tracks = rollouts.map((rollout) => {
+      const named = new Set(rollout.canaries);
+      const isMember = ({ plan: { node, writes, skipped } }: NodeProgress): boolean =>
+        skipped === undefined &&
+        (named.has(displayName(node)) || writes.some((write) => stages(rollout, node, write)));
+      return { rollout, named, nodes: nodes.filter(isMember), progress: NOT_STARTED };
+    });
+    for (const track of this.tracks) {
+      for (const { plan } of track.nodes)
+        this.tracksOf.set(displayName(plan.node), [...this.on(plan.node), track]);
+    }
+  }
+
+  /** Lets each rollout start its next wave, or halt. With `node`, only the rollouts that it is a member of. */
+  advance(node?: AcmsNode): void {
+    for (const track of node ? this.on(node) : this.tracks) {
+      const members = track.nodes.map((each) => this.member(track, each));
+      track.progress = advance(track.rollout, track.progress, members);
+    }
+  }
+
+  lets(node: AcmsNode, write: Write): boolean {
+    return this.holder(node, write) === undefined;
+  }
+
+  /** Why the write must wait, if it must. */
+  holds(node: AcmsNode, write: Write): string | undefined {
+    const holder = this.holder(node, write);
+    return holder && reasonOf(holder);
+  }
+
+  isStaged(node: AcmsNode, write: Write): boolean {
+    return this.gating(node, write).length > 0;
+  }
+
+  isCanary(node: AcmsNode): boolean {
+    return this.on(node).some(({ progress }) => progress.canaries.has(displayName(node)));
+  }
+
+  /** The nodes that each rollout has sent first so far. */
+  canaries(): Map<Rollout, string[]> {
+    return new Map(this.tracks.map(({ rollout, progress }) => [rollout, [...progress.canaries]]));
+  }
+
+  private on(node: AcmsNode): readonly Track[] {
+    return this.tracksOf.get(displayName(node)) ?? [];
+  }
+
+  private holder(node: AcmsNode, write: Write): Track | undefined {
+    const halted = this.on(node).find(
+      ({ rollout, progress }) => progress.phase === 'Halted' && stages(rollout, node, write),
+    );
+    return halted ?? this.gating(node, write).find(({ progress }) => !admits(progress, displayName(node)));
+  }
+
+  /** A config's named canary does not wait for the waves of the flags: they wait for it. */
+  private gating(node: AcmsNode, write: Write): Track[] {
+    const name = displayName(node);
+    const asked = this.on(node).filter(({ rollout }) => stages(rollout, node, write));
+    const first = asked.some(({ rollout, named }) => rollout.config && named.has(name));
+    return asked.filter(({ rollout, named }) => !first || rollout.config !== undefined || named.has(name));
+  }
+
+  private member(track: Track, { plan, pending, failed }: NodeProgress): Member {
+    const { node, coverage } = plan;
+    const name = displayName(node);
+    const gates = pending.map((write) => this.gating(node, write)).filter((each) => each.includes(track));
+    return {
+      name,
+      state: gates.length > 0 ? 'Waiting' : failed ? 'Failed' : 'Done',
+      named: track.named.has(name),
+      early: gates.some((each) => each.length > 1) && this.on(node).some(({ named }) => named.has(name)),
+      partlyRead: failed,
+      ...(track.rollout.config && coverage?.[track.rollout.config.name]),
+    };
+  }
+}
+
+function reasonOf({ rollout: { config }, progress, nodes }: Track): string {
+  const whose = config ? `${config.name}: ` : '';
+  if (progress.halt) return `${whose}the rollout was halted: ${progress.halt.reason}`;
+  const ahead = nodes
+    .filter(({ plan, pending }) => pending.length > 0 && admits(progress, displayName(plan.node)))
+    .map(({ plan }) => displayName(plan.node));
+  return (
+    `${whose}the rollout has not come this far, since its writes to ${someOf(ahead, NAMES_SHOWN)} are held too; ` +
+    'give configs that ask for the same write a canary in common'
+  );
+}

@@ -1,0 +1,37 @@
+/** The writes of a plan that was made earlier, provided that the node is still as the plan saw it. */
+import { NOTHING_DESIRED } from '../../model/desired.js';
+import { accountTargets } from '../plan/accounts.js';
+import type { NodePlan } from '../plan/plan.js';
+import { departuresFrom } from '../plan/preconditions.js';
+import { recheck, recheckedTargets } from '../plan/recheck.js';
+import type { Source } from './source.js';
+
+/** `origin` is the source that the plan was made from, if this run made it. A file has only its findings. */
+export function fromPlan(plan: NodePlan, origin = fromFile(plan)): Source {
+  const { node, writes, basis } = plan;
+  const read = [...basis, ...writes];
+  return {
+    ...origin,
+    offline: offlinePlan(plan),
+    approved: true,
+    needs: (observed) => [...origin.needs(observed), ...read, ...accountTargets(read)],
+    wanted: (observed) => ({ writes, basis, refusals: departuresFrom(basis, observed) }),
+    node,
+  };
+}
+
+export type Origin = Pick<Source, 'desired' | 'targets' | 'needs' | 'assess'>;
+
+export function fromFile(plan: NodePlan): Origin {
+  return {
+    desired: NOTHING_DESIRED,
+    targets: plan.targets,
+    needs: () => recheckedTargets(plan),
+    assess: (observed) => recheck(plan, observed),
+  };
+}
+
+function offlinePlan(plan: NodePlan): NodePlan | undefined {
+  const skipped = plan.node.spec.suspend ? 'Suspended' : plan.skipped;
+  return skipped || plan.refusals.length > 0 ? { ...plan, skipped, writes: [] } : undefined;
+}

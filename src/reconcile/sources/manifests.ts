@@ -1,0 +1,61 @@
+/** The writes that would give a node its desired state. */
+import type { Desired } from '../../model/desired.js';
+import type { AcmsNode } from '../../model/node.js';
+import type { Finding } from '../../model/report.js';
+import { distinctTargets, type Observed } from '../observe.js';
+import { accountTargets } from '../plan/accounts.js';
+import { capacityTargets, withinCapacity } from '../plan/capacity.js';
+import { coverageOf } from '../plan/coverage.js';
+import { diffTable } from '../plan/diff.js';
+import { Interpreter } from '../plan/findings.js';
+import type { NodePlan } from '../plan/plan.js';
+import { preconditionsOf } from '../plan/preconditions.js';
+import { unmetIn } from '../plan/unmet.js';
+import { writesFor, type TableDiff } from '../plan/wanted.js';
+import type { Assessment, Source } from './source.js';
+
+export function fromManifests(node: AcmsNode, desired: Desired): Source {
+  const targets = distinctTargets(desired.tables);
+  return {
+    node,
+    desired,
+    targets,
+    offline: offlinePlan(node, desired),
+    needs: (observed) => [...targets, ...accountTargets(targets), ...capacityTargets(desired, observed)],
+    wanted(observed) {
+      const writes = writesFor(diffsOf(desired, observed), desired, observed);
+      return { writes, refusals: [], basis: preconditionsOf(desired, observed, writes) };
+    },
+    assess: (observed) => assess(desired, observed),
+  };
+}
+
+function offlinePlan(node: AcmsNode, desired: Desired): NodePlan | undefined {
+  const empty = { node, targets: [], findings: [], writes: [], refusals: [], basis: [] };
+  if (node.spec.suspend) return { ...empty, skipped: 'Suspended' };
+  if (desired.tables.length === 0) return { ...empty, skipped: 'NothingDeclared' };
+  if (desired.refusals.length === 0) return undefined;
+  const targets = distinctTargets(desired.tables);
+  const message = 'not read, because its configs were refused';
+  const findings = targets.map(({ layer, table }): Finding => ({ type: 'Unread', layer, table, message }));
+  return { ...empty, targets, findings, refusals: desired.refusals };
+}
+
+function diffsOf(desired: Desired, observed: Observed): TableDiff[] {
+  return desired.tables
+    .map((table) => ({
+      table,
+      differences: withinCapacity(diffTable(table, observed), table, desired, observed),
+    }))
+    .filter(({ differences }) => differences.length > 0);
+}
+
+function assess(desired: Desired, observed: Observed): Assessment {
+  const diffs = diffsOf(desired, observed);
+  const findings = diffs.flatMap(({ table, differences }) => {
+    const interpreter = new Interpreter(table, desired, observed);
+    return differences.flatMap((difference) => interpreter.findings(difference));
+  });
+  const unmet = unmetIn(diffs, desired, observed);
+  return { findings, unmet: unmet.length || undefined, coverage: coverageOf(desired, unmet) };
+}
