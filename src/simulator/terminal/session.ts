@@ -1,7 +1,9 @@
 import { UTILITY_IMAGES, type Utility } from '../../dcl/syntax/utility-commands.js';
 import { formatTime, type SimulatedNode } from '../node/index.js';
 import { SUCCESS } from './dcl/conditions.js';
-import { DclProcess, type Image, type Machine } from './dcl/process.js';
+import { callLexical } from './dcl/lexicals.js';
+import { DclProcess, type BuiltIns, type Image, type Machine } from './dcl/process.js';
+import { runVerb } from './dcl/verbs.js';
 import type { Quirks } from './quirks.js';
 import { Screen } from './screen.js';
 import { Acmscfg, CONFIG_FILE } from './utilities/acmscfg.js';
@@ -44,6 +46,8 @@ export interface TerminalSession {
   close(): void;
 }
 
+const BUILT_INS: BuiltIns = { runVerb, callLexical };
+
 const ENVIRONMENT = Object.entries(UTILITY_IMAGES)
   .map(([symbol, image]) => `$ ${symbol} :== $SYS$SYSTEM:${image}\n`)
   .join('');
@@ -66,7 +70,8 @@ export function openSession(options: SessionOptions): TerminalSession {
     [UTILITY_IMAGES.ACMSMGR, imageOf('ACMSMGR', new Acmsmgr(node, logins, quirks), options)],
     [MANAGER_IMAGE, managerImage(node)],
   ]);
-  const process = new DclProcess(machineOf(node, images), username.toUpperCase(), new Screen(quirks));
+  const machine = machineOf(node, images);
+  const process = new DclProcess(machine, username.toUpperCase(), new Screen(quirks), BUILT_INS);
   return { process, close: () => logins.close() };
 }
 

@@ -23,8 +23,6 @@ import {
 } from './conditions.js';
 import { evaluate, type Scope, type Value } from './expression.js';
 import { Level } from './level.js';
-import { callLexical } from './lexicals.js';
-import { runVerb } from './verbs.js';
 
 export const MAX_COMMAND = 4096;
 export const MAX_TOKEN = 255;
@@ -55,6 +53,12 @@ export interface Machine {
   writeFile(name: string, text: string): void;
 }
 
+/** DCL's own verbs and lexical functions. They act on a process, so a process is given them. */
+export interface BuiltIns {
+  runVerb(process: DclProcess, command: string): Outcome;
+  callLexical(process: DclProcess, name: string, args: (Value | undefined)[]): Value;
+}
+
 /** One logged-in user: symbols, logical names, `$STATUS` and the procedures that are running. */
 export class DclProcess implements Scope {
   readonly globals = new SymbolTable<Value>();
@@ -72,6 +76,7 @@ export class DclProcess implements Scope {
     readonly machine: Machine,
     readonly username: string,
     readonly screen: Screen,
+    private readonly builtIns: BuiltIns,
   ) {
     this.logicals = new Map(machine.logicals);
   }
@@ -129,7 +134,7 @@ export class DclProcess implements Scope {
     const command = alias === undefined ? text : String(alias) + rest;
     if (command.startsWith('@')) return this.runFile(command.slice(1));
     if (alias !== undefined && command.startsWith('$')) return this.runImage(command.slice(1));
-    return this.attempt(() => runVerb(this, command));
+    return this.attempt(() => this.builtIns.runVerb(this, command));
   }
 
   /** Takes a program's file name and then its arguments. */
@@ -173,7 +178,7 @@ export class DclProcess implements Scope {
   }
 
   lexical(name: string, args: (Value | undefined)[]): Value {
-    return callLexical(this, name, args);
+    return this.builtIns.callLexical(this, name, args);
   }
 
   /** Translates a logical name, drops the version, and takes a missing device or type from `defaults`. */
