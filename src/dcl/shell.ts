@@ -26,7 +26,7 @@ export interface ShellOptions extends SshLogin {
   readonly onExchange?: ((exchange: Exchange) => void) | undefined;
 }
 
-export interface RunOptions {
+interface RunOptions {
   /** Answers the command's `Password:` prompt. No other question is ever answered. */
   readonly password?: string;
   readonly signal?: AbortSignal;

@@ -1,4 +1,3 @@
 export { makeCaptureFolder, saveCapture, Transcript } from './capture.js';
-export { Doctor, type DoctorOptions } from './doctor.js';
-export type { Diagnosis, Step } from './steps.js';
+export { Doctor } from './doctor.js';
 export { diagnosesText } from './text.js';

@@ -53,6 +53,7 @@ export async function loadManifests(
   return collector.result();
 }
 
+/** @internal Lets a test load a text with no file. */
 export function parseManifests(text: string, file: string, options: ParseOptions = {}): Manifests {
   const collector = new Collector(options);
   collector.addFile(text, file);

@@ -19,7 +19,7 @@ export interface RpcSpec {
   readonly proxy: { readonly machine: string; readonly uid: number; readonly gid: number };
 }
 
-export interface AcmsmgrSpec {
+interface AcmsmgrSpec {
   /** `login` runs ACMSMGR LOGIN in the same process, with a password from the Secret. */
   readonly access: 'proxy' | 'login';
   /** The name for ACMSMGR's /NODE. Left out: the node that we are logged in to. */

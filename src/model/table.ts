@@ -62,7 +62,7 @@ export interface Field extends Column {
  * - `managed`: keyed rows that we add and delete.
  * - `running`: keyed rows that exist only while their process runs.
  */
-export type RowKind = 'single' | 'managed' | 'running';
+type RowKind = 'single' | 'managed' | 'running';
 
 export interface Table {
   readonly name: TableName;

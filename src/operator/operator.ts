@@ -8,7 +8,7 @@ import { leaseName } from './resources/names.js';
 import { aborted, untilEither, withChildSignal } from './runtime/signals.js';
 
 /** How long applies in flight may go on after a request to stop. Kubernetes allows 30 s by default. */
-export const GRACE_MS = 20_000;
+const GRACE_MS = 20_000;
 
 /** One replica: it stands by until it wins the Lease of its shard, and again if it loses it. */
 export class Operator {

@@ -1,6 +1,6 @@
 import type { Selector } from '../model/selector.js';
 
-export interface Shard {
+interface Shard {
   readonly name: string;
   readonly selector: Selector;
 }

@@ -16,7 +16,7 @@ export interface FleetOptions extends Partial<Omit<ServeOptions, 'ssh'>> {
 }
 
 /** What logs in to every node, under the keys of a Kubernetes Secret. */
-export type FleetSecret = Readonly<Record<'ssh-privatekey' | 'password', string>>;
+type FleetSecret = Readonly<Record<'ssh-privatekey' | 'password', string>>;
 
 export interface Fleet {
   readonly nodes: readonly ServedNode[];

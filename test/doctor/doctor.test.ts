@@ -1,6 +1,7 @@
 import picocolors from 'picocolors';
 import { describe, expect, it } from 'vitest';
-import { diagnosesText, Doctor, type DoctorOptions } from '../../src/doctor/index.js';
+import type { DoctorOptions } from '../../src/doctor/doctor.js';
+import { diagnosesText, Doctor } from '../../src/doctor/index.js';
 import { loadProtocol } from '../../src/drivers/rpc/index.js';
 import { SILENT_LOG } from '../../src/io/log.js';
 import { parseManifests } from '../../src/manifests/load.js';

@@ -77,5 +77,5 @@ export async function startNodes(count = 1, options: TestFleetOptions = {}) {
   return fleet;
 }
 
-export type TestFleet = Awaited<ReturnType<typeof openNodes>>;
+type TestFleet = Awaited<ReturnType<typeof openNodes>>;
 export type TestNode = TestFleet['nodes'][number];

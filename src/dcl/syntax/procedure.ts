@@ -11,7 +11,7 @@ export interface CommandLine {
 }
 
 /** A line that DCL does not run: it has no `$`, or lies between DECK and EOD. */
-export interface DataLine {
+interface DataLine {
   kind: 'data';
   line: number;
   text: string;

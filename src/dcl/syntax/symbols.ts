@@ -40,7 +40,7 @@ export function firstSubstitution(text: string): string | undefined {
 }
 
 /** The text with every quoted string blanked out, so that offsets stay as they were. */
-export function outsideQuotes(text: string): string {
+function outsideQuotes(text: string): string {
   return text
     .split('"')
     .map((part, index) => (index % 2 === 0 ? part : ' '.repeat(part.length)))

@@ -5,7 +5,7 @@ import { nodeList, nodesIn, type NodeGroup } from './node-groups.js';
 import type { Obstacle } from './wording.js';
 
 /** GitHub takes 65,536 characters. The rest is room for what a workflow adds. */
-export const MAX_MARKDOWN_LENGTH = 60_000;
+const MAX_MARKDOWN_LENGTH = 60_000;
 const MAX_NAMES = 40;
 const NOTE_ROOM = 200;
 

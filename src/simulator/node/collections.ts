@@ -21,7 +21,7 @@ export interface CollectionKey {
   readonly class: (typeof CLASSES)[number];
 }
 
-export interface CollectionFields {
+interface CollectionFields {
   coll_state: State;
   storage_location: string;
   storage_state: State;

@@ -21,7 +21,7 @@ export interface FilterRow {
   readonly name: string;
 }
 
-export function codeOf(message: Message): number {
+function codeOf(message: Message): number {
   if (typeof message === 'number') return message >>> 0;
   const code = MESSAGES.get(message.toUpperCase().replace(/^%/, ''));
   if (code === undefined) throw new Refusal('XLATE_FAILED');

@@ -1,18 +1,24 @@
-export { SAMPLE_APPLICATIONS, type ApplicationOptions, type Subsystem, type Target } from './acms.js';
+export type { Target } from './acms.js';
 export { CLASSES, COLLECTION_ENTITIES, weightOf } from './collections.js';
-export type { CollectionChanges, CollectionFields, CollectionKey, CollectionRow } from './collections.js';
-export type { ConfigEditor, TableEditor } from './editor.js';
+export type { CollectionChanges, CollectionKey, CollectionRow } from './collections.js';
+export type { TableEditor } from './editor.js';
 export type { EntityRow } from './entity.js';
-export { MESSAGES, type FilterRow, type Message } from './filters.js';
-export { INTERFACES, STATES, type InterfaceName, type InterfaceRow, type State } from './interfaces.js';
+export type { Message } from './filters.js';
+export { INTERFACES, STATES } from './interfaces.js';
 export { SimulatedNode, type NodeOptions, type Part } from './node.js';
-export { PARAMETERS, type ParameterRule, type Parameters } from './parameters.js';
+export { PARAMETERS, type ParameterRule } from './parameters.js';
 export { REASONS, Refusal, type Reason, type WriteResult } from './refusal.js';
-export { RIGHTS, type Right, type Session } from './session.js';
-export { PROCESSES, SETTINGS } from './settings.js';
-export type { EntityKind, Layer, ProcessName, SettingRule, Value, Values } from './settings.js';
-export { differences, type Change, type Snapshot } from './snapshot.js';
-export { formatTime, parseTime, ZERO_TIME } from './time.js';
+export type { Session } from './session.js';
+export { SETTINGS } from './settings.js';
+export type { EntityKind, Layer, SettingRule, Value } from './settings.js';
+export { formatTime } from './time.js';
 export { SEVERITIES, TRAP_ENTITIES, TRAP_PARAMETERS } from './traps.js';
-export type { TrapChanges, TrapFields, TrapKey, TrapRow } from './traps.js';
-export type { WriteRecord, WriteRequest } from './write-log.js';
+export type { TrapChanges, TrapKey, TrapRow } from './traps.js';
+
+// With these a test sees what was done to a node.
+/** @internal */
+export { differences, type Change, type Snapshot } from './snapshot.js';
+/** @internal */
+export { ZERO_TIME } from './time.js';
+/** @internal */
+export type { WriteRecord } from './write-log.js';

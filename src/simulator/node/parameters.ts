@@ -75,7 +75,7 @@ export const PARAMETERS: ReadonlyMap<string, ParameterRule> = new Map(
 
 export type Parameters = Readonly<Record<string, number>>;
 
-export const INITIAL_PARAMETERS: Parameters = Object.fromEntries(
+const INITIAL_PARAMETERS: Parameters = Object.fromEntries(
   [...PARAMETERS].map(([name, rule]) => [name, rule.initial]),
 );
 

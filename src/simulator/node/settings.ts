@@ -2,8 +2,7 @@ export type Layer = 'active' | 'stored';
 export type Value = number | string;
 export type Values = Readonly<Record<string, Value>>;
 
-export const PROCESSES = ['acc', 'tsc', 'qti', 'cp'] as const;
-export type ProcessName = (typeof PROCESSES)[number];
+export type ProcessName = 'acc' | 'tsc' | 'qti' | 'cp';
 export type EntityKind = ProcessName | 'exc' | 'server';
 
 export interface SettingRule {

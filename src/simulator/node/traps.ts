@@ -11,7 +11,7 @@ export interface TrapKey {
   readonly parameter: (typeof TRAP_PARAMETERS)[number];
 }
 
-export interface TrapFields {
+interface TrapFields {
   min: number;
   max: number;
   severity: (typeof SEVERITIES)[number];

@@ -8,7 +8,7 @@ import { type ControlPlane, startControlPlane } from './control-plane.js';
 import { repositoryRoot, run, type RunOptions, toolPath } from './tools.js';
 
 /** Resolves to standard output; rejects with what the program printed. */
-export type Client = (args: readonly string[], options?: RunOptions) => Promise<string>;
+type Client = (args: readonly string[], options?: RunOptions) => Promise<string>;
 
 /** A real API server with RBAC. It has no kubelet, no controllers and so no garbage collection. */
 export interface Cluster extends Pick<ControlPlane, 'url' | 'stopApiServer' | 'startApiServer'> {

@@ -9,7 +9,7 @@ export interface Scope {
 }
 
 const MAX_NESTING = 32;
-export const MAX_STRING = 8192;
+const MAX_STRING = 8192;
 
 export function toInteger(value: Value): number {
   if (typeof value === 'number') return value;

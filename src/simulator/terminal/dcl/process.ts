@@ -25,7 +25,7 @@ import { evaluate, type Scope, type Value } from './expression.js';
 import { Level } from './level.js';
 
 export const MAX_COMMAND = 4096;
-export const MAX_TOKEN = 255;
+const MAX_TOKEN = 255;
 const MAX_LEVELS = 32;
 const MAX_NESTED_COMMANDS = 256;
 /** A procedure that loops for ever must not stop the other nodes of the fleet. */
