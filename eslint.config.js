@@ -57,6 +57,21 @@ export default defineConfig(
   { files: ['test/**/*.ts'], extends: [ts.configs.recommended] },
   importRules,
   {
+    // One path to a write: reconcile.ts alone starts one, after the guards and the gate, and the sender alone sends it.
+    files: ['src/**/*.ts'],
+    ignores: ['src/reconcile/reconcile.ts', 'src/reconcile/apply/*.ts', 'src/drivers/**', 'src/simulator/**'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        ...[
+          'ImportSpecifier[imported.name=/^(applyWrites|undoSteps|Sender)$/]',
+          'CallExpression[callee.property.name="write"][arguments.length=2][arguments.0.name="write"]',
+          'CallExpression[callee.property.name="write"][callee.object.callee.property.name="driver"]',
+        ].map((selector) => ({ selector, message: 'Write to a node through reconcileNode.' })),
+      ],
+    },
+  },
+  {
     files: ['src/cli/**'],
     rules: {
       'no-restricted-imports': [

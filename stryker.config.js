@@ -1,9 +1,13 @@
 /**
  * Mutation tests of the code that decides what is written to a node, and how it is taken back. They are too
- * slow for CI. For one file: npm run test:mutants -- --mutate src/reconcile/guards/lockout.ts
+ * slow for CI. For one file: npm run test:mutants -- --mutate src/reconcile/guards/access.ts
  */
 export default {
-  mutate: ['src/reconcile/{guards,rollout,apply}/**/*.ts', 'src/history/{rollback,reader,writer}.ts'],
+  mutate: [
+    'src/reconcile/{guards,rollout,apply}/*.ts',
+    'src/reconcile/{reconcile,exit-status,fleet/apply-plans,plan/preconditions,sources/earlier-plan}.ts',
+    'src/history/{rollback,reader,run,writer}.ts',
+  ],
   thresholds: { high: 95, low: 90, break: 90 },
   testRunner: 'vitest',
   vitest: { configFile: 'vitest.mutants.config.js' },

@@ -14,7 +14,7 @@ import type { Write } from '../reconcile/port.js';
 import type { Rollout } from '../reconcile/rollout/policies.js';
 import { NODE_PLAN, ROLLOUT, TEXT, array, complaintOf, guard, record } from './shapes.js';
 
-export const PLAN_VERSION = 1;
+const PLAN_VERSION = 1;
 export const MAX_PLAN_BYTES = 256 * MIB;
 
 export interface FleetPlan {

@@ -1,22 +1,9 @@
 /** Two AcmsNodes with one address are one machine, which can have only one desired state. */
 import { groupBy } from '../data/group-by.js';
 import { desiredTable, isEnforced, type Desired, type DesiredTable, type Refusal } from '../model/desired.js';
-import { byName, displayName, type AcmsNode } from '../model/node.js';
+import { addressesOf, byName, displayName, type AcmsNode } from '../model/node.js';
 import { settingLabel } from '../model/rows.js';
 import { claimant } from './merge.js';
-
-/** The ways in to a node. Two nodes that share one are twins. A suspended node is never contacted, and has none. */
-export function addressesOf({ spec: { host, rpc, ssh, activeVia, suspend } }: AcmsNode): string[] {
-  if (suspend) return [];
-  const machine = host
-    .toLowerCase()
-    .replace(/\.$/, '')
-    .replace(/^localhost$/, '127.0.0.1');
-  return [
-    ...(activeVia === 'rpc' ? [`${machine} rpc ${rpc.port ?? rpc.portmapperPort}`] : []),
-    ...(ssh ? [`${machine} ssh ${ssh.port} ${ssh.acmsmgr.node?.toUpperCase() ?? ''}`] : []),
-  ];
-}
 
 /** For each node that has twins, the others. */
 export function twinsAmong(nodes: readonly AcmsNode[]): Map<AcmsNode, AcmsNode[]> {

@@ -1,4 +1,4 @@
-import { addressesOf } from '../manifests/twins.js';
+import { addressesOf } from '../model/node.js';
 import { matches } from '../model/selector.js';
 import type { Context } from './context.js';
 import { Cache } from './kube/cache.js';

@@ -35,7 +35,7 @@ const NO_WRITES: Wanted = { writes: [], refusals: [], basis: [] };
 export async function auditNode(source: Source, session: Session, signal: AbortSignal): Promise<NodePlan> {
   if (source.offline) return source.offline;
   const observed = await observeAll(session, (read) => source.needs(read), signal, new Observed());
-  return judged(source, NO_WRITES, { ...source, observed, session, maxDeletes: 0 });
+  return judged(source, NO_WRITES, sceneOf(source, session, observed, 0));
 }
 
 /** Reads only. */
@@ -49,7 +49,7 @@ export async function planNode(
   await observeAll(session, (read) => source.needs(read), signal, observed);
   const wanted = source.wanted(observed);
   await observeAll(session, () => guardNeeds(wanted.writes), signal, observed);
-  return judged(source, wanted, { ...source, observed, session, maxDeletes });
+  return judged(source, wanted, sceneOf(source, session, observed, maxDeletes));
 }
 
 export async function reconcileNode(
@@ -62,11 +62,15 @@ export async function reconcileNode(
   if (plan.writes.length === 0)
     return { plan, after: plan, held: [], observed, result: unsent(plan, options.signal.aborted) };
 
-  const scene = { ...source, observed, session, maxDeletes: options.maxDeletes };
+  const scene = sceneOf(source, session, observed, options.maxDeletes);
   const { open, held } = throughGate(plan.writes, options.gate, scene);
   const result = withHeld(await applyWrites(open, scene, options), plan.writes, held);
   const after = judged(source, source.approved ? NO_WRITES : source.wanted(observed), scene);
   return { plan, result, held, observed, after };
+}
+
+function sceneOf({ node, desired }: Source, session: Session, observed: Observed, maxDeletes: number): Scene {
+  return { node, desired, session, observed, maxDeletes };
 }
 
 /** A node gets all of its writes or none, but for those that rest on something unread: they only wait for a read. */

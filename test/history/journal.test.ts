@@ -1,6 +1,8 @@
 import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { setImmediate } from 'node:timers/promises';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { findRun, listRuns, readRun } from '../../src/history/reader.js';
 import { writesInEffect } from '../../src/history/rollback.js';
 import { openJournal } from '../../src/history/writer.js';
@@ -76,6 +78,26 @@ describe('a journal', () => {
     await Promise.all(Array.from({ length: 20 }, () => intend().then(intend)));
     await journal.close();
     expect((await readRun(folder, await findRun(folder, 'last'))).entries).toHaveLength(40);
+  });
+
+  it('has its folder and each intent synced to disk before the intent resolves', async () => {
+    const folder = scratch();
+    const handle = await open(folder, 'r');
+    const synced = [];
+    const spies = ['sync', 'datasync'].map((name) =>
+      vi.spyOn(Object.getPrototypeOf(handle), name).mockImplementation(async () => {
+        await setImmediate();
+        synced.push([name, readFileSync(join(folder, `${journal.id}.jsonl`), 'utf8').includes('"intent"')]);
+      }),
+    );
+    onTestFinished(() => (spies.forEach((spy) => spy.mockRestore()), handle.close()));
+    const journal = openJournal(folder, { command: 'apply', user: 'u' });
+    await journal.intend(sample.entries[0].node, sample.entries[0].write);
+    expect(synced).toEqual([
+      ['sync', false],
+      ['datasync', true],
+    ]);
+    await journal.close();
   });
 
   it('gets no file from a run that wrote nothing', async () => {

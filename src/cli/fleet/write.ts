@@ -9,6 +9,7 @@ import { NAME_LABEL, matches } from '../../model/selector.js';
 import { leftChange, type Applied } from '../../reconcile/apply/results.js';
 import { applyStatus } from '../../reconcile/exit-status.js';
 import { applyPlans } from '../../reconcile/fleet/apply-plans.js';
+import { twinsInTurn } from '../../reconcile/fleet/sessions.js';
 import { reconcileNode, type ReconcileOptions } from '../../reconcile/reconcile.js';
 import { OPEN } from '../../reconcile/rollout/gate.js';
 import { withFlags, type Rollout } from '../../reconcile/rollout/policies.js';
@@ -50,10 +51,14 @@ export async function applyManifests(fleet: Fleet, run: Run): Promise<void> {
     return;
   }
   await journaled({ commit: await fleet.commit() }, run, (options) =>
-    open.each(fleet.nodes, 'Applying', async (node, session) => {
-      const { result, after } = await reconcileNode(sourceOf(node), session, { ...options, gate: OPEN });
-      return { result, after };
-    }),
+    open.each(
+      fleet.nodes,
+      'Applying',
+      twinsInTurn(async (node, session) => {
+        const { result, after } = await reconcileNode(sourceOf(node), session, { ...options, gate: OPEN });
+        return { result, after };
+      }),
+    ),
   );
 }
 

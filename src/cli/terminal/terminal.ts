@@ -1,9 +1,8 @@
 /** Results go to standard output; progress, questions and logs go to standard error. */
 import picocolors from 'picocolors';
+import type { Colors } from '../../report/formats/colors.js';
 
-export type Colors = ReturnType<typeof picocolors.createColors>;
-
-export interface Progress {
+interface Progress {
   tick(): void;
   done(): void;
 }

@@ -24,7 +24,7 @@ export interface Entry extends Named {
 }
 
 /** A resource, or why it is invalid. */
-export type Checked<T> =
+type Checked<T> =
   { readonly value: T; readonly problem?: never } | { readonly value?: never; readonly problem: string };
 
 export interface NodeEntry extends Entry {

@@ -9,6 +9,7 @@ import type { Held } from '../rollout/gate.js';
 import type { Rollout } from '../rollout/policies.js';
 import { Waves, notStarted, type NodeProgress } from '../rollout/waves.js';
 import { fromFile, fromPlan, type Origin } from '../sources/earlier-plan.js';
+import { twinsInTurn } from './sessions.js';
 
 export interface FleetOptions extends Omit<ReconcileOptions, 'gate'> {
   readonly rollouts: readonly Rollout[];
@@ -35,14 +36,15 @@ interface NodeRun extends NodeProgress, Applied {
 export async function applyPlans(plans: readonly NodePlan[], options: FleetOptions): Promise<Applied[]> {
   const runs = new Map(plans.map((plan) => [plan.node, started(plan)]));
   const waves = new Waves(options.rollouts, [...runs.values()]);
+  const work = twinsInTurn(async (node, session) => {
+    const run = runs.get(node);
+    if (run) await attempt(run, session, waves, options);
+  });
   const each = (some: readonly NodeRun[], label: string): Promise<unknown> =>
     options.each(
       some.map(({ plan }) => plan.node),
       label,
-      async (node, session) => {
-        const run = runs.get(node);
-        if (run) await attempt(run, session, waves, options);
-      },
+      work,
     );
 
   // A node that had nothing to write may have changed since. If it is a canary, its rollout must know first.

@@ -1,5 +1,5 @@
 /** Runs nodes side by side, with a bound on how many are connected at once. */
-import type { AcmsNode } from '../../model/node.js';
+import { addressesOf, type AcmsNode } from '../../model/node.js';
 import type { Connect, Session } from '../port.js';
 import type { Pacer } from './pacer.js';
 
@@ -24,6 +24,18 @@ export async function eachNode<T>(
     }
   };
   return Promise.all(nodes.map((node) => pacer.run(() => connected(node))));
+}
+
+/** Nodes with one address take turns at `work`, so that the guards of each see what the other wrote. */
+export function twinsInTurn<T>(work: (node: AcmsNode, session: Session) => Promise<T>): typeof work {
+  const busy = new Map<string, Promise<unknown>>();
+  return (node, session) => {
+    const addresses = addressesOf(node);
+    const ahead = addresses.flatMap((address) => busy.get(address) ?? []);
+    const result = Promise.allSettled(ahead).then(() => work(node, session));
+    for (const address of addresses) busy.set(address, result);
+    return result;
+  };
 }
 
 /**

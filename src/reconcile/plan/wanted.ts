@@ -78,13 +78,13 @@ function changes(
     return [...own, ...alike.flatMap(({ setting }) => setting.askers)];
   };
   const staged = desired.configs.filter(rolloutOf).map(({ name }) => name);
-  const rolloutsOf = (field: string): string => {
+  const rolloutsOf = (field: string): string[] => {
     const tied = [...settings.keys()].filter((other) => tiedTo(TABLES[table.table], field, other));
-    return staged.filter((name) => tied.some((each) => askersOf(each).includes(name))).join(' ');
+    return staged.filter((name) => tied.some((each) => askersOf(each).includes(name)));
   };
-  const parts =
-    staged.length === 0 ? [[...settings]] : groupBy([...settings], ([field]) => rolloutsOf(field)).values();
-  return [...parts].flatMap((part) => updates(table, row, valuesOf(part), askersOf));
+  const parts = groupBy([...settings], ([field]) => rolloutsOf(field).join(' '));
+  const sourcesOf = (field: string): string[] => [...askersOf(field), ...rolloutsOf(field)];
+  return [...parts.values()].flatMap((part) => updates(table, row, valuesOf(part), sourcesOf));
 }
 
 function valuesOf(settings: readonly (readonly [string, Setting])[]): Values {

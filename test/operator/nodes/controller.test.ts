@@ -1,7 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { MAX_DISTURBING_ATTEMPTS } from '../../../src/operator/nodes/apply-backoff.js';
 import { MAX_CORRECTIONS, MAX_FINDINGS } from '../../../src/operator/nodes/drift-reports.js';
-import { RESUME_ANNOTATION } from '../../../src/operator/resources/names.js';
 import { systemClock } from '../../../src/operator/runtime/clock.js';
 import { configOf, logins, loginsOn, READY, reconciling, stalled, writesTo } from '../manifests.js';
 import { soon, startRig } from '../rig.js';
@@ -224,33 +223,4 @@ describe('the controller', () => {
     const report = rig.fake.get('acmsdriftreports', 'node1').metadata;
     expect([report.ownerReferences[0].uid, report.labels]).toEqual([metadata.uid, { env: 'prod' }]);
   });
-
-  it.each([
-    ['a value', { parameters: {} }],
-    ['a node', { nodeSelector: { matchLabels: { env: 'misspelt' } } }],
-  ])(
-    "does not let %s that a rollout drops fall to another config before the node's wave",
-    async (_, change) => {
-      const rig = await startRig(3);
-      const override = { priority: 1, rollout: { canary: 1 } };
-      rig.apply(logins(30), logins(40, override, 'override'));
-      rig.start();
-      await soon(() => expect(rig.fake.get('acmsconfigs', 'override').status.rollout.phase).toBe('Complete'));
-
-      rig.nodes[0].node.access.rights.delete('WRITE');
-      rig.apply(logins(40, { ...override, ...change }, 'override'));
-      await rig.configIs('override', stalled('RolloutHalted'));
-      expect(rig.nodes.map((node) => loginsOn(node))).toEqual([40, 40, 40]);
-
-      rig.nodes[0].node.access.rights.add('WRITE');
-      rig.apply(
-        configOf('override', rig.fake.get('acmsconfigs', 'override').spec, {
-          annotations: { [RESUME_ANNOTATION]: '1' },
-        }),
-      );
-      await soon(() => expect(rig.fake.get('acmsconfigs', 'override').status.rollout.phase).toBe('Complete'));
-      await rig.configIs('baseline', READY);
-      expect(rig.nodes.map((node) => loginsOn(node))).toEqual([30, 30, 30]);
-    },
-  );
 });

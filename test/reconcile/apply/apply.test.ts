@@ -153,6 +153,18 @@ describe('a write whose outcome is unknown', () => {
     ]);
   });
 
+  it('is not sent again over what someone has written meanwhile', async () => {
+    const { apply, node, served } = await startEngine();
+    served.onCall = ({ isWrite }) => {
+      if (!isWrite) return undefined;
+      served.onCall = undefined;
+      node.byHand.active.setParameters({ max_logins: 44 });
+      return 'cut-before';
+    };
+    const { result } = await apply({ scope: 'active', parameters: { max_logins: 30, timer_interval: 5 } });
+    expect([told(result), ourWrites(node)]).toEqual([['active set parameters | failed'], []]);
+  });
+
   it('is not tried a third time', async () => {
     const { apply, served } = await startEngine();
     once(served, 'cut-before', Infinity);

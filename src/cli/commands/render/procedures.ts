@@ -89,7 +89,7 @@ async function planLive(fleet: Fleet, flags: RenderFlags, terminal: Terminal): P
       read: (target, signal) => driver.read(target, signal),
       objection: (write) => driver.objection(write) ?? noScreens.driver(write).objection(write),
       unreadable: (target, fields) => driver.unreadable?.(target, fields) ?? [],
-      write: (write, signal) => noScreens.driver(write).write(write, signal),
+      write: () => Promise.resolve({ kind: 'refused', reason: 'render writes nothing' }),
     };
     drivers.set(driver, wrapped);
     return wrapped;
