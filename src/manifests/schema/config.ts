@@ -79,9 +79,9 @@ export const CONFIG_SPEC: Schema = object('What the selected nodes must have. Wh
     sysgen: flag('SYSGEN parameters.'),
     disableRpc: flag('Disabling the RPC interface or its TCP listener, on nodes with activeVia: ssh.'),
   }),
-  rollout: object('Apply changes in waves, and halt when too many nodes fail.', {
+  rollout: object('Apply what this config asks for in waves, even where another config asks for the same, and halt when too many nodes fail.', {
     canary: amount('How many nodes go first. Any failure among them halts the rollout. Default: 1.', 0),
-    canarySelector: selector('Which nodes go first, in place of a number.'),
+    canarySelector: selector('Which nodes go first, in place of a number. It must match some node.'),
     batchSize: amount('How many nodes each later wave holds. Default: all the rest.', 1),
     maxFailures: amount('Halt when more nodes than this have failed. Default: 0.', 0),
   }),

@@ -204,7 +204,9 @@ spec:
                       nullable: true
                   nullable: true
                 rollout:
-                  description: Apply changes in waves, and halt when too many nodes fail.
+                  description: >-
+                    Apply what this config asks for in waves, even where another config asks for the same, and
+                    halt when too many nodes fail.
                   type: object
                   x-kubernetes-preserve-unknown-fields: true
                   properties:
@@ -220,7 +222,7 @@ spec:
                       x-kubernetes-int-or-string: true
                       nullable: true
                     canarySelector:
-                      description: Which nodes go first, in place of a number.
+                      description: Which nodes go first, in place of a number. It must match some node.
                       type: object
                       x-kubernetes-preserve-unknown-fields: true
                       properties:
