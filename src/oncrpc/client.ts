@@ -1,12 +1,13 @@
 import { randomInt } from 'node:crypto';
 import { connect, type Socket, type TcpNetConnectOpts } from 'node:net';
+import { Deadline } from './deadline.js';
 import { RpcError } from './errors.js';
 import type { Procedure } from './idl/parse.js';
 import type { Cancellation } from './lifetime.js';
 import { decodeReply, encodeCall, type UnixCredential } from './messages.js';
 import { frame, RecordReader } from './records.js';
 import { decode } from './xdr/decode.js';
-import { type Value, XdrError } from './xdr/types.js';
+import { type Value, XdrError, type XdrType } from './xdr/types.js';
 
 export interface ClientOptions {
   readonly host: string;
@@ -35,7 +36,7 @@ export function nullProcedure(program: number, version: number): Callable {
 const CLOSED = new RpcError('disconnected', 'the connection was closed');
 const CANCELLED = new RpcError('aborted', 'the call was cancelled');
 
-/** Every client reads into this and copies what came, which spares each read a stream and 64 KiB of its own. */
+/** Every client reads into this and decodes at once, which spares each read a stream and a buffer of its own. */
 const READ_BUFFER = Buffer.allocUnsafe(65_536);
 
 const SOCKET_ERRORS = new Map([
@@ -48,6 +49,15 @@ const SOCKET_ERRORS = new Map([
   ['ENETUNREACH', 'there is no route to the network'],
 ]);
 
+interface Call {
+  readonly procedure: Callable;
+  readonly argument: Value;
+  /** Looked up before the call goes out, since an IDL may turn out not to define it. */
+  readonly result: XdrType;
+  readonly resolve: (value: Value) => void;
+  readonly reject: (error: unknown) => void;
+}
+
 /**
  * One TCP connection, with one call in flight; further calls wait their turn. It never sends a call twice,
  * and it closes after any failure that leaves the stream in doubt. Every failure is an RpcError.
@@ -55,42 +65,51 @@ const SOCKET_ERRORS = new Map([
 export class RpcClient {
   readonly #socket: Socket;
   readonly #records: RecordReader;
+  readonly #deadline: Deadline;
+  readonly #unsent: Call[] = [];
   #xid = randomInt(2 ** 32);
-  #turn: Promise<unknown> = Promise.resolve();
-  #waiter: { resolve(message: Buffer): void; reject(error: RpcError): void } | undefined;
+  /** Until the connection is made, who to tell that it failed. */
+  #connecting: ((error: RpcError) => void) | undefined;
+  #inFlight: Call | undefined;
   #ended: RpcError | undefined;
   readonly #abort = (): void => this.#end(CANCELLED);
 
-  static async connect(options: ClientOptions): Promise<RpcClient> {
-    const { host, port, signal } = options;
-    try {
-      if (signal?.aborted) throw CANCELLED;
-      const client = new RpcClient(options);
-      await client.#wait('no answer');
-      return client;
-    } catch (error) {
-      if (!(error instanceof RpcError)) throw error;
-      const failure = error.failure === 'aborted' ? 'aborted' : 'unreachable';
-      const message = `cannot connect to ${host}:${port}: ${error.message}`;
-      throw new RpcError(failure, message, { sent: false, cause: error.cause });
-    }
+  static connect(options: ClientOptions): Promise<RpcClient> {
+    return new Promise((resolve, reject) => {
+      const fail = (error: RpcError): void => reject(notConnected(options, error));
+      if (options.signal?.aborted) fail(CANCELLED);
+      else new RpcClient(options, resolve, fail);
+    });
   }
 
-  private constructor(private readonly options: ClientOptions) {
-    const { host, port, dial = connect, signal } = options;
+  private constructor(
+    private readonly options: ClientOptions,
+    onConnect: (client: RpcClient) => void,
+    onFailure: (error: RpcError) => void,
+  ) {
+    const { host, port, timeoutMs, dial = connect, signal } = options;
+    this.#connecting = onFailure;
     this.#records = new RecordReader(options.maxReplyBytes);
     const callback = (length: number): boolean => {
-      this.#receive(Buffer.from(READ_BUFFER.subarray(0, length)));
+      this.#receive(READ_BUFFER.subarray(0, length));
       return true;
     };
     this.#socket = dial({ host, port, noDelay: true, onread: { buffer: READ_BUFFER, callback } })
-      .on('connect', () => this.#deliver(Buffer.alloc(0)))
+      .on('connect', () => {
+        this.#connecting = undefined;
+        this.#deadline.met();
+        onConnect(this);
+      })
       .on('error', (cause: NodeJS.ErrnoException) => {
         const reason = SOCKET_ERRORS.get(cause.code ?? '') ?? (cause.message || String(cause.code));
         this.#end(new RpcError('disconnected', reason, { cause }));
       })
       .on('end', () => this.#end(new RpcError('disconnected', 'the server closed the connection')))
       .on('close', () => this.close());
+    this.#deadline = new Deadline(timeoutMs, () => {
+      const silence = this.#connecting ? 'no answer' : 'no reply';
+      this.#end(new RpcError('timeout', `${silence} within ${timeoutMs} ms`));
+    });
     signal?.addEventListener('abort', this.#abort);
   }
 
@@ -99,53 +118,36 @@ export class RpcClient {
   }
 
   call(procedure: Callable, argument: Value): Promise<Value> {
-    const result = this.#turn.then(() => this.#exchange(procedure, argument));
-    this.#turn = result.catch(() => undefined);
-    return result;
+    return new Promise((resolve, reject) => {
+      this.#unsent.push({ procedure, argument, result: procedure.result, resolve, reject });
+      this.#sendNext();
+    });
   }
 
   close(): void {
     this.#end(CLOSED);
   }
 
-  async #exchange(procedure: Callable, argument: Value): Promise<Value> {
+  #sendNext(): void {
+    while (!this.#inFlight) {
+      const call = this.#unsent.shift();
+      if (!call) return;
+      try {
+        this.#send(call);
+      } catch (error) {
+        call.reject(error instanceof XdrError ? new RpcError('unencodable', error.message) : error);
+      }
+    }
+  }
+
+  #send(call: Call): void {
     if (this.#ended) throw new RpcError(this.#ended.failure, this.#ended.message, { sent: false });
-    const { result } = procedure;
-    const xid = (this.#xid = (this.#xid + 1) >>> 0);
-    const call = this.#encode(xid, procedure, argument);
-    this.options.tap?.('call', procedure, call);
-    this.#socket.write(frame(call));
-    const reply = await this.#wait('no reply');
-    this.options.tap?.('reply', procedure, reply);
-    try {
-      return decode(result, decodeReply(reply, xid, procedure));
-    } catch (error) {
-      if (!(error instanceof XdrError)) throw error;
-      this.close();
-      throw new RpcError('malformed', `the reply cannot be decoded: ${error.message}`);
-    }
-  }
-
-  #encode(xid: number, procedure: Callable, argument: Value): Buffer {
-    try {
-      return encodeCall(xid, procedure, argument, this.options.credential);
-    } catch (error) {
-      throw error instanceof XdrError ? new RpcError('unencodable', error.message) : error;
-    }
-  }
-
-  /** Timers run before sockets are read, so an answer that came while this process was busy gets its turn first. */
-  async #wait(silence: string): Promise<Buffer> {
-    const { timeoutMs } = this.options;
-    const expire = (): void => this.#end(new RpcError('timeout', `${silence} within ${timeoutMs} ms`));
-    let lastLook: NodeJS.Immediate | undefined;
-    const timer = setTimeout(() => (lastLook = setImmediate(expire)), timeoutMs);
-    try {
-      return await new Promise((resolve, reject) => (this.#waiter = { resolve, reject }));
-    } finally {
-      clearTimeout(timer);
-      clearImmediate(lastLook);
-    }
+    this.#xid = (this.#xid + 1) >>> 0;
+    const message = encodeCall(this.#xid, call.procedure, call.argument, this.options.credential);
+    this.options.tap?.('call', call.procedure, message);
+    this.#socket.write(frame(message));
+    this.#inFlight = call;
+    this.#deadline.restart();
   }
 
   #receive(chunk: Buffer): void {
@@ -155,21 +157,41 @@ export class RpcClient {
       if (!(error instanceof RpcError)) throw error;
       this.#end(error);
     }
+    this.#sendNext();
   }
 
-  #deliver(message: Buffer): void {
-    const waiter = this.#waiter;
-    this.#waiter = undefined;
-    if (waiter) waiter.resolve(message);
-    else this.#end(new RpcError('malformed', 'the server sent a message that nobody asked for'));
+  #deliver(reply: Buffer): void {
+    const call = this.#inFlight;
+    if (!call) throw new RpcError('malformed', 'the server sent a message that nobody asked for');
+    this.#inFlight = undefined;
+    this.#deadline.met();
+    try {
+      const { procedure, result } = call;
+      this.options.tap?.('reply', procedure, Buffer.from(reply));
+      call.resolve(decode(result, decodeReply(reply, this.#xid, procedure)));
+    } catch (error) {
+      const malformed = error instanceof XdrError;
+      call.reject(
+        malformed ? new RpcError('malformed', `the reply cannot be decoded: ${error.message}`) : error,
+      );
+      if (malformed) this.close();
+    }
   }
 
   #end(reason: RpcError): void {
     if (this.#ended) return;
     this.#ended = reason;
     this.options.signal?.removeEventListener('abort', this.#abort);
+    this.#deadline.cancel();
     this.#socket.destroy();
-    this.#waiter?.reject(reason);
-    this.#waiter = undefined;
+    this.#connecting?.(reason);
+    this.#inFlight?.reject(reason);
+    this.#inFlight = undefined;
+    this.#sendNext();
   }
+}
+
+function notConnected({ host, port }: ClientOptions, { failure, message, cause }: RpcError): RpcError {
+  const kind = failure === 'aborted' ? 'aborted' : 'unreachable';
+  return new RpcError(kind, `cannot connect to ${host}:${port}: ${message}`, { sent: false, cause });
 }

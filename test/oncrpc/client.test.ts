@@ -108,14 +108,29 @@ describe('a call', () => {
   });
 
   it('times out when its reply is lost', async () => {
-    const { client, handled } = await pair({ intercept: () => ({ action: 'drop' }) });
     vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
     onTestFinished(() => void vi.useRealTimers());
+    const { client, handled } = await pair({ intercept: () => ({ action: 'drop' }) });
     const outcome = client.call(echo, 'a').catch((error) => error);
     while (handled.length === 0) await new Promise(setImmediate);
     vi.advanceTimersByTime(local.timeoutMs);
     expect(await outcome).toMatchObject({ failure: 'timeout', notExecuted: false });
     expect(client.closed).toBe(true);
+  });
+
+  it('has its whole time, however long the connection has been open or idle', async () => {
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+    onTestFinished(() => void vi.useRealTimers());
+    const { client, handled } = await pair({
+      intercept: ({ argument }) => (argument === 'b' ? { action: 'drop' } : {}),
+    });
+    const after = async (ms) => (vi.advanceTimersByTime(ms), await new Promise(setImmediate), client.closed);
+    await client.call(echo, 'a');
+    expect(await after(2.5 * local.timeoutMs)).toBe(false);
+    const outcome = client.call(echo, 'b').catch((error) => error);
+    while (handled.length < 2) await new Promise(setImmediate);
+    expect([await after(local.timeoutMs - 1), await after(1)]).toEqual([false, true]);
+    expect(await outcome).toMatchObject({ failure: 'timeout', notExecuted: false });
   });
 
   it('takes a reply that came in time, though this process was too busy to read it', async () => {

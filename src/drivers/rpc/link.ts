@@ -68,9 +68,17 @@ export class Link {
   async #connect(procedure: Callable): Promise<RpcClient> {
     const { host, rpc } = this.node.spec;
     const { timeoutMs, dial, tap } = this.options;
-    const shared = { host, timeoutMs, dial, tap, signal: this.#lifetime };
-    const port = rpc.port ?? (await this.#findPort({ ...shared, port: rpc.portmapperPort }, procedure));
-    return RpcClient.connect({ ...shared, port, credential: rpc.proxy });
+    const signal = this.#lifetime;
+    const at = (port: number): ClientOptions => ({
+      host,
+      port,
+      timeoutMs,
+      signal,
+      credential: rpc.proxy,
+      dial,
+      tap,
+    });
+    return RpcClient.connect(at(rpc.port ?? (await this.#findPort(at(rpc.portmapperPort), procedure))));
   }
 
   /** Asked at each connection, because a manager that restarts may move. */
