@@ -67,33 +67,45 @@ function words(...values: number[]): Writer {
 
 export function encodeCall(
   xid: number,
-  { program, version, number, argument }: Address & Pick<Procedure, 'argument'>,
+  procedure: Address & Pick<Procedure, 'argument'>,
   value: Value,
   credential?: UnixCredential,
 ): Buffer {
-  const writer = words(xid, CALL, RPC_VERSION, program, version, number, credential ? AUTH_UNIX : AUTH_NONE);
-  const body = credential ? credentialBytes(credential) : NO_BYTES;
-  writer.writeUInt32BE(body.length);
-  writer.write(body, body.length);
-  writer.writeUInt32BE(AUTH_NONE);
-  writer.writeUInt32BE(0);
-  encodeInto(writer, argument, value);
+  const header = callHeader(procedure, credential);
+  const writer = newWriter();
+  writer.writeUInt32BE(xid);
+  writer.write(header, header.length);
+  encodeInto(writer, procedure.argument, value);
   return writer.finalize();
 }
 
-const NO_BYTES = Buffer.alloc(0);
-let latest: { credential: UnixCredential; bytes: Buffer } | undefined;
+const headers = new WeakMap<Address, { credential: UnixCredential | undefined; bytes: Buffer }>();
 
-/** A fleet mostly has one identity, so the last one is kept encoded. */
-function credentialBytes(credential: UnixCredential): Buffer {
-  const { machine, uid, gid } = credential;
-  if (
-    latest?.credential.machine !== machine ||
-    latest.credential.uid !== uid ||
-    latest.credential.gid !== gid
-  )
-    latest = { credential, bytes: encodeCredential(credential) };
-  return latest.bytes;
+/** All between the xid and the argument. A fleet mostly has one identity, so each procedure keeps its last header. */
+function callHeader(address: Address, credential: UnixCredential | undefined): Buffer {
+  const last = headers.get(address);
+  if (last && isSameIdentity(last.credential, credential)) return last.bytes;
+  const { program, version, number } = address;
+  const body = credential ? encodeCredential(credential) : Buffer.alloc(0);
+  const writer = words(
+    CALL,
+    RPC_VERSION,
+    program,
+    version,
+    number,
+    credential ? AUTH_UNIX : AUTH_NONE,
+    body.length,
+  );
+  writer.write(body, body.length);
+  writer.writeUInt32BE(AUTH_NONE);
+  writer.writeUInt32BE(0);
+  const bytes = writer.finalize();
+  headers.set(address, { credential, bytes });
+  return bytes;
+}
+
+function isSameIdentity(a: UnixCredential | undefined, b: UnixCredential | undefined): boolean {
+  return a?.machine === b?.machine && a?.uid === b?.uid && a?.gid === b?.gid;
 }
 
 function encodeCredential({ machine, uid, gid }: UnixCredential): Buffer {
