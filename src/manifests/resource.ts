@@ -61,11 +61,15 @@ function decode(kind: Kind, object: unknown, locate: Locator, complain: Complain
   const document = dataOf(withoutEmptySections(object, DOCUMENTS[kind]));
   checkSchema(kind, document, complain);
   const metadata = dataOf(document.metadata);
-  const named = { name: textOf(metadata.name) ?? '', namespace: textOf(metadata.namespace) ?? 'default' };
+  const name = textOf(metadata.name) ?? '';
+  const namespace = textOf(metadata.namespace) ?? 'default';
   const labels = decodeLabels(metadata.labels, ['metadata', 'labels'], complain);
   return kind === 'AcmsNode'
-    ? { kind: 'node', node: { ...named, labels, spec: decodeNodeSpec(dataOf(document.spec), complain) } }
-    : { kind: 'config', config: { ...named, ...decodeConfigSpec(document, complain), locate } };
+    ? {
+        kind: 'node',
+        node: { name, namespace, labels, spec: decodeNodeSpec(dataOf(document.spec), complain) },
+      }
+    : { kind: 'config', config: { name, namespace, ...decodeConfigSpec(document, complain), locate } };
 }
 
 /** Only a document that is clearly another group's is skipped: a near miss may be what `prune` relies on. */

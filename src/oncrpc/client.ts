@@ -94,7 +94,9 @@ export class RpcClient {
       this.#receive(READ_BUFFER.subarray(0, length));
       return true;
     };
-    this.#socket = dial({ host, port, noDelay: true, onread: { buffer: READ_BUFFER, callback } })
+    // Node 20 copies the options and adds to them. The copy of an ordinary object gets a new shape each time, which is slow.
+    const target = { __proto__: null, host, port, noDelay: true, onread: { buffer: READ_BUFFER, callback } };
+    this.#socket = dial(target)
       .on('connect', () => {
         this.#connecting = undefined;
         this.#deadline.met();

@@ -108,7 +108,9 @@ export class TableReader {
   interpret(pages: readonly Page[], layer: Layer): Read {
     const unread: Record<string, string> = {};
     const rows = this.#settle(this.#rowsOf(pages, layer, unread), pages, unread);
-    return { kind: 'read', rows, ...(Object.keys(unread).length > 0 && { unreadFields: unread }) };
+    return Object.keys(unread).length > 0
+      ? { kind: 'read', rows, unreadFields: unread }
+      : { kind: 'read', rows };
   }
 
   #rowsOf(pages: readonly Page[], layer: Layer, unread: Record<string, string>): Row[] {
@@ -144,15 +146,17 @@ export class TableReader {
 }
 
 function mergeInterfaces(rows: readonly Row[], unread: Record<string, string>): Row {
-  const values = Object.fromEntries(rows.flatMap((row) => Object.entries(row.values)));
-  const faults = rows.flatMap((row) => Object.entries(row.faults ?? {}));
+  const values: Record<string, string> = {};
+  let faults: Values | undefined;
+  for (const row of rows) {
+    Object.assign(values, row.values);
+    if (row.faults) faults = { ...faults, ...row.faults };
+  }
   for (const { name } of TABLES.interfaces.fields) {
     if (values[name] === undefined) unread[name] ??= 'the node does not list this interface';
   }
-  return {
-    ...makeRow('interfaces', {}, values),
-    ...(faults.length > 0 && { faults: Object.fromEntries(faults) }),
-  };
+  const merged = makeRow('interfaces', {}, values);
+  return faults ? { ...merged, faults } : merged;
 }
 
 /** One row for all command processes. If any of them runs on other values than are stored, it shows those. */

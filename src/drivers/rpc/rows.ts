@@ -25,25 +25,30 @@ export interface BoundRows {
   readonly unbound: Readonly<Record<string, string>>;
 }
 
+interface NamedReader {
+  readonly name: string;
+  readonly reader: Reader;
+}
+
 export function bindRows(call: BoundCall, type: XdrType, target: Target): BoundRows {
   const { table, layer } = target;
   if (table === 'interfaces') return { read: interfaceReader(call, type), unbound: {} };
   const keys = keyReaders(call, type, target);
-  const fields: [string, Reader][] = [];
+  const fields: NamedReader[] = [];
   const unbound: Record<string, string> = {};
   for (const field of TABLES[table].fields.filter((one) => layersOf(one).includes(layer))) {
     const reader = attempt(() => columnReader(call, type, field, readName(table, field, layer)));
     if (reader instanceof BindError) unbound[field.name] = reader.message;
-    else fields.push([field.name, reader]);
+    else fields.push({ name: field.name, reader });
   }
   const isEmptySlot = emptySlotTest(call, type, target);
   const withProcess = processReader(call, type, target);
   const read: RowReader = (record, unread) => {
     if (isEmptySlot(record)) return undefined;
     const id: Record<string, string> = {};
-    for (const [name, reader] of keys) id[name] = reader(record);
+    for (const { name, reader } of keys) id[name] = reader(record);
     const values: Record<string, string> = {};
-    for (const [name, reader] of fields) readField(name, reader, record, values, unread);
+    for (const { name, reader } of fields) readField(name, reader, record, values, unread);
     return withProcess(makeRow(table, id, values), record);
   };
   return { read, unbound };
@@ -65,12 +70,13 @@ function readField(
 }
 
 /** Names keep the node's spelling, so that a write addresses the row that was read. */
-function keyReaders(call: BoundCall, type: XdrType, { table }: Target): [string, Reader][] {
+function keyReaders(call: BoundCall, type: XdrType, { table }: Target): NamedReader[] {
   return TABLES[table].keys.map((column) => {
     const names = wireName(table, column);
-    if (column.type.kind !== 'text') return [column.name, columnReader(call, type, column, names)];
+    if (column.type.kind !== 'text')
+      return { name: column.name, reader: columnReader(call, type, column, names) };
     const leaf = call.field(type, names, 'text');
-    return [column.name, (record) => textAt(record, leaf)];
+    return { name: column.name, reader: (record) => textAt(record, leaf) };
   });
 }
 
@@ -109,6 +115,7 @@ function interfaceReader(call: BoundCall, type: XdrType): RowReader {
     readField(name, stateOf, record, values, unread);
     const fault =
       values[name] === 'enabled' && protocol.wordsOf(RUNNING_STATES).get(integerAt(record, running));
-    return { ...makeRow('interfaces', {}, values), ...(fault && { faults: { [name]: fault } }) };
+    const row = makeRow('interfaces', {}, values);
+    return fault ? { ...row, faults: { [name]: fault } } : row;
   };
 }
