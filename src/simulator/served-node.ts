@@ -70,7 +70,8 @@ export class ServedNode {
   private rpcFault(name: string): RpcFault {
     const { latencyMs, lateMs } = this.options;
     const fault = this.faultFor(rpcExchange(name));
-    return { ...(fault && FAULTS[fault].rpc), delayMs: fault === 'late' ? lateMs : latencyMs };
+    if (!fault) return { delayMs: latencyMs };
+    return { ...FAULTS[fault].rpc, delayMs: fault === 'late' ? lateMs : latencyMs };
   }
 
   private sshFault(line: string): TerminalFault | undefined {

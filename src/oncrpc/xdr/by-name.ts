@@ -44,8 +44,10 @@ export function build(type: XdrType, content?: Content, blank = 0): Value {
     case 'list':
     case 'array': {
       const items = isList(content) ? content : [];
-      const length = type.kind === 'array' && type.fixed ? Math.max(type.size, items.length) : items.length;
-      return Array.from({ length }, (_, index) => build(type.element, items[index], blank));
+      const values = items.map((item) => build(type.element, item, blank));
+      const least = type.kind === 'array' && type.fixed ? type.size : 0;
+      while (values.length < least) values.push(build(type.element, undefined, blank));
+      return values;
     }
     case 'struct':
       return buildStruct(type.fields, typeof content === 'object' && !isList(content) ? content : {}, blank);
