@@ -13,7 +13,7 @@ export const drift: Scenario = async (workspace) => {
     () => first.drift(),
   );
   return [
-    within('drift, 1,000 nodes, against one node', all, one, 6),
+    within('drift, 1,000 nodes, against one node', all, one, 4),
     memory('drift, 1,000 nodes', all, 250),
   ];
 };
