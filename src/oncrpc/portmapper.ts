@@ -63,6 +63,7 @@ export async function lookUpPort(
   return port === 0 ? undefined : port;
 }
 
+/** @internal The tests ask a real rpcbind what it has registered. */
 export async function listMappings(options: ClientOptions): Promise<Mapping[]> {
   const mappings = await ask(options, DUMP, null);
   return Array.isArray(mappings) ? mappings.map(toMapping) : [];

@@ -1,21 +1,20 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { parseIdl } from '../../src/oncrpc/idl/parse.js';
 import {
   type Call,
   type Fault,
-  listMappings,
   lookUpPort,
   nullProcedure,
-  parseIdl,
-  type Refusal,
   Refused,
   RpcClient,
   startPortmapper,
   startServer,
   TCP,
 } from '../../src/oncrpc/index.js';
-import { decodeReply, encodeCall } from '../../src/oncrpc/messages.js';
+import { decodeReply, encodeCall, type Refusal } from '../../src/oncrpc/messages.js';
+import { listMappings } from '../../src/oncrpc/portmapper.js';
 import { frame } from '../../src/oncrpc/records.js';
 import type { ServerOptions } from '../../src/oncrpc/server.js';
 

@@ -3,8 +3,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { parseIdl } from '../../src/oncrpc/idl/parse.js';
 import { MAX_IDL_SIZE } from '../../src/oncrpc/idl/preprocess.js';
-import { build, encode, findProcedure, IdlError, loadIdl, parseIdl } from '../../src/oncrpc/index.js';
+import { build, encode, findProcedure, IdlError, loadIdl } from '../../src/oncrpc/index.js';
 import { SITE_IDL } from '../support/fleet.js';
 
 const parse = (text: string) => parseIdl(text, 'a.x');

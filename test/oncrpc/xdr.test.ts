@@ -1,18 +1,18 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { parseIdl } from '../../src/oncrpc/idl/parse.js';
 import {
   build,
   buildVariant,
-  decode,
   encode,
   flatten,
   integerOf,
-  parseIdl,
   textOf,
   type Value,
   Variant,
   XdrError,
 } from '../../src/oncrpc/index.js';
+import { decode } from '../../src/oncrpc/xdr/decode.js';
 import { EVERYTHING_IDL, valuesOf } from '../support/xdr-values.js';
 
 const typeOf = (text: string) => parseIdl(text, 'a.x').type('t');

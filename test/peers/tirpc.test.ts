@@ -6,14 +6,8 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { TABLE_NAMES } from '../../src/model/table.js';
-import {
-  type Call,
-  parseIdl,
-  RpcClient,
-  startServer,
-  type Struct,
-  type Value,
-} from '../../src/oncrpc/index.js';
+import { parseIdl } from '../../src/oncrpc/idl/parse.js';
+import { type Call, RpcClient, startServer, type Struct, type Value } from '../../src/oncrpc/index.js';
 import { driverFor, rig } from '../drivers/rpc/rig.js';
 import { SITE_IDL } from '../support/fleet.js';
 import { EVERYTHING_IDL, valuesOf } from '../support/xdr-values.js';

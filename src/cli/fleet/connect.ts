@@ -11,6 +11,7 @@ import { Pacer } from '../../reconcile/fleet/pacer.js';
 import { HeldSessions, eachNode } from '../../reconcile/fleet/sessions.js';
 import type { Session } from '../../reconcile/port.js';
 import type { ConnectionFlags } from '../flags.js';
+import { tuneForFleet } from '../launcher/tuning.js';
 import type { Terminal } from '../terminal/terminal.js';
 
 export { loadFleet, type Fleet } from '../manifests/load.js';
@@ -48,6 +49,7 @@ export async function openFleet(flags: ConnectionFlags, terminal: Terminal): Pro
     log,
     signal: interruption(terminal),
     async each(nodes, label, work) {
+      tuneForFleet(nodes.length);
       const progress = terminal.progress(label, nodes.length);
       return eachNode(nodes, { connect, pacer }, (node, session) =>
         work(node, session).finally(() => progress.tick()),

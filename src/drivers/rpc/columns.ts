@@ -13,7 +13,7 @@ export class ReplyError extends Error {
 /** Reads one field of a row. Throws a ReplyError or a BindError rather than guess. */
 export type Reader = (row: Value) => string;
 
-export function shapeOf({ kind }: ValueType): Shape {
+function shapeOf({ kind }: ValueType): Shape {
   return kind === 'text' || kind === 'time' ? 'text' : 'integer';
 }
 

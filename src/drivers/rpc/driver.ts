@@ -101,7 +101,7 @@ export class RpcDriver implements Driver {
   }
 }
 
-export function unreadFor(error: unknown): Unread {
+function unreadFor(error: unknown): Unread {
   const expected = [RpcError, BindError, IdlError, ReplyError].some((kind) => error instanceof kind);
   const reason = printable(expected && error instanceof Error ? error.message : String(error));
   const unreachable =

@@ -18,8 +18,8 @@ export interface RpcOptions extends Pick<ClientOptions, 'dial' | 'tap'> {
   readonly log: Log;
 }
 
-export const REAL_MANAGER = `this is a real Remote Manager, which the bundled IDL cannot address; ${COPY_THE_IDL}`;
-export const NOT_REGISTERED =
+const REAL_MANAGER = `this is a real Remote Manager, which the bundled IDL cannot address; ${COPY_THE_IDL}`;
+const NOT_REGISTERED =
   'the portmapper does not list the Remote Manager on TCP; start it with @SYS$STARTUP:ACMS$MGMT_STARTUP, ' +
   'and check that its RPC interface and tcp_enabled are on';
 

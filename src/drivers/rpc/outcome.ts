@@ -10,7 +10,7 @@ import { BREAKS_OFF, describeStatus, type Status } from './statuses.js';
 import { CALLS, PLUMBING, wireName } from './vocabulary.js';
 
 /** Lines of `cmd_output` that are passed on. */
-export const MAX_OUTPUT_LINES = 20;
+const MAX_OUTPUT_LINES = 20;
 
 type Refusal = [column: string, status: Status];
 

@@ -17,7 +17,7 @@ import {
 } from './vocabulary.js';
 
 /** Notes in `unread` why it leaves a field out. Returns undefined for an empty slot. */
-export type RowReader = (record: Value, unread: Record<string, string>) => Row | undefined;
+type RowReader = (record: Value, unread: Record<string, string>) => Row | undefined;
 
 export interface BoundRows {
   readonly read: RowReader;

@@ -20,7 +20,7 @@ export interface Declaration {
   readonly type: TypeSyntax;
 }
 
-export interface CaseSyntax extends Declaration {
+interface CaseSyntax extends Declaration {
   /** Undefined stands for `default`. */
   readonly labels: readonly (Expression | undefined)[];
 }

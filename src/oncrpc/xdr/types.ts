@@ -23,7 +23,7 @@ export interface ArrayType {
   readonly size: number;
 }
 
-export interface OptionalType {
+interface OptionalType {
   readonly kind: 'optional';
   readonly element: XdrType;
 }

@@ -31,10 +31,10 @@ export function fromManifests(node: AcmsNode, desired: Desired): Source {
 }
 
 function offlinePlan(node: AcmsNode, desired: Desired): NodePlan | undefined {
+  if (!node.spec.suspend && desired.tables.length > 0 && desired.refusals.length === 0) return undefined;
   const empty = { node, targets: [], findings: [], writes: [], refusals: [], basis: [] };
   if (node.spec.suspend) return { ...empty, skipped: 'Suspended' };
   if (desired.tables.length === 0) return { ...empty, skipped: 'NothingDeclared' };
-  if (desired.refusals.length === 0) return undefined;
   const targets = distinctTargets(desired.tables);
   const message = 'not read, because its configs were refused';
   const findings = targets.map(({ layer, table }): Finding => ({ type: 'Unread', layer, table, message }));

@@ -9,8 +9,8 @@ import {
   type Mapping,
   type RpcServer,
 } from '../../oncrpc/index.js';
-import type { Manager } from '../node/manager.js';
 import type { SimulatedNode } from '../node/index.js';
+import type { Manager } from '../node/manager.js';
 import { callName, RpcService } from './service.js';
 
 export interface ListenerOptions {

@@ -10,7 +10,7 @@ import type { Layer, TableName, Values } from '../../../src/model/table.js';
 import type { Read, Write } from '../../../src/reconcile/port.js';
 import { SITE_IDL, startNodes, type TestFleetOptions } from '../../support/fleet.js';
 
-export const signal = new AbortController().signal;
+const signal = new AbortController().signal;
 
 export function writeOf(
   table: TableName,

@@ -3,16 +3,16 @@ import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
+import { parseIdl } from '../../../src/oncrpc/idl/parse.js';
 import {
-  listMappings,
   lookUpPort,
   nullProcedure,
-  parseIdl,
   RpcClient,
   startPortmapper,
   startServer,
   TCP,
 } from '../../../src/oncrpc/index.js';
+import { listMappings } from '../../../src/oncrpc/portmapper.js';
 import { EVERYTHING_IDL } from '../../support/xdr-values.js';
 import { startRelay } from '../tirpc/relay.js';
 
