@@ -5,9 +5,11 @@ import { addressOf, isRow } from '../model/rows.js';
 import { fieldOf, type Restart, type Target } from '../model/table.js';
 import { KEPT_FOR_ACCESS, changedFields } from '../reconcile/apply/inverse.js';
 import { distinctTargets, type Observed } from '../reconcile/observe.js';
-import { rowText } from '../reconcile/plan/changes.js';
+import { placeOf, rowText } from '../reconcile/plan/changes.js';
 import { waitingFor } from '../reconcile/plan/findings.js';
+import type { NodePlan } from '../reconcile/plan/plan.js';
 import type { Write } from '../reconcile/port.js';
+import { fromFile, type Origin } from '../reconcile/sources/earlier-plan.js';
 import type { Assessment } from '../reconcile/sources/source.js';
 
 const NOT_YET = 'not as it was before the run';
@@ -27,13 +29,43 @@ export function assessRollback(written: readonly Write[], observed: Observed): A
     ...unrestored(write, write, observed),
     ...stillRunning(write, written, observed),
   ]);
-  const findings = [
-    ...new Map(
-      found.map((each) => [[each.layer, each.table, each.key, each.field].join(' '), each]),
-    ).values(),
-  ];
+  const findings = distinct(found);
   const unmet = findings.filter(({ message }) => message === NOT_YET).length;
   return { findings: [...unread, ...findings], unmet: unmet || undefined };
+}
+
+const REVERSE = { add: 'delete', set: 'set', delete: 'add' } as const;
+
+/** The node may have restarted since the rollback was saved. Its writes say what the run's were. */
+export function fromSavedRollback(plan: NodePlan): Origin {
+  const origin = fromFile(plan);
+  const written = plan.writes.map((write) => ({
+    ...write,
+    action: REVERSE[write.action],
+    values: write.before,
+    before: write.values,
+  }));
+  return {
+    ...origin,
+    needs: (observed) => [...origin.needs(observed), ...runningTargets(written)],
+    assess(observed) {
+      const { findings, unmet } = origin.assess(observed);
+      return {
+        findings: distinct([
+          ...findings,
+          ...written.flatMap((write) => stillRunning(write, written, observed)),
+        ]),
+        unmet,
+      };
+    },
+  };
+}
+
+/** One finding for each setting: the last. */
+function distinct(findings: readonly Finding[]): Finding[] {
+  const placeIn = (each: Finding): string =>
+    `${String(each.type === 'Unread')} ${placeOf(each, each.key ?? '', each.field)}`;
+  return [...new Map(findings.map((each) => [placeIn(each), each])).values()];
 }
 
 /** How the row differs, in `target`, from what it was before the write. */

@@ -22,22 +22,21 @@ export interface RunToTakeBack {
 
 /**
  * `last` after a rollback means the run that it took back, so that to type it twice never puts a change back.
- * A run that never recorded a write is passed over. Only its id takes a rollback back.
+ * Only its id takes a rollback back.
  */
 export async function runToTakeBack(folder: string, wanted: string): Promise<RunToTakeBack> {
-  if (wanted !== 'last') return { run: whole(await readRun(folder, await findRun(folder, wanted))) };
-  const ids = await listRuns(folder);
-  for (const id of ids.toReversed()) {
-    const last = whole(await readRun(folder, id));
-    if (last.entries.length === 0) continue;
-    if (last.rollbackOf === undefined) return { run: last };
-    if (ids.includes(last.rollbackOf))
-      return { run: whole(await readRun(folder, last.rollbackOf)), finishing: id };
+  const run = whole(await readRun(folder, await findRun(folder, wanted)));
+  if (wanted === 'last' && run.rollbackOf !== undefined) {
+    if ((await listRuns(folder)).includes(run.rollbackOf))
+      return { run: whole(await readRun(folder, run.rollbackOf)), finishing: run.id };
     throw new InputError(
-      `the last run, ${id}, is a rollback of run ${last.rollbackOf}, which is not in ${folder}; to put that change back, name ${id}`,
+      `the last run, ${run.id}, is a rollback of run ${run.rollbackOf}, which is not in ${folder}; to put that change back, name ${run.id}`,
     );
   }
-  throw new InputError(`the journal in ${folder} has no run that wrote anything; check --journal`);
+  if (run.entries.length > 0) return { run };
+  throw new InputError(
+    `run ${run.id} records no write: it was killed before its first, or its file was cut short; "acmsctl history" lists the others`,
+  );
 }
 
 function whole(run: Run): Run {

@@ -1,5 +1,7 @@
 /** Two AcmsNodes with one address are one machine, which can have only one desired state. */
 import { groupBy } from '../data/group-by.js';
+import { TABLES } from '../model/catalogue/index.js';
+import { rolloutOf } from '../model/config.js';
 import { desiredTable, isEnforced, type Desired, type DesiredTable, type Refusal } from '../model/desired.js';
 import { addressesOf, byName, displayName, type AcmsNode } from '../model/node.js';
 import { settingLabel } from '../model/rows.js';
@@ -46,7 +48,7 @@ function disagreement(a: Side, b: Side): Refusal | undefined {
   if (a.desired === b.desired) return undefined;
   for (const ours of a.desired.tables) {
     const theirs = desiredTable(b.desired, ours);
-    const [clash] = theirs ? [...clashes(ours, theirs), ...clashes(theirs, ours)] : [];
+    const [clash] = theirs ? [...clashes(a.desired, ours, theirs), ...clashes(b.desired, theirs, ours)] : [];
     if (clash === undefined) continue;
     const message = `${displayName(a.node)} and ${displayName(b.node)} have one address, and their configs disagree on ${clash}; keep one AcmsNode for each machine`;
     return { table: ours.table, layer: ours.layer, reason: 'Conflict', message, sources: [] };
@@ -54,9 +56,16 @@ function disagreement(a: Side, b: Side): Refusal | undefined {
   return undefined;
 }
 
-/** What `ours` enforces and `theirs` would write over or delete. */
-function clashes(ours: DesiredTable, theirs: DesiredTable): string[] {
-  return ours.rows.flatMap(({ key, presence, fields }) => {
+/** What `ours` enforces and `theirs` would write over, delete, or write without waiting for the same rollouts. */
+function clashes({ configs }: Desired, ours: DesiredTable, theirs: DesiredTable): string[] {
+  const staged = configs.filter(rolloutOf).map(({ name }) => name);
+  const unshared = (what: string, askers: readonly string[], others: readonly string[]): string[] =>
+    askers
+      .filter((name) => staged.includes(name) && !others.includes(name))
+      .map((name) => `${what}: only one waits for the rollout of ${name}`);
+  const pruning =
+    theirs.pruners.length > 0 ? unshared(`pruning ${ours.table}`, ours.pruners, theirs.pruners) : [];
+  const ofRows = ours.rows.flatMap(({ key, presence, fields }) => {
     const other = theirs.rows.find((row) => row.key === key);
     const label = (field?: string): string => settingLabel(ours.table, key, field);
     if (!other) {
@@ -66,13 +75,17 @@ function clashes(ours: DesiredTable, theirs: DesiredTable): string[] {
         : [];
     }
     const pairs = [
-      { name: label(), one: presence, two: other.presence },
+      ...(TABLES[ours.table].rows === 'managed'
+        ? [{ name: label(), one: presence, two: other.presence }]
+        : []),
       ...[...fields].map(([field, one]) => ({ name: label(field), one, two: other.fields.get(field) })),
     ];
-    return pairs.flatMap(({ name, one, two }) =>
-      two && one.value !== two.value && isEnforced(one) && isEnforced(two)
-        ? [`${name}: ${claimant(one)} says ${one.value} and ${claimant(two)} says ${two.value}`]
-        : [],
-    );
+    return pairs.flatMap(({ name, one, two }) => {
+      if (!two || !isEnforced(one) || !isEnforced(two)) return [];
+      if (one.value !== two.value)
+        return [`${name}: ${claimant(one)} says ${one.value} and ${claimant(two)} says ${two.value}`];
+      return unshared(name, one.askers, two.askers);
+    });
   });
+  return [...ofRows, ...pruning];
 }

@@ -1,7 +1,7 @@
 /** Settings that are legal, but will not do what their author hopes. */
 import { TABLES } from '../model/catalogue/index.js';
 import type { AcmsConfig, Path } from '../model/config.js';
-import type { Desired, DesiredRow, Setting } from '../model/desired.js';
+import { desiredTable, type Desired, type DesiredRow, type Setting } from '../model/desired.js';
 import { LAYERS, fieldOf, type TableName } from '../model/table.js';
 import { instantOf } from '../model/times.js';
 import { fieldPath } from './check-row.js';
@@ -40,6 +40,10 @@ export function uselessInConfig(config: AcmsConfig): Problem[] {
 }
 
 export function uselessOnNode(desired: Desired, now: Date): Problem[] {
+  // The running table takes the stored size at the next start.
+  const storedSlots = desiredTable(desired, { table: 'parameters', layer: 'stored' })?.rows[0]?.fields.get(
+    'total_entity_slots',
+  );
   return LAYERS.flatMap((layer) => {
     const rows = (table: TableName): DesiredRow[] =>
       desired.tables
@@ -52,7 +56,7 @@ export function uselessOnNode(desired: Desired, now: Date): Problem[] {
       ...rows('collections').flatMap((row) =>
         uselessStorage(row, setting('parameters', 'timer_interval'), now),
       ),
-      ...overfull(rows('collections'), setting('parameters', 'total_entity_slots')),
+      ...overfull(rows('collections'), storedSlots ?? setting('parameters', 'total_entity_slots')),
       ...crowding(setting('parameters', 'max_logins')),
       ...tooManyPermanent(setting('tsc', 'perm_cps'), setting('tsc', 'cp_slots')),
     ];

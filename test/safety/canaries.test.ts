@@ -81,6 +81,16 @@ describe('a write is staged if any config that asks for it is', () => {
       { errorFilters: [{ code: 98962, absent: true }] },
     ],
     [
+      'a new filter, which may be the one that has a code',
+      { errorFilters: [{ name: 'SYSTEM-F-ACCVIO' }] },
+      { errorFilters: [{ code: 12 }] },
+    ],
+    [
+      'a new filter, which may be the one that has a name',
+      { errorFilters: [{ code: 12 }] },
+      { errorFilters: [{ name: 'SYSTEM-F-ACCVIO' }] },
+    ],
+    [
       'one bound of two',
       { applications: [server({ maximum_instances: 9 })] },
       { applications: [server({ minimum_instances: 2 })] },
@@ -187,6 +197,23 @@ describe('the gate', () => {
     );
   });
 
+  it('holds the stored rows that fit only a table size that is held', async () => {
+    const collections = Array.from({ length: 20 }, (_, n) => ({ entity: 'exc', name: `A${n}` }));
+    const size = { parameters: { total_entity_slots: 40 }, ...STAGED };
+    const site = await openSite(
+      3,
+      { size, rows: { scope: 'stored', nodeSelector: only('node1'), collections } },
+      { ssh: true },
+    );
+    site.nodes[2].stop('manager');
+    const [{ writes }] = nodesOf(await site.apply('-o', 'json'));
+    expect(writes.filter(({ status }) => status === 'skipped').map(({ key }) => key)).toEqual([
+      '',
+      'exc/A18/*',
+      'exc/A19/*',
+    ]);
+  });
+
   it('gives a node all its writes in one go where it can, so that a failure undoes them all', async () => {
     const site = await openSite(3, {
       prod: { traps: [{ entity: 'acc', min: 1 }], ...STAGED },
@@ -273,6 +300,31 @@ describe('flags', () => {
       [0, 0, 0],
       expect.stringContaining('\n  the rollout was halted'),
     ]);
+  });
+
+  it('halt at a named canary that cannot take a value, if another node would get it', async () => {
+    const orders = { applications: [{ name: 'ORDERS', settings: { max_tasks: 7 } }] };
+    const site = await openSite(3, { base: logins(30), orders });
+    site.nodes[2].stop({ application: 'ORDERS' });
+    const { stdout } = await site.apply('--canary', 'env=staging');
+    expect([site.order, stdout]).toEqual([
+      ['node3'],
+      expect.stringContaining('no write can set active applications ORDERS on the canary node3'),
+    ]);
+    site.configs.orders = { ...orders, nodeSelector: only('node3') };
+    await site.apply('--canary', 'env=staging');
+    expect(site.values()).toEqual([30, 30, 30]);
+  });
+
+  it('try such a value on one more node, where they only count their canaries', async () => {
+    const site = await openSite(3, {
+      base: logins(30, { applications: [{ name: 'ORDERS', settings: { max_tasks: 7 } }] }),
+    });
+    site.nodes[0].stop({ application: 'ORDERS' });
+    refuse(site.nodes[1]);
+    expect(statuses(await site.apply('-o', 'json', '--canary', '1', '--max-failures', '9'))).toBe(
+      'applied failed halted',
+    );
   });
 
   it('do not keep configs with different canaries waiting for each other', async () => {
@@ -428,6 +480,16 @@ describe('a plan of the first release', () => {
     site.editPlan(asReleased);
     refuse(site.nodes[canary]);
     expect(statuses(await site.applyPlan('-o', 'json'))).toBe(expected);
+  });
+
+  it('says that it may lack a canary', async () => {
+    const site = await openSite(1, { base: logins(30) });
+    await site.savePlan();
+    site.editPlan(asReleased);
+    expect(await site.applyPlan()).toMatchObject({
+      status: 0,
+      stderr: expect.stringContaining('made by an earlier release'),
+    });
   });
 
   it('is halted by a canary that was down when it was made', async () => {

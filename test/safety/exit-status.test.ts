@@ -77,6 +77,8 @@ describe('two AcmsNodes with one address', () => {
   it.each([
     ['a value', logins(30), logins(40)],
     ['a row', trap, { traps: [{ entity: 'acc', absent: true }] }],
+    ['whether a value is staged', logins(30), logins(30, { rollout: {} })],
+    ['whether a prune is staged', { prune: ['traps'], rollout: {} }, { prune: ['traps'] }],
     ['a row that the second prunes', trap, { prune: ['traps'] }],
     ['a row that the first prunes', { prune: ['traps'] }, trap],
   ])('are both refused, by name, where their configs disagree on %s', async (_, first, second) => {
@@ -95,6 +97,21 @@ describe('two AcmsNodes with one address', () => {
   ])('are written where the configs of the second %s', async (_, second, change) => {
     const site = await twins(logins(30), second, change);
     expect([(await site.apply()).status, site.values()]).toEqual([0, [30]]);
+  });
+
+  it.each(Object.entries(WAYS))('are written once by %s where they agree', async (_, apply) => {
+    const site = await twins(logins(30, trap), logins(30, trap));
+    expect([(await apply(site)).status, site.writeCounts()]).toEqual([0, [2]]);
+  });
+
+  it('stop a plan of the first release that writes different values through them', async () => {
+    const site = await twins(logins(30), logins(30));
+    await site.savePlan();
+    site.editPlan((_, { writes }) => (writes[0].values.max_logins = '40'));
+    expect([await site.applyPlan(), site.writeCounts()]).toMatchObject([
+      { status: 1, stderr: expect.stringContaining('node1 and twin have one address') },
+      [0],
+    ]);
   });
 
   it('cannot lock us out between them', async () => {
@@ -196,6 +213,7 @@ describe('collections that fit only the table of the next start', () => {
     const site = await openSite(1, { ...configs, rows: { collections: collections(20) } }, { ssh: true });
     prepare(site.nodes[0]);
     const answer = await site.apply('-o', 'json');
+    expect(answer.stderr.includes('does not fit')).toBe(!configs.size);
     expect([answer.status, nodesOf(answer)[0].findings.map(({ type }) => type)]).toEqual([
       0,
       ['PendingRestart', 'PendingRestart'],

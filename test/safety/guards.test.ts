@@ -296,6 +296,44 @@ describe('a rollback is refused', () => {
   });
 });
 
+describe('the stored collections', () => {
+  const rows = (amount, from = 0) =>
+    Array.from({ length: amount }, (_, n) => ({ entity: 'exc', name: `A${from + n}` }));
+  const sized = (total_entity_slots, more) => ({
+    scope: 'stored',
+    parameters: { total_entity_slots },
+    ...more,
+  });
+
+  it('may fill the table of the next start, and no more', async () => {
+    const site = await oneNode(sized(4, { collections: rows(3) }), { ssh: true });
+    expectRefusal(
+      await site.apply(),
+      site,
+      'stored collections: 5 rows would not fit the 4 of total_entity_slots at the next start',
+    );
+    site.configs.site = sized(4, { collections: rows(2) });
+    expect((await site.apply()).status).toBe(0);
+    site.configs.site = sized(4, { collections: rows(2, 1), prune: ['collections'] });
+    expect((await site.apply()).status).toBe(0);
+  });
+
+  it('keep a rollback from shrinking their table under them', async () => {
+    const site = await oneNode(sized(40), { ssh: true });
+    await site.apply();
+    for (const row of rows(19)) site.node.byHand.stored.addCollection({ ...row, class: '*' }, {});
+    expectRefusal(await site.rollback(), site, '21 rows would not fit the 20 of total_entity_slots', 1);
+  });
+
+  it('that are too many already stop no write that leaves them no worse', async () => {
+    const site = await oneNode(sized(21, { collections: [{ ...rows(1)[0], state: 'enabled' }] }), {
+      ssh: true,
+    });
+    for (const row of rows(20)) site.node.byHand.stored.addCollection({ ...row, class: '*' }, {});
+    expect((await site.apply()).status).toBe(0);
+  });
+});
+
 describe('an undo', () => {
   const failAtTraps = (node, meanwhile = () => {}) =>
     refuse(node, ({ table }) => table === 'traps' && (meanwhile(), true));

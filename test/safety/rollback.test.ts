@@ -61,15 +61,15 @@ describe('"rollback last", typed again', () => {
     ]);
   });
 
-  it('passes over a run that died before its first line was written', async () => {
+  it('never goes on to an older run from one whose file is empty', async () => {
     const site = await openSite(1, { site: logins(30) });
-    expect(await site.rollback()).toMatchObject({
-      status: 1,
-      stderr: expect.stringContaining('has no run that wrote anything'),
-    });
     await site.apply();
     writeFileSync(join(site.journal, '99990101-000000-000-0000.jsonl'), '');
-    expect([(await site.rollback()).status, site.values()]).toEqual([0, [20]]);
+    const refusal = {
+      status: 1,
+      stderr: expect.stringContaining('run 99990101-000000-000-0000 records no write'),
+    };
+    expect([await site.rollback(), site.values()]).toMatchObject([refusal, [30]]);
   });
 });
 
@@ -99,8 +99,8 @@ describe('a rollback', () => {
   ])('says that it waits for a restart where a restart has put %s in force', async (_, spec, finding) => {
     const site = await openSite(2, { site: spec }, { ssh: true });
     await site.apply();
-    await site.fleet.nodes[0].restart('openvms');
     await site.rollback('last', '--out', site.planFile);
+    await site.fleet.nodes[0].restart('openvms');
     for (const answer of [await site.applyPlan('-o', 'json'), await site.rollback('last', '-o', 'json')]) {
       const [restarted, untouched] = nodesOf(answer);
       expect([answer.status, restarted.findings, untouched.findings]).toMatchObject([

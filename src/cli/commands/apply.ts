@@ -46,6 +46,10 @@ async function run(flags: Flags, limitGiven: boolean, terminal: Terminal): Promi
   const { loadPlan, rolloutsOf } = await import('../../history/saved-plan.js');
   const saved = await loadPlan(flags.plan);
   terminal.err(saved.warnings?.map(printable).join('\n') ?? '');
+  if (saved.rollouts === undefined && saved.rollbackOf === undefined)
+    terminal.err(
+      "warning: the plan was made by an earlier release, which did not record each config's rollout; make it again to have them followed",
+    );
   const nodes = selected(saved.nodes, flags.selector, ({ node }) => node);
   requireConsent(flags, terminal);
   // The plan has passed the limit that it was made under. One that is given now holds too.

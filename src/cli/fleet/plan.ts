@@ -45,8 +45,8 @@ export async function planFleet(fleet: Fleet, open: OpenFleet, options: Planning
   );
   const rollouts = declaredRollouts(fleet.configs, fleet.allNodes, nodes);
   const warnings = fleet.warnings.length > 0 ? fleet.warnings : undefined;
-  const staging = rollouts[0] && { rollouts, rollout: asOne(rollouts[0], rollouts, nodes) };
-  return { takenAt, commit: await commit, ...staging, warnings, nodes };
+  const rollout = rollouts[0] && asOne(rollouts[0], rollouts, nodes);
+  return { takenAt, commit: await commit, rollouts, rollout, warnings, nodes };
 }
 
 /** The policy of highest priority, with the canaries of all. */

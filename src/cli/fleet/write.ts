@@ -1,5 +1,6 @@
 /** What `apply` and `rollback` share: consent, the journal, waves and the result. */
 import type { RunHeader } from '../../history/entries.js';
+import { fromSavedRollback } from '../../history/rollback-findings.js';
 import type { FleetPlan } from '../../history/saved-plan.js';
 import { openJournal } from '../../history/writer.js';
 import { InputError } from '../../io/errors.js';
@@ -10,9 +11,11 @@ import { leftChange, type Applied } from '../../reconcile/apply/results.js';
 import { applyStatus } from '../../reconcile/exit-status.js';
 import { applyPlans } from '../../reconcile/fleet/apply-plans.js';
 import { twinsInTurn } from '../../reconcile/fleet/sessions.js';
+import type { NodePlan } from '../../reconcile/plan/plan.js';
 import { reconcileNode, type ReconcileOptions } from '../../reconcile/reconcile.js';
 import { OPEN } from '../../reconcile/rollout/gate.js';
 import { withFlags, type Rollout } from '../../reconcile/rollout/policies.js';
+import { fromFile, type Origin } from '../../reconcile/sources/earlier-plan.js';
 import { fromManifests } from '../../reconcile/sources/manifests.js';
 import type { Source } from '../../reconcile/sources/source.js';
 import { structured } from '../../report/formats/structured.js';
@@ -62,21 +65,23 @@ export async function applyManifests(fleet: Fleet, run: Run): Promise<void> {
   );
 }
 
-/** `originOf` gives what the plan was made from, unless it comes from a file. */
+/** `sourceOf` gives what the plan was made from, unless it comes from a file. */
 export async function applyPlanned(
   plan: FleetPlan,
   declared: readonly Rollout[],
   run: Run,
-  originOf?: (node: AcmsNode) => Source,
+  sourceOf?: (node: AcmsNode) => Source,
 ): Promise<void> {
   const { flags, terminal, open } = run;
+  const originOf = (each: NodePlan): Origin =>
+    sourceOf?.(each.node) ?? (plan.rollbackOf === undefined ? fromFile(each) : fromSavedRollback(each));
   try {
     requireCanary(flags, plan);
     const rollouts = withFlags(declared, policyOf(flags), plan.nodes);
     showStandIns(rollouts, plan.nodes, terminal);
     if (await confirmed(plan, run)) {
       await journaled(plan, run, (options) =>
-        applyPlans(plan.nodes, { ...options, rollouts, originOf, each: open.each }),
+        applyPlans(plan.nodes, { ...options, rollouts, originOf, saved: !sourceOf, each: open.each }),
       );
     } else {
       terminal.err('Nothing was written.');

@@ -1,5 +1,7 @@
 /** Keeps the one rollout in a config's status, from its nodes' statuses, so that any leader can carry it on. */
 import { rolloutOf, type RolloutPolicy } from '../../model/config.js';
+import { placesOf } from '../../reconcile/plan/changes.js';
+import type { Write } from '../../reconcile/port.js';
 import { admits, advance, type Member, type Progress } from '../../reconcile/rollout/rollout.js';
 import type { ConfigEntry } from '../resources/entries.js';
 import type { RolloutStatus } from '../resources/status.js';
@@ -17,6 +19,12 @@ export function holdsBack(config: ConfigEntry, node: string): boolean {
     rollout?.generation !== config.generation ||
     !admits({ phase: rollout.phase, admitted: config.admitted }, node)
   );
+}
+
+/** A complete rollout lets every write through, but for one of a value that no node has had. */
+export function holdsWrite(config: ConfigEntry, node: string, write: Write): boolean {
+  const { untried = [] } = config.status.rollout ?? {};
+  return holdsBack(config, node) || placesOf(write).some((place) => untried.includes(place));
 }
 
 /** No node stands in for a `canarySelector` that matches none: it may be misspelt. */
@@ -43,35 +51,41 @@ export function nextRollout(config: ConfigEntry, nodes: ConfigNodes): RolloutSta
           completedSpec: before?.completedSpec,
         };
   switch (rollout.phase) {
-    case 'Complete':
-      return rollout;
     case 'Halted':
       // Counting the resume changes the revision, so each node must report again and those that failed try again.
       return resume !== undefined && resume !== before?.lastHandledResume
         ? { ...rollout, phase: 'Progressing', failed: undefined, resumes: (rollout.resumes ?? 0) + 1 }
         : rollout;
+    case 'Complete':
     case 'Progressing':
-      return lacksCanary(config, nodes)
+      return lacksCanary(config, nodes) && rollout.phase === 'Progressing'
         ? rollout
         : statusOf(advance(policy, progressOf(rollout), membersOf(nodes)), rollout, config);
   }
 }
 
-function progressOf({ phase, wave, admitted = [], canaries }: RolloutStatus): Progress {
+function progressOf({ phase, wave, admitted = [], canaries, untried }: RolloutStatus): Progress {
   // Earlier releases did not list the canaries. They were the first wave, which is listed first.
   const first = canaries ?? (wave === 1 ? admitted : admitted.slice(0, 1));
-  return { phase, wave, admitted: new Set(admitted), canaries: new Set(first) };
+  return { phase, wave, admitted: new Set(admitted), canaries: new Set(first), untried };
 }
 
-function statusOf(
-  { phase, wave, admitted, canaries, halt }: Progress,
-  rollout: RolloutStatus,
-  { spec }: ConfigEntry,
-): RolloutStatus {
-  if (phase === 'Complete')
-    return { ...rollout, phase, admitted: undefined, canaries: undefined, completedSpec: spec };
-  const lists = wave > 0 && { admitted: [...admitted], canaries: [...canaries] };
-  return { ...rollout, phase, wave, ...lists, failed: halt && [...halt.failed] };
+function statusOf(progress: Progress, rollout: RolloutStatus, { spec }: ConfigEntry): RolloutStatus {
+  const { phase, wave, admitted, canaries, halt, untried = [] } = progress;
+  const open = phase !== 'Complete' && wave > 0;
+  return {
+    ...rollout,
+    phase,
+    wave,
+    // As for a resume: what the nodes last reported may be from long before.
+    resumes:
+      rollout.phase === 'Complete' && phase !== 'Complete' ? (rollout.resumes ?? 0) + 1 : rollout.resumes,
+    admitted: open ? [...admitted] : undefined,
+    canaries: open ? [...canaries] : undefined,
+    failed: halt && [...halt.failed],
+    untried: untried.length > 0 ? untried : undefined,
+    completedSpec: phase === 'Complete' ? spec : rollout.completedSpec,
+  };
 }
 
 function membersOf({ selected, canaries }: ConfigNodes): Member[] {

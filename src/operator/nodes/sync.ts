@@ -3,11 +3,13 @@ import type { AcmsNode } from '../../model/node.js';
 import { matches } from '../../model/selector.js';
 import type { Journal } from '../../reconcile/apply/journal.js';
 import type { NodeResult } from '../../reconcile/apply/results.js';
+import type { Observed } from '../../reconcile/observe.js';
 import type { NodePlan } from '../../reconcile/plan/plan.js';
+import type { Write } from '../../reconcile/port.js';
 import { reconcileNode } from '../../reconcile/reconcile.js';
 import type { Gate } from '../../reconcile/rollout/gate.js';
 import { fromManifests } from '../../reconcile/sources/manifests.js';
-import { policyOf } from '../configs/rollout.js';
+import { holdsWrite, policyOf } from '../configs/rollout.js';
 import type { LeaderContext } from '../context.js';
 import type { Term } from '../kube/election.js';
 import type { ConfigEntry } from '../resources/entries.js';
@@ -39,10 +41,11 @@ export async function syncNode(
   { connect, journals, settings, term }: LeaderContext,
 ): Promise<NodeSync> {
   const source = fromManifests(node, assignment.desired(node));
-  const isHeld = (config: ConfigEntry): boolean => assignment.held.includes(config);
+  const holdersOf = (write: Write, observed: Observed): ConfigEntry[] =>
+    stagersOf(write, node, assignment, observed).filter((config) => holdsWrite(config, node.name, write));
   const gate: Gate = (write, observed) => {
     if (!mayWrite()) return 'the node may not be written to now';
-    const holder = stagersOf(write, node, assignment, observed).find(isHeld);
+    const [holder] = holdersOf(write, observed);
     return holder && `the rollout of ${holder.name} has not reached this node`;
   };
   const session = connect(node);
@@ -62,7 +65,7 @@ export async function syncNode(
 
   const stagers = held.map(({ write }) => stagersOf(write, node, assignment, observed));
   const names = (configs: readonly ConfigEntry[]): string[] => [...new Set(configs.map(({ name }) => name))];
-  const heldBy = names(stagers.flat().filter(isHeld));
+  const heldBy = names(held.flatMap(({ write }) => holdersOf(write, observed)));
   const isNamed = assignment.configs.some((config) => {
     const selector = policyOf(config)?.canarySelector;
     return selector && matches(selector, node);

@@ -120,8 +120,11 @@ export const configStatusSchema = status('How the selected nodes stand, over all
       wave: count('How many waves have started. The first is the canary.'),
       admitted: names('The nodes that may be written to so far. Left out once all may.'),
       canaries: names('Those of them that went first. A failure among these always halts the rollout.'),
+      untried: names(
+        'Once Complete: the values that no node has had. The first write of one starts the rollout again.',
+      ),
       failed: names('The nodes whose failure halted the rollout.'),
-      resumes: count('How often this rollout was resumed.'),
+      resumes: count('How often this rollout was resumed, or started again.'),
       lastHandledResume: text(`The last value of the ${RESUME_ANNOTATION} annotation seen.`),
       completedSpec: {
         type: 'object',

@@ -60,6 +60,7 @@ export interface RolloutStatus {
   wave: number;
   admitted?: string[];
   canaries?: string[];
+  untried?: readonly string[];
   failed?: string[];
   resumes?: number;
   lastHandledResume?: string;

@@ -1,6 +1,16 @@
 /** Applies plans that were made earlier to a fleet, as their rollouts let each write through. */
-import { displayName, type AcmsNode } from '../../model/node.js';
-import { goesOn, isMet, unsent, withHeld, type Applied, type NodeResult } from '../apply/results.js';
+import { isDeepStrictEqual } from 'node:util';
+import { groupBy } from '../../data/group-by.js';
+import { addressesOf, displayName, type AcmsNode } from '../../model/node.js';
+import {
+  goesOn,
+  isMet,
+  unsent,
+  withHeld,
+  type Applied,
+  type NodeResult,
+  type WriteRecord,
+} from '../apply/results.js';
 import { isIncomplete, type NodePlan } from '../plan/plan.js';
 import { preconditionsAfter } from '../plan/preconditions.js';
 import type { Session, Write } from '../port.js';
@@ -8,7 +18,7 @@ import { reconcileNode, type ReconcileOptions } from '../reconcile.js';
 import type { Held } from '../rollout/gate.js';
 import type { Rollout } from '../rollout/policies.js';
 import { Waves, notStarted, type NodeProgress } from '../rollout/waves.js';
-import { fromFile, fromPlan, type Origin } from '../sources/earlier-plan.js';
+import { fromPlan, type Origin } from '../sources/earlier-plan.js';
 import { twinsInTurn } from './sessions.js';
 
 export interface FleetOptions extends Omit<ReconcileOptions, 'gate'> {
@@ -19,8 +29,10 @@ export interface FleetOptions extends Omit<ReconcileOptions, 'gate'> {
     label: string,
     work: (node: AcmsNode, session: Session) => Promise<void>,
   ): Promise<unknown>;
-  /** What a plan was made from, if this run made it. Without that, even a node with no writes is read again. */
-  readonly originOf?: (node: AcmsNode) => Origin;
+  /** What a plan's findings are made from. */
+  readonly originOf: (plan: NodePlan) => Origin;
+  /** The plans are from an earlier run, so even a node with no writes is read again. */
+  readonly saved: boolean;
 }
 
 interface NodeRun extends NodeProgress, Applied {
@@ -36,9 +48,21 @@ interface NodeRun extends NodeProgress, Applied {
 export async function applyPlans(plans: readonly NodePlan[], options: FleetOptions): Promise<Applied[]> {
   const runs = new Map(plans.map((plan) => [plan.node, started(plan)]));
   const waves = new Waves(options.rollouts, [...runs.values()]);
+  const atAddress = groupBy(
+    [...runs.values()].flatMap((run) => addressesOf(run.plan.node).map((address) => ({ address, run }))),
+    ({ address }) => address,
+  );
   const work = twinsInTurn(async (node, session) => {
     const run = runs.get(node);
-    if (run) await attempt(run, session, waves, options);
+    if (!run) return;
+    const twins = addressesOf(node).flatMap((address) => atAddress.get(address) ?? []);
+    await attempt(
+      run,
+      twins.flatMap((each) => each.run.result.records),
+      session,
+      waves,
+      options,
+    );
   });
   const each = (some: readonly NodeRun[], label: string): Promise<unknown> =>
     options.each(
@@ -48,7 +72,7 @@ export async function applyPlans(plans: readonly NodePlan[], options: FleetOptio
     );
 
   // A node that had nothing to write may have changed since. If it is a canary, its rollout must know first.
-  const idle = options.originOf ? [] : [...runs.values()].filter(({ pending }) => pending.length === 0);
+  const idle = !options.saved ? [] : [...runs.values()].filter(({ pending }) => pending.length === 0);
   const named = new Set(options.rollouts.flatMap(({ canaries = [] }) => canaries));
   const isNamed = ({ plan }: NodeRun): boolean => named.has(displayName(plan.node));
   await each(idle.filter(isNamed), 'Canaries');
@@ -89,22 +113,36 @@ function dueAmong(runs: readonly NodeRun[], waves: Waves): NodeRun[] {
   return (due.length > 0 ? due : ready).map(({ run }) => run);
 }
 
-async function attempt(run: NodeRun, session: Session, waves: Waves, options: FleetOptions): Promise<void> {
-  const { plan, pending } = run;
+/** `earlier` is what this run has sent to the node's address so far: in an earlier wave, or through a twin. */
+async function attempt(
+  run: NodeRun,
+  earlier: readonly WriteRecord[],
+  session: Session,
+  waves: Waves,
+  options: FleetOptions,
+): Promise<void> {
+  const { plan } = run;
   const { node } = plan;
   // A failure elsewhere may have halted the wave since it began.
-  if (pending.length > 0 && openWrites(run, waves).length === 0) return;
-  const basis = preconditionsAfter(
-    plan.basis,
-    plan.writes.filter((write) => !pending.includes(write)),
-  );
-  const source = fromPlan({ ...plan, writes: pending, basis }, options.originOf?.(node) ?? fromFile(plan));
+  if (run.pending.length > 0 && openWrites(run, waves).length === 0) return;
+  const inPlace = earlier
+    .filter((record) => isMet(record) && record.undo === undefined)
+    .map(({ write }) => write);
+  const isInPlace = (write: Write): boolean =>
+    inPlace.some((each) => isDeepStrictEqual({ ...each, sources: [] }, { ...write, sources: [] }));
+  const already = run.pending.filter(isInPlace).map((write): WriteRecord => ({ write, status: 'already' }));
+  const rest = {
+    ...plan,
+    writes: run.pending.filter((write) => !isInPlace(write)),
+    basis: preconditionsAfter(plan.basis, inPlace),
+  };
+  const source = fromPlan(rest, options.originOf(plan));
   const { result, after, held } = await reconcileNode(source, session, {
     ...options,
     gate: (write) => waves.holds(node, write),
   });
 
-  run.result = { ...result, records: [...run.result.records.filter(isMet), ...result.records] };
+  run.result = { ...result, records: [...run.result.records.filter(isMet), ...already, ...result.records] };
   run.after = after;
   run.held = held;
   run.pending = goesOn(result) ? held.map(({ write }) => write) : [];

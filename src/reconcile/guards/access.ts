@@ -19,6 +19,7 @@ export const keepsRpc: Guard = {
 };
 
 interface Half extends Need {
+  readonly field: string;
   readonly value: string;
 }
 

@@ -15,9 +15,9 @@ export interface Scene {
   readonly maxDeletes: number;
 }
 
-/** A field in a table of one row. */
+/** A table, or one field in a table of one row. */
 export interface Need extends Target {
-  readonly field: string;
+  readonly field?: string;
 }
 
 export interface Objection extends Refusal {

@@ -5,6 +5,7 @@ import type { Write } from '../port.js';
 import { keepsRpc, keepsALogin } from './access.js';
 import { oneValuePerAccount, settledAccount } from './accounts.js';
 import { asRead } from './as-read.js';
+import { fitsAtNextStart } from './capacity.js';
 import { fewDeletions } from './deletions.js';
 import { expressible } from './driver.js';
 import { oneWordPerFilter } from './filters.js';
@@ -17,6 +18,7 @@ const GUARDS: readonly Guard[] = [
   settledAccount,
   withinBounds,
   withinNodeRange,
+  fitsAtNextStart,
   keepsRpc,
   keepsALogin,
   fewDeletions,
@@ -31,11 +33,16 @@ export function guardNeeds(writes: readonly Write[]): Need[] {
 
 /** Why the guards cannot judge a write, if something that they need is unread. */
 export function unjudgeable(write: Write, observed: Observed): string | undefined {
-  const need = guardNeeds([write]).find((each) => observed.value(each, each.field) === undefined);
+  const need = guardNeeds([write]).find(
+    ({ field, ...target }) =>
+      (field === undefined ? observed.rows(target) : observed.value(target, field)) === undefined,
+  );
   if (need === undefined) return undefined;
   const read = observed.get(need);
   const why =
-    read.kind === 'unread' ? read.reason : (read.unreadFields?.[need.field] ?? 'the node did not report it');
+    read.kind === 'unread'
+      ? read.reason
+      : (read.unreadFields?.[need.field ?? ''] ?? 'the node did not report it');
   const [ours, theirs] = [settingLabel(write.table, write.key), settingLabel(need.table, '', need.field)];
   return `${write.layer} ${ours} is not written, since whether that is safe depends on ${theirs}, which is unread: ${why}`;
 }

@@ -1,6 +1,6 @@
 /** A write, value by value, under the names that findings use. */
-import { addressOf, type Address } from '../../model/rows.js';
-import type { Values } from '../../model/table.js';
+import { addressOf, settingLabel, type Address } from '../../model/rows.js';
+import type { Target, Values } from '../../model/table.js';
 import type { Write } from '../port.js';
 
 /** `from` is left out for an added row, and `to` for a deleted one. */
@@ -22,4 +22,14 @@ export function changesOf({ action, table, key, values, before }: Write): Change
   return Object.entries(values)
     .filter(([field, to]) => before[field] !== to)
     .map(([field, to]) => ({ ...addressOf(table, key, field), from: before[field], to }));
+}
+
+/** Such as `active applications ORDERS max_tasks`. */
+export function placeOf({ layer, table }: Target, key: string, field?: string): string {
+  return `${layer} ${settingLabel(table, key, field)}`;
+}
+
+/** The row that a write is about, and each value that it changes. */
+export function placesOf(write: Write): string[] {
+  return [placeOf(write, write.key), ...changesOf(write).map(({ key, field }) => placeOf(write, key, field))];
 }

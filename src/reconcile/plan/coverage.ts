@@ -2,8 +2,9 @@
 import { TABLES } from '../../model/catalogue/index.js';
 import { rolloutOf } from '../../model/config.js';
 import { isEnforced, type Desired, type Setting } from '../../model/desired.js';
+import { placeOf } from './changes.js';
 import type { Coverage } from './plan.js';
-import { placeOf, type Unmet } from './unmet.js';
+import type { Unmet } from './unmet.js';
 
 /** By the name of each config with a rollout that selects the node. Undefined if there is none. */
 export function coverageOf(desired: Desired, unmet: readonly Unmet[]): Record<string, Coverage> | undefined {

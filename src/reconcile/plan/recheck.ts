@@ -4,7 +4,7 @@ import { isDrift, type Finding } from '../../model/report.js';
 import { addressOf, isRow, type RowRef } from '../../model/rows.js';
 import type { Target } from '../../model/table.js';
 import { distinctTargets, sameTarget, type Observed } from '../observe.js';
-import { changesOf, rowText } from './changes.js';
+import { changesOf, placeOf, placesOf, rowText } from './changes.js';
 import { waitingFor } from './findings.js';
 import type { NodePlan } from './plan.js';
 
@@ -117,4 +117,13 @@ function lostValues({ basis, findings, writes }: NodePlan, observed: Observed): 
       );
     }),
   );
+}
+
+/** The enforced values that the plan finds wrong and has no write for. */
+export function unwritablePlaces(plan: NodePlan): string[] {
+  const written = new Set(plan.writes.flatMap(placesOf));
+  return plan.findings
+    .filter((finding) => isDrift(finding) && wasEnforced(finding, plan))
+    .map((finding) => placeOf(finding, finding.key ?? '', finding.field))
+    .filter((place) => !written.has(place));
 }

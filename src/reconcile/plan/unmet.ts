@@ -7,22 +7,18 @@ import {
   type DesiredTable,
   type Setting,
 } from '../../model/desired.js';
-import { settingLabel, type Row } from '../../model/rows.js';
+import type { Row } from '../../model/rows.js';
 import type { Target } from '../../model/table.js';
 import type { Observed } from '../observe.js';
+import { placeOf } from './changes.js';
 import type { Difference, FieldDifference } from './diff.js';
 import type { TableDiff } from './wanted.js';
 
 export interface Unmet {
-  /** Such as `active applications ORDERS max_tasks`. */
   readonly place: string;
   readonly askers: readonly string[];
   /** Whether a write can put it in place. */
   readonly writable: boolean;
-}
-
-export function placeOf({ layer, table }: Target, key: string, field?: string): string {
-  return `${layer} ${settingLabel(table, key, field)}`;
 }
 
 export function unmetIn(diffs: readonly TableDiff[], desired: Desired, observed: Observed): Unmet[] {

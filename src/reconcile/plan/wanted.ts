@@ -20,7 +20,7 @@ export function writesFor(diffs: readonly TableDiff[], desired: Desired, observe
     differences.flatMap((difference) => writesOf(table, difference, desired, observed)),
   );
   return inOrder(
-    writes.map((write) =>
+    withPossibleTwins(writes, desired).map((write) =>
       setsQuotas(write) ? { ...write, account: accountOf(write, write, observed) } : write,
     ),
   );
@@ -77,7 +77,7 @@ function changes(
     );
     return [...own, ...alike.flatMap(({ setting }) => setting.askers)];
   };
-  const staged = desired.configs.filter(rolloutOf).map(({ name }) => name);
+  const staged = stagedIn(desired);
   const rolloutsOf = (field: string): string[] => {
     const tied = [...settings.keys()].filter((other) => tiedTo(TABLES[table.table], field, other));
     return staged.filter((name) => tied.some((each) => askersOf(each).includes(name)));
@@ -85,6 +85,25 @@ function changes(
   const parts = groupBy([...settings], ([field]) => rolloutsOf(field).join(' '));
   const sourcesOf = (field: string): string[] => [...askersOf(field), ...rolloutsOf(field)];
   return [...parts.values()].flatMap((part) => updates(table, row, valuesOf(part), sourcesOf));
+}
+
+/**
+ * Until a node has a filter, nothing says whether a name and a code are one. So an addition that is not staged
+ * waits for the rollouts of those that are spelt the other way.
+ */
+function withPossibleTwins(writes: readonly Write[], desired: Desired): Write[] {
+  const staged = stagedIn(desired);
+  const filters = writes.filter(({ table, action }) => table === 'errorFilters' && action === 'add');
+  const rolloutsOf = ({ sources }: Write): string[] => sources.filter((name) => staged.includes(name));
+  return writes.map((write) => {
+    if (!filters.includes(write) || rolloutsOf(write).length > 0) return write;
+    const others = filters.filter(({ id }) => (id.code === undefined) !== (write.id.code === undefined));
+    return { ...write, sources: [...new Set([...write.sources, ...others.flatMap(rolloutsOf)])] };
+  });
+}
+
+function stagedIn({ configs }: Desired): string[] {
+  return configs.filter(rolloutOf).map(({ name }) => name);
 }
 
 function valuesOf(settings: readonly (readonly [string, Setting])[]): Values {

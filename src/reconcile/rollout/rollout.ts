@@ -37,6 +37,8 @@ export interface Progress {
   readonly admitted: ReadonlySet<string>;
   /** Those of the admitted that went first. */
   readonly canaries: ReadonlySet<string>;
+  /** Of a complete rollout: the values that no node has had. A write of one opens it again. */
+  readonly untried?: readonly string[];
   readonly halt?: { readonly failed: readonly string[]; readonly reason: string };
 }
 
@@ -53,7 +55,12 @@ export function admits({ phase, admitted }: Pick<Progress, 'phase' | 'admitted'>
 
 /** Starts at most one wave. `progress` itself is returned if there is nothing to do but wait. */
 export function advance(policy: RolloutPolicy, progress: Progress, members: readonly Member[]): Progress {
-  if (progress.phase !== 'Progressing') return progress;
+  if (progress.phase === 'Halted') return progress;
+  if (progress.phase === 'Complete') {
+    const isNew = (member: Member): boolean =>
+      member.state === 'Waiting' && wouldTry(progress.untried ?? [], member) !== undefined;
+    return members.some(isNew) ? NOT_STARTED : progress;
+  }
   const isAdmitted = (member: Member): boolean => progress.admitted.has(member.name);
   const [admitted, rest] = [members.filter(isAdmitted), members.filter((member) => !isAdmitted(member))];
   // A node that needs no write proves nothing, and one that is down has not been harmed: neither is given a place.
@@ -64,8 +71,14 @@ export function advance(policy: RolloutPolicy, progress: Progress, members: read
   if (halt) return { ...progress, phase: 'Halted', halt };
   if (members.some(({ state }) => state === 'Pending')) return progress;
   if (admitted.some(({ state }) => state === 'Waiting' || state === 'Unreported')) return progress;
-  if (waiting.length === 0)
-    return isProven(policy, admitted, rest) ? { ...progress, phase: 'Complete' } : progress;
+  if (waiting.length === 0) {
+    if (!isProven(policy, admitted, rest)) return progress;
+    return {
+      ...progress,
+      phase: 'Complete',
+      untried: untriedBy(members.filter(({ state }) => state === 'Done')),
+    };
+  }
 
   const unvouched = unvouchedBy(
     members.filter(({ named }) => named),

@@ -1,7 +1,9 @@
 /** Several rollouts over one set of plans: where each stands, and so which writes the gate lets through. */
 import { displayName, type AcmsNode } from '../../model/node.js';
 import { someOf } from '../../text/words.js';
-import { isIncomplete, type NodePlan } from '../plan/plan.js';
+import { placesOf } from '../plan/changes.js';
+import { isIncomplete, type Coverage, type NodePlan } from '../plan/plan.js';
+import { unwritablePlaces } from '../plan/recheck.js';
 import type { Write } from '../port.js';
 import { stages, type Rollout } from './policies.js';
 import { NOT_STARTED, admits, advance, type Member, type Progress } from './rollout.js';
@@ -25,6 +27,7 @@ interface Track {
   readonly rollout: Rollout;
   readonly named: ReadonlySet<string>;
   readonly nodes: readonly NodeProgress[];
+  readonly coverageOf: (plan: NodePlan) => Coverage | undefined;
   progress: Progress;
 }
 
@@ -39,7 +42,12 @@ export class Waves {
       const isMember = ({ plan: { node, writes, skipped } }: NodeProgress): boolean =>
         skipped === undefined &&
         (named.has(displayName(node)) || writes.some((write) => stages(rollout, node, write)));
-      return { rollout, named, nodes: nodes.filter(isMember), progress: NOT_STARTED };
+      const { config } = rollout;
+      const members = nodes.filter(isMember);
+      const coverageOf = config
+        ? ({ coverage }: NodePlan) => coverage?.[config.name]
+        : coverageOfRun(members, named);
+      return { rollout, named, nodes: members, coverageOf, progress: NOT_STARTED };
     });
     for (const track of this.tracks) {
       for (const { plan } of track.nodes)
@@ -98,7 +106,7 @@ export class Waves {
   }
 
   private member(track: Track, { plan, pending, failed }: NodeProgress): Member {
-    const { node, coverage } = plan;
+    const { node } = plan;
     const name = displayName(node);
     const gates = pending.map((write) => this.gating(node, write)).filter((each) => each.includes(track));
     return {
@@ -107,9 +115,22 @@ export class Waves {
       named: track.named.has(name),
       early: gates.some((each) => each.length > 1) && this.on(node).some(({ named }) => named.has(name)),
       partlyRead: failed,
-      ...(track.rollout.config && coverage?.[track.rollout.config.name]),
+      ...track.coverageOf(plan),
     };
   }
+}
+
+/** For a rollout over all writes, the values at stake are those that some node should have and cannot take. */
+function coverageOfRun(nodes: readonly NodeProgress[], named: ReadonlySet<string>): Track['coverageOf'] {
+  const unwritable = new Map(nodes.map(({ plan }) => [plan, unwritablePlaces(plan)]));
+  const atStake = [...new Set([...unwritable.values()].flat())];
+  return (plan) => {
+    const own = unwritable.get(plan) ?? [];
+    const isWritten = (place: string): boolean =>
+      plan.writes.some((write) => placesOf(write).includes(place));
+    const untried = named.has(displayName(plan.node)) ? own : atStake.filter((place) => !isWritten(place));
+    return { untried, unwritable: own.length > 0 };
+  };
 }
 
 function reasonOf({ rollout: { config }, progress, nodes }: Track): string {

@@ -78,6 +78,41 @@ describe("the operator's rollout", () => {
     ]);
   });
 
+  it('starts again for a value that no node had when it completed', async () => {
+    const rig = await startRig(3);
+    rig.apply(logins(20, { priority: 9 }, 'pin'), logins(30, canary('staging'), 'prod'));
+    rig.start();
+    await soon(() => expect(rig.fake.get('acmsconfigs', 'prod').status.rollout.phase).toBe('Complete'));
+    rig.nodes[2].node.stop('manager');
+    rig.apply(logins(20, { priority: -1 }, 'pin'));
+    await rig.configIs('prod', stalled('RolloutHalted'));
+    expect(writeCounts(rig)).toEqual([0, 0, 0]);
+  });
+
+  it('stages the value of an application that starts after it completed, and then repairs it at once', async () => {
+    const rig = await startRig(3);
+    const [orders, order] = [{ application: 'ORDERS' }, []];
+    for (const served of rig.nodes) {
+      served.node.stop(orders);
+      served.onCall = ({ isWrite }) => void (isWrite && order.push(served.node.name));
+    }
+    rig.apply(
+      configOf('baseline', {
+        applications: [{ name: 'ORDERS', settings: { max_tasks: 7 } }],
+        ...canary('staging'),
+      }),
+    );
+    rig.start();
+    const rollout = () => rig.fake.get('acmsconfigs', 'baseline').status.rollout;
+    await soon(() => expect(rollout().untried).toEqual(['active applications ORDERS max_tasks']));
+    for (const { node } of rig.nodes) node.start(orders);
+    await rig.pass('node1');
+    await soon(() => expect(rollout()).toMatchObject({ phase: 'Complete', wave: 2 }));
+    rig.nodes[0].node.restart(orders);
+    await rig.pass('node1');
+    expect([order[0], order.length, rollout().untried]).toEqual(['node3', 4, undefined]);
+  });
+
   it('does not let a row that it drops fall to a prune before the wave', async () => {
     const rig = await startRig(2);
     const orders = (traps) => configOf('orders', { scope: 'active', traps, rollout: {} });

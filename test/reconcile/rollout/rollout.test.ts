@@ -188,6 +188,21 @@ describe('a rollout', () => {
     expect(['Progressing', 'Halted', 'Complete'].map(admitted)).toEqual([['a'], [], ['a', 'b']]);
   });
 
+  it('starts again once it is complete only for a write of a value that no node has had', () => {
+    const policy = { maxFailures: 0, batchSize: 1 };
+    const complete = advance(policy, NOT_STARTED, [
+      { name: 'a', ...done, ...hides('x', 'y') },
+      { name: 'b', ...done, ...hides('x') },
+    ]);
+    const phase = (...members) => advance(policy, complete, [{ name: 'a', ...done }, ...members]).phase;
+    expect([
+      complete.untried,
+      phase(),
+      phase({ state: 'Waiting', ...hides('x') }),
+      phase({ state: 'Waiting' }),
+    ]).toEqual([['x'], 'Complete', 'Complete', 'Progressing']);
+  });
+
   it('stays halted when the failed node recovers', () => {
     const halted = { ...NOT_STARTED, phase: 'Halted' };
     expect(advance({ maxFailures: 0 }, halted, [{ name: 'a', state: 'Waiting' }])).toBe(halted);

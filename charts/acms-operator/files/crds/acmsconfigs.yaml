@@ -1942,6 +1942,13 @@ spec:
                       description: Those of them that went first. A failure among these always halts the rollout.
                       items:
                         type: string
+                    untried:
+                      type: array
+                      description: >-
+                        Once Complete: the values that no node has had. The first write of one starts the
+                        rollout again.
+                      items:
+                        type: string
                     failed:
                       type: array
                       description: The nodes whose failure halted the rollout.
@@ -1950,7 +1957,7 @@ spec:
                     resumes:
                       type: integer
                       minimum: 0
-                      description: How often this rollout was resumed.
+                      description: How often this rollout was resumed, or started again.
                     lastHandledResume:
                       type: string
                       description: The last value of the acmsoperator.io/resume-rollout annotation seen.
