@@ -1,0 +1,68 @@
+/**
+ * FLEET_SEQUENCES=10000 runs the long form. FLEET_SEED is the first seed, and each sequence takes the next,
+ * so FLEET_SEED=n FLEET_SEQUENCES=1 repeats the one that a failure names.
+ */
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { expect, it, onTestFinished } from 'vitest';
+import { startCli } from './cli.js';
+import { LEAST_PER_THOUSAND } from './coverage.js';
+import { explain, type Failure } from './failures.js';
+import { scenarioFor } from './generator.js';
+import { playCommands, playTwins, type Play } from './sequence.js';
+
+const SHORT_FORM = 200;
+const SEQUENCES = Number(process.env.FLEET_SEQUENCES ?? SHORT_FORM);
+const SEED = Number(process.env.FLEET_SEED ?? 1);
+/** The operator takes several times as long as the commands. */
+const TWINS_EVERY = 12;
+
+const seeds = Array.from({ length: SEQUENCES }, (_, index) => SEED + index);
+const timeout = 300_000 + SEQUENCES * 1000;
+
+/** The journal syncs each line, which costs nothing in memory. */
+function memoryFolder() {
+  const folder = mkdtempSync(join(existsSync('/dev/shm') ? '/dev/shm' : tmpdir(), 'acms-fleet-'));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+async function hold(play: Play, chosen: number[], least: Record<string, number>) {
+  const cli = await startCli(memoryFolder());
+  const counts = new Map<string, number>();
+  const failures: Failure[] = [];
+  for (const seed of chosen) {
+    const outcome = await play(scenarioFor(seed), cli).catch((cause) => {
+      throw new Error(`seed ${seed} crashed`, { cause });
+    });
+    for (const rule of outcome.exercised) counts.set(rule, (counts.get(rule) ?? 0) + 1);
+    for (const rule of outcome.broken) failures.push({ seed, rule, story: outcome.story });
+  }
+  if (SEQUENCES >= 1000)
+    console.log(
+      [...counts]
+        .map(([rule, count]) => `${rule}: ${count}`)
+        .sort()
+        .join('\n'),
+    );
+  if (failures.length > 0) expect.fail(await explain(failures, (scenario) => play(scenario, cli)));
+
+  if (SEQUENCES < SHORT_FORM) return;
+  const neglected = Object.entries(least).filter(
+    ([rule, share]) => (counts.get(rule) ?? 0) < Math.floor((share * SEQUENCES) / 1000),
+  );
+  expect(neglected, 'rules that had too little to judge').toEqual([]);
+}
+
+it(`keeps a fleet safe and converges it through ${SEQUENCES} sequences from seed ${SEED}`, { timeout }, () =>
+  hold(playCommands, seeds, LEAST_PER_THOUSAND.commands),
+);
+
+it('reaches the same state by the operator as by the CLI', { timeout }, () =>
+  hold(
+    playTwins,
+    seeds.filter((seed) => SEQUENCES === 1 || seed % TWINS_EVERY === 0),
+    LEAST_PER_THOUSAND.twins,
+  ),
+);

@@ -1,0 +1,77 @@
+/** Doing nothing is safe, and must not pass. */
+import { matches } from '../scenario.js';
+import { layerOf, nameOf, settingAt } from '../settings.js';
+import { isStaged, namedCanaries } from './canaries.js';
+import { isCutOff } from './hazards.js';
+import { holds, isMet, withChanges, type Outlook } from './outlook.js';
+import { named, type Run, type Verdicts } from './run.js';
+
+const isHealthy = (node: Outlook) =>
+  node.suspend ||
+  (!isCutOff(node) && !node.unread && !node.refuses && !node.doubtful && node.refusals.length === 0);
+
+const canConverge = ({ state, wishes, needs }: Outlook) =>
+  wishes.every((wish) => !wish.enforced || isMet(withChanges(state, needs), wish));
+
+/** Values that may have to go together: those of one row, and the two that share the logins. */
+function groupOf(path: string) {
+  const name = nameOf(path);
+  if (/parameters\/max_logins|snmp/.test(name)) return `${layerOf(path)}/logins`;
+  if (/fillm/.test(name)) return 'fillm';
+  return `${layerOf(path)}/${settingAt(path).row ?? name.replace(/(ws|m..imum_).*/, '')}`;
+}
+
+/** Two configs that name disjoint canaries for writes that go together wait for each other. */
+function mayBlock(run: Run) {
+  return run.nodes.some(({ needs }) =>
+    needs.some(({ path }) => {
+      const askers = needs
+        .filter((need) => groupOf(need.path) === groupOf(path))
+        .flatMap((need) => need.askers);
+      const sets = askers
+        .filter(isStaged)
+        .map((config) => namedCanaries(run, { rollout: config.rollout, config }))
+        .filter((set) => set.length > 0);
+      return sets.some((one) => sets.some((other) => !one.some((node) => other.includes(node))));
+    }),
+  );
+}
+
+/** `undisturbed`: nothing has happened to the fleet since the plan, or the run, that this one rests on. */
+export function judgeLiveness(run: Run, undisturbed: boolean, verdicts: Verdicts) {
+  const strayCanary = run.configs.some(
+    ({ rollout }) => !run.start.some((node) => matches(rollout?.canarySelector, node)),
+  );
+  if (run.badInput || strayCanary || !undisturbed) return;
+
+  const checks = run.nodes.some(({ wishes }) => wishes.length > 0);
+  if (checks && run.nodes.every((node) => isHealthy(node) && canConverge(node)) && !mayBlock(run)) {
+    const writes = run.nodes.some(({ needs }) => needs.length > 0);
+    const expected = run.kind === 'plan' && writes ? 2 : 0;
+    verdicts.check(
+      'liveness',
+      `${run.kind} of a healthy fleet ${writes ? 'has writes' : 'has none'}`,
+      run.exit !== expected && `it exited ${run.exit}, with every node healthy and every config sound`,
+    );
+  }
+
+  const { canary, canarySelector, batchSize, maxFailures } = run.flags;
+  if (
+    run.kind === 'plan' ||
+    run.exit === 0 ||
+    (canary ?? canarySelector ?? batchSize ?? maxFailures) !== undefined
+  )
+    return;
+  for (const node of run.nodes.filter(isHealthy)) {
+    const held = node.needs.filter(({ askers }) => askers.some(isStaged)).map(({ path }) => groupOf(path));
+    const free = node.needs.filter(({ path }) => !held.includes(groupOf(path)));
+    const lacking = free.find((need) => !holds(named(run.end, node.name).state, need));
+    if (free.length > 0)
+      verdicts.check(
+        'liveness',
+        'unstaged values go on despite trouble',
+        lacking &&
+          `${node.name} is healthy and lacks ${lacking.path}=${lacking.value}, which no rollout holds`,
+      );
+  }
+}

@@ -1,0 +1,97 @@
+/**
+ * Judges each command by the docs, from what the simulated nodes held and were sent. Nothing in this folder
+ * imports the engine, so a wrong rule there is not repeated here.
+ */
+import { isDeepStrictEqual } from 'node:util';
+import { matches, type Config } from '../scenario.js';
+import type { Sight } from '../world.js';
+import { isStaged, judgeCanaries } from './canaries.js';
+import { judgeExitStatus } from './exit-status.js';
+import { changesSince, judgeGuards, judgeLockouts } from './guards.js';
+import { judgeLiveness } from './liveness.js';
+import { outlookOf, type Outlook } from './outlook.js';
+import { effectsOf, judgeRollback, rollbackOutlook } from './rollback.js';
+import { named, withoutUndos, type Observed, type Run, type Verdicts } from './run.js';
+
+const MAX_DELETES = 10;
+
+export class Oracle {
+  private plan: Run | undefined;
+  /** The last run in the journal that is not itself a rollback. */
+  private last: Run | undefined;
+  private rolledBack = false;
+
+  constructor(private readonly verdicts: Verdicts) {}
+
+  judge(seen: Observed, configs: readonly Config[]) {
+    judgeLockouts(seen.sent, this.verdicts);
+    if (seen.kind === 'rollback') return this.rollback(seen);
+    const run = seen.kind === 'apply --plan' ? this.savedPlan(seen) : this.fresh(seen, configs);
+    if (run.kind === 'plan') this.plan = run;
+    else if (run.sent.length > 0) [this.last, this.rolledBack] = [run, false];
+  }
+
+  private fresh(seen: Observed, configs: readonly Config[]) {
+    const limit = seen.flags.maxDeletes ?? MAX_DELETES;
+    const run = runOf(seen, configs, seen.start, (sight) => outlookOf(sight, configs, limit));
+    this.common(run, run.start, true);
+    judgeExitStatus(run, this.verdicts);
+    return run;
+  }
+
+  private savedPlan(seen: Observed) {
+    const { nodes = [], configs = [], start = [], exit } = this.plan ?? {};
+    const planned = seen.start.filter(({ name }) => named(nodes, name));
+    const run = runOf(seen, configs, planned, (sight) => {
+      const now = outlookOf(sight, configs, seen.flags.maxDeletes ?? Infinity);
+      const then = named(nodes, sight.name);
+      return { ...now, refusals: [...then.refusals, ...changesSince(then, sight), ...now.refusals] };
+    });
+    this.common(run, start, exit !== 1 && isDeepStrictEqual(start, seen.start));
+    judgeExitStatus(run, this.verdicts);
+    return run;
+  }
+
+  private rollback(seen: Observed) {
+    const past = this.last;
+    const changed = past
+      ? seen.start.filter(({ name }) => past.forward.some(({ node }) => node === name))
+      : [];
+    const limit = seen.flags.maxDeletes ?? MAX_DELETES;
+    const run = runOf(seen, [], changed, (sight) => rollbackOutlook(sight, past, limit));
+    const { selector, canarySelector } = seen.flags;
+    const standing = changed.filter(({ name }) => effectsOf(past, name).length > 0);
+    const inRun = standing.filter((node) => matches(selector, node));
+    const plain =
+      past &&
+      inRun.some((node) => matches(canarySelector, node)) &&
+      !past.sent.some(({ refused }) => refused);
+    this.common(run, past?.start ?? [], plain && isDeepStrictEqual(past.end, seen.start));
+    if (!past) return;
+    judgeRollback(run, past, this.verdicts);
+    if (this.rolledBack) this.verdicts.check('guards', 'a rollback is typed again');
+    this.rolledBack ||= run.sent.length > 0;
+  }
+
+  private common(run: Run, planned: readonly Sight[], undisturbed: boolean) {
+    judgeGuards(run, planned, this.verdicts);
+    if (run.kind !== 'plan' && !run.badInput) judgeCanaries(run, this.verdicts);
+    judgeLiveness(run, undisturbed, this.verdicts);
+    if (run.forward.length < run.sent.length) this.verdicts.check('guards', 'a failure is undone');
+  }
+}
+
+function runOf(
+  seen: Observed,
+  configs: readonly Config[],
+  candidates: readonly Sight[],
+  outlook: (sight: Sight) => Outlook,
+): Run {
+  const nodes = candidates.filter((sight) => matches(seen.flags.selector, sight)).map(outlook);
+  const badInput =
+    !nodes.some((node) => matches(seen.flags.canarySelector, node)) ||
+    configs
+      .filter(isStaged)
+      .some(({ rollout }) => !seen.start.some((node) => matches(rollout.canarySelector, node)));
+  return { ...seen, configs, nodes, badInput, forward: withoutUndos(seen.sent) };
+}

@@ -1,0 +1,144 @@
+/** The simulated fleet, the configs as they stand, and all that reaches a node, in order. */
+import { codeOf } from '../../src/simulator/node/filters.js';
+import { Refusal, SimulatedNode, type WriteRequest } from '../../src/simulator/node/index.js';
+import { sessionOn } from './driver.js';
+import type { Config, Edit, Incident, Member } from './scenario.js';
+import { SETTINGS } from './settings.js';
+import { setByHand, stateOf, type State } from './state.js';
+
+export interface Change {
+  readonly path: string;
+  readonly value: string;
+}
+
+/** A write that reached a node. */
+export interface Sent {
+  readonly node: string;
+  readonly layer: string;
+  readonly action: WriteRequest['action'];
+  /** What it asked for. */
+  readonly changes: readonly Change[];
+  readonly refused: boolean;
+  readonly before: State;
+  readonly after: State;
+  /** Times count the fleet's reads and writes. */
+  readonly at: number;
+  readBackAt: number;
+}
+
+/** A node at one moment. */
+export interface Sight extends Member {
+  readonly state: State;
+  readonly down: boolean;
+  readonly refuses: string | undefined;
+  readonly restarts: number;
+}
+
+export class Machine {
+  readonly node: SimulatedNode;
+  down = false;
+  private refuses: string | undefined;
+  private restarts = 0;
+
+  constructor(
+    readonly member: Member,
+    private readonly world: World,
+  ) {
+    const applications = [{ name: 'ORDERS', servers: ['READ_SERVER'] }];
+    const node = (this.node = new SimulatedNode({ name: member.name, applications }));
+    node.log.intercept = ({ layer, table }) => {
+      if (['everything', layer, table].includes(this.refuses)) throw new Refusal('NORIGHT');
+    };
+    const run = node.log.run.bind(node.log);
+    node.log.run = (request, write) => {
+      if (request.via === 'hand') return write();
+      const before = stateOf(node);
+      try {
+        return run(request, write);
+      } finally {
+        world.sent.push({
+          node: member.name,
+          layer: request.layer,
+          action: request.action,
+          changes: changesOf(request),
+          refused: node.writes.at(-1).refused !== undefined,
+          before,
+          after: stateOf(node),
+          at: ++world.time,
+          readBackAt: Infinity,
+        });
+      }
+    };
+  }
+
+  noteRead(layer: string) {
+    const now = ++this.world.time;
+    for (const sent of this.world.sent) {
+      if (sent.node === this.member.name && sent.layer === layer)
+        sent.readBackAt = Math.min(sent.readBackAt, now);
+    }
+  }
+
+  sight(): Sight {
+    const { member, down, refuses, restarts } = this;
+    return { ...member, state: stateOf(this.node), down, refuses, restarts };
+  }
+
+  suffer(incident: Incident) {
+    const { node } = this;
+    const partOf = ({ part }) => (part === 'ORDERS' ? { application: part } : part);
+    switch (incident.kind) {
+      case 'by hand':
+        return incident.paths.forEach((path) => setByHand(node, path, incident.value));
+      case 'restart':
+        this.restarts++;
+        return node.restart(partOf(incident));
+      case 'stop':
+        return node.stop(partOf(incident));
+      case 'refuse':
+        return void (this.refuses = incident.what);
+      case 'down':
+        return void (this.down = true);
+      case 'up':
+        [this.down, this.refuses] = [false, undefined];
+        node.start('qti');
+        return node.start({ application: 'ORDERS' });
+    }
+  }
+}
+
+export class World {
+  readonly machines: Map<string, Machine>;
+  configs: readonly Config[] = [];
+  /** The writes of the present command. */
+  sent: Sent[] = [];
+  time = 0;
+
+  constructor(readonly members: readonly Member[]) {
+    this.machines = new Map(members.map((member) => [member.name, new Machine(member, this)]));
+  }
+
+  readonly connect = ({ name }: { name: string }) => sessionOn(this.machines.get(name));
+
+  sights() {
+    return [...this.machines.values()].map((machine) => machine.sight());
+  }
+
+  take(step: Incident | Edit) {
+    if (step.kind === 'drop') this.configs = this.configs.filter(({ name }) => name !== step.name);
+    else if (step.kind === 'edit')
+      this.configs = [...this.configs.filter(({ name }) => name !== step.config.name), step.config];
+    else this.machines.get(step.node)?.suffer(step);
+  }
+}
+
+function changesOf({ layer, table, action, key, fields }: WriteRequest): Change[] {
+  const id = table === 'errorFilters' ? codeOf(Number(key) || key) : key;
+  const row = [table, id].filter(Boolean).join('/');
+  const presence =
+    action === 'set' ? [] : [{ path: `${layer}/${row}`, value: action === 'add' ? 'present' : 'absent' }];
+  const values = Object.entries(fields)
+    .filter(([field]) => action === 'set' || `${row}/${field}` in SETTINGS)
+    .map(([field, value]) => ({ path: `${layer}/${row}/${field}`, value: String(value) }));
+  return [...presence, ...values];
+}
