@@ -60,9 +60,12 @@ class Generator {
       },
       ...this.maybe(0.03, () => ({ suspend: true })),
     }));
+    const configs = this.times(1, 3, (index) => this.config(CONFIG_NAMES[index]));
+    const staged = configs.find(({ rollout }) => rollout);
+    if (staged && dice.chance(0.4)) configs.push(this.exception(staged));
     const steps: Step[] = [
       ...this.times(1, 5, () => this.byHand()).flat(),
-      ...this.times(1, 3, (index): Step => ({ kind: 'edit', config: this.config(CONFIG_NAMES[index]) })),
+      ...configs.map((config): Step => ({ kind: 'edit', config })),
       ...this.times(2, 3, (index) => [...(index > 0 ? this.edits() : []), ...this.episode()]).flat(),
     ];
     return { members, steps };
@@ -141,6 +144,20 @@ class Generator {
       ...this.maybe(this.staging, () => ({ rollout: this.rollout() })),
       prune: dice.some([...prunable], 0.3),
       declares,
+    };
+  }
+
+  /** Hides one of a config's values on a node that is likely to be its canary. */
+  private exception({ rollout, declares }: Config): Config {
+    const { setting, value, ...spelling } = this.dice.one(declares);
+    const other = this.dice.one(SETTINGS[setting].values.filter((each) => each !== value));
+    const selector = rollout.canarySelector ?? { [NAME_LABEL]: this.nodes[0] };
+    return {
+      name: 'delta',
+      priority: 9,
+      selector,
+      prune: [],
+      declares: [{ setting, value: other, ...spelling }],
     };
   }
 

@@ -1,9 +1,8 @@
 /** The simulated fleet, the configs as they stand, and all that reaches a node, in order. */
-import { codeOf } from '../../src/simulator/node/filters.js';
 import { Refusal, SimulatedNode, type WriteRequest } from '../../src/simulator/node/index.js';
 import { sessionOn } from './driver.js';
 import type { Config, Edit, Incident, Member } from './scenario.js';
-import { SETTINGS } from './settings.js';
+import { FILTER_NAMES, SETTINGS } from './settings.js';
 import { setByHand, stateOf, type State } from './state.js';
 
 export interface Change {
@@ -133,7 +132,10 @@ export class World {
 }
 
 function changesOf({ layer, table, action, key, fields }: WriteRequest): Change[] {
-  const id = table === 'errorFilters' ? codeOf(Number(key) || key) : key;
+  const id =
+    table === 'errorFilters'
+      ? (Object.keys(FILTER_NAMES).find((code) => FILTER_NAMES[code] === key) ?? key)
+      : key;
   const row = [table, id].filter(Boolean).join('/');
   const presence =
     action === 'set' ? [] : [{ path: `${layer}/${row}`, value: action === 'add' ? 'present' : 'absent' }];

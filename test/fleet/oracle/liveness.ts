@@ -3,15 +3,21 @@ import { matches } from '../scenario.js';
 import { layerOf, nameOf, settingAt } from '../settings.js';
 import { isStaged, namedCanaries } from './canaries.js';
 import { isCutOff } from './hazards.js';
-import { holds, isMet, withChanges, type Outlook } from './outlook.js';
+import { holds, isMet, same, withChanges, type Outlook } from './outlook.js';
 import { named, type Run, type Verdicts } from './run.js';
+import type { Wish } from './wishes.js';
 
 const isHealthy = (node: Outlook) =>
   node.suspend ||
   (!isCutOff(node) && !node.unread && !node.refuses && !node.doubtful && node.refusals.length === 0);
 
-const canConverge = ({ state, wishes, needs }: Outlook) =>
-  wishes.every((wish) => !wish.enforced || isMet(withChanges(state, needs), wish));
+/** A running value is known to wait for a restart only where its stored one is declared too. */
+function canConverge({ state, wishes, needs }: Outlook) {
+  const end = withChanges(state, needs);
+  const waits = (wish: Wish) =>
+    isMet(end, wish) && wishes.some((other) => same(other, { ...wish, path: `stored/${nameOf(wish.path)}` }));
+  return wishes.every((wish) => !wish.enforced || holds(end, wish) || waits(wish));
+}
 
 /** Values that may have to go together: those of one row, and the two that share the logins. */
 function groupOf(path: string) {
