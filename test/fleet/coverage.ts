@@ -9,7 +9,7 @@ export const LEAST_PER_THOUSAND = {
     'canary: a canary fails': 20,
     'canary: a named canary is unread or refused': 40,
     'canary: a named canary cannot take a value': 1,
-    'canary: a hidden value is tried alone': 3,
+    'canary: a hidden value is tried alone': 10,
     'canary: a batch keeps its size': 70,
     'canary: too many failures halt': 4,
     'guards: only wanted values are written': 1600,

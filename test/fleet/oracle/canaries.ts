@@ -2,7 +2,7 @@
 import { matches, type Config, type Rollout } from '../scenario.js';
 import type { Change, Sent } from '../world.js';
 import { holds, same, type Outlook } from './outlook.js';
-import { named, textOf, type Run, type Verdicts } from './run.js';
+import { hasFailed, named, textOf, type Run, type Verdicts } from './run.js';
 
 interface Stage {
   readonly name: string;
@@ -86,7 +86,7 @@ function judgeStage(run: Run, stage: Stage, verdicts: Verdicts) {
 
   const opensAt = later[0]?.at ?? Infinity;
   for (const node of canaries) {
-    if (sentTo(node, opensAt).some(({ refused }) => refused)) {
+    if (sentTo(node, opensAt).some(hasFailed)) {
       check('a canary fails', later[0], `a write had failed on ${node.name}`);
     } else if (config && later[0]) {
       const untried = needsOf(node).find(
@@ -130,7 +130,7 @@ function judgeStage(run: Run, stage: Stage, verdicts: Verdicts) {
     ({ at }) => nodesOf(later.filter((other) => other.at <= at && other.readBackAt > at)).length > batchSize,
   );
   check('a batch keeps its size', crowded, `its batch of ${batchSize} was full`);
-  const failures = later.filter(({ refused }) => refused);
+  const failures = later.filter(hasFailed);
   const fatal = failures.find(({ node }) => node === nodesOf(failures)[maxFailures]);
   if (!fatal) return;
   const begun = nodesOf(later.filter(({ at }) => at <= fatal.at));

@@ -1,6 +1,6 @@
 /** Exit 0 from `apply` and `plan` is true. */
 import { isMet } from './outlook.js';
-import { named, textOf, type Run, type Verdicts } from './run.js';
+import { hasFailed, named, textOf, type Run, type Verdicts } from './run.js';
 
 /** Why the run may not exit 0. */
 function shortfallsOf(run: Run) {
@@ -8,10 +8,7 @@ function shortfallsOf(run: Run) {
   return [
     ...(run.badInput ? ['its input is wrong'] : []),
     ...(checked ? [] : ['nothing was checked']),
-    ...run.sent
-      .filter(({ refused }) => refused)
-      .filter(({ changes, after }) => !changes.every((change) => isMet(after, change)))
-      .map((write) => `${textOf(write)} failed`),
+    ...run.sent.filter(hasFailed).map((write) => `${textOf(write)} failed`),
     ...run.nodes.flatMap(({ name, unread, refusals, wishes }) => [
       ...(unread ? [`${name} is unread`] : []),
       ...refusals.map((why) => `on ${name}, ${why}`),

@@ -37,20 +37,15 @@ export function isMet(state: State, { path, value }: Change) {
 
 export function outlookOf(sight: Sight, configs: readonly Config[], maxDeletes: number): Outlook {
   const { state } = sight;
-  const { wishes, conflicts } = wishesFor(sight, sight.suspend ? [] : configs);
+  const { wishes: asked, conflicts } = wishesFor(sight, sight.suspend ? [] : configs);
+  const wishes = asked.map((wish) => ({ ...wish, enforced: wish.enforced && hasRow(wish, asked, state) }));
   const lacking = wishes.filter(
     (wish) => wish.enforced && !holds(state, wish) && !isUnread(sight, wish.path),
   );
   const stranded = lacking.filter(
     ({ path }) => settingAt(path).life === 'running' && state[path] === undefined,
   );
-  const needs = lacking.filter((wish) => isWritable(wish.path) && !stranded.includes(wish) && hasRow(wish));
-
-  /** A field goes nowhere if its row is missing and only an audit config asks for that. */
-  function hasRow({ path }: Wish) {
-    const row = `${layerOf(path)}/${settingAt(path).row}`;
-    return state[row] !== 'absent' || wishes.some((wish) => wish.path === row && wish.enforced);
-  }
+  const needs = lacking.filter((wish) => isWritable(wish.path) && !stranded.includes(wish));
   const isNeeded = (path: string) => needs.some((need) => need.path === path);
   const hazards = hazardsIn(withChanges(state, needs));
   const clashes = wishes.filter((one) =>
@@ -77,6 +72,12 @@ export function outlookOf(sight: Sight, configs: readonly Config[], maxDeletes: 
     ['active', 'stored'].some((layer) => declaredBreach(wishes, layer));
   const unread = wishes.some(({ path }) => isUnread(sight, path));
   return { ...sight, wishes, needs, stranded, unread, refusals, doubtful };
+}
+
+/** A field is only reported if its row is missing and only an audit config has the say on that. */
+function hasRow({ path }: Wish, wishes: readonly Wish[], state: State) {
+  const row = `${layerOf(path)}/${settingAt(path).row}`;
+  return state[row] !== 'absent' || wishes.some((wish) => wish.path === row && wish.enforced);
 }
 
 /** The declared values alone break a bound, on a layer that may not even be written. */

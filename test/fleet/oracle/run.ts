@@ -2,7 +2,7 @@
 import type { Answer } from '../cli.js';
 import type { Command, Config } from '../scenario.js';
 import type { Sent, Sight } from '../world.js';
-import type { Outlook } from './outlook.js';
+import { holds, type Outlook } from './outlook.js';
 
 export type Invariant = 'canary' | 'guards' | 'lockout' | 'exit status' | 'parity' | 'liveness';
 
@@ -35,11 +35,15 @@ export const named = <T extends Sight>(sights: readonly T[], name: string) =>
 export const textOf = ({ node, action, changes }: Sent) =>
   `${node} ${action} ${changes.map(({ path, value }) => `${path}=${value}`).join(' ')}`;
 
+/** A refusal is no failure where the node already has it all, as with a filter added by name and by code. */
+export const hasFailed = ({ refused, changes, after }: Sent) =>
+  refused && !changes.every((change) => holds(after, change));
+
 /** An undo comes after a refusal on its node, and writes again what the same run has written. */
 export function withoutUndos(sent: readonly Sent[]) {
   return sent.filter((write) => {
     const earlier = sent.filter(({ node, at }) => node === write.node && at < write.at);
     const again = earlier.some(({ changes }) => changes.some(({ path }) => path === write.changes[0].path));
-    return !(again && earlier.some(({ refused }) => refused));
+    return !(again && earlier.some(hasFailed));
   });
 }
