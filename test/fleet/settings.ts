@@ -2,7 +2,7 @@
 
 export const LAYERS = ['active', 'stored'];
 
-export interface Setting {
+interface Setting {
   readonly values: readonly string[];
   /** `static` is written to stored only; `running` has no stored value; `durable` is active under any scope. */
   readonly life: 'dynamic' | 'static' | 'running' | 'durable';
@@ -25,7 +25,7 @@ function row(name: string, life: Setting['life'], fields: Record<string, string[
 }
 
 const TRAP = { min: ['1', '0'], severity: ['info', 'error', 'fatal'] };
-export const SERVER = 'servers/ORDERS/READ_SERVER';
+const SERVER = 'servers/ORDERS/READ_SERVER';
 export const FILTER_NAMES = { 664: 'SYSTEM-W-TOOMUCHDATA', 12: 'SYSTEM-F-ACCVIO' };
 
 export const SETTINGS: Readonly<Record<string, Setting>> = {

@@ -3,7 +3,7 @@ import { BOUNDS, CUTS_ACCESS, LAYERS, layerOf } from '../settings.js';
 import type { State } from '../state.js';
 import type { Sight } from '../world.js';
 
-export interface Hazard {
+interface Hazard {
   readonly what: string;
   /** The values that make it. */
   readonly paths: readonly string[];
