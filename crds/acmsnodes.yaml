@@ -356,10 +356,11 @@ spec:
                         type: boolean
                         description: Some of those are enforced here, and no write can set them.
                       early:
-                        type: boolean
+                        type: integer
+                        minimum: 0
                         description: >-
-                          A write waits for several rollouts, and one names this node as a canary, so all take
-                          it first.
+                          A write waits for several rollouts, and some rollout names this node as a canary.
+                          Higher numbers go first.
                     required:
                       - name
                       - revision

@@ -1,13 +1,10 @@
 /** The real commands in this process, on a world's nodes. */
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import picocolors from 'picocolors';
 import { onTestFinished, vi } from 'vitest';
-import { createProgram } from '../../src/cli/program.js';
-import type { Terminal } from '../../src/cli/terminal/terminal.js';
 import * as drivers from '../../src/drivers/connect.js';
 import * as rpc from '../../src/drivers/rpc/index.js';
-import { InputError } from '../../src/io/errors.js';
+import { runHere } from '../support/in-process.js';
 import { configDocument, flagWords, nodeDocument } from './manifests.js';
 import type { Command } from './scenario.js';
 import type { World } from './world.js';
@@ -28,9 +25,6 @@ export interface Answer {
 }
 
 export type Cli = Awaited<ReturnType<typeof startCli>>;
-
-const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
-const colors = picocolors.createColors(false);
 
 /** Until the test ends, every connection goes to the world of the command that is running. */
 export async function startCli(folder: string) {
@@ -72,28 +66,6 @@ export async function startCli(folder: string) {
 }
 
 async function acmsctl(words: string[]): Promise<Answer> {
-  let [exit, output, errors] = [0, '', ''];
-  const terminal: Terminal = {
-    out: (text) => void (output += text),
-    err: (text) => void (errors += text && `${text}\n`),
-    colors,
-    interactive: false,
-    confirm: async () => false,
-    progress: () => ({ tick() {}, done() {} }),
-    exit: (status) => void (exit = exit === 1 ? 1 : status),
-  };
-  const listeners = SIGNALS.map((signal) => process.listeners(signal));
-  try {
-    await createProgram(terminal).parseAsync(words, { from: 'user' });
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    terminal.err(`error: ${error.message}`);
-    terminal.exit(1);
-  } finally {
-    SIGNALS.forEach((signal, index) => {
-      for (const added of process.listeners(signal))
-        if (!listeners[index].includes(added)) process.off(signal, added);
-    });
-  }
-  return { exit, errors, result: output.startsWith('{') ? JSON.parse(output) : undefined };
+  const { status, stdout, stderr } = await runHere(words);
+  return { exit: status, errors: stderr, result: stdout.startsWith('{') ? JSON.parse(stdout) : undefined };
 }

@@ -47,10 +47,12 @@ describe.each(Object.entries(WAYS))('in %s', (_, apply) => {
     expect([firsts[0], firsts[2]]).toEqual([['timer_interval'], ['max_logins']]);
   });
 
-  it('a canary that needs no write must still be readable', async () => {
-    const site = await openSite(3, { prod: logins(30, STAGED) });
+  it("a canary that needs none of a config's writes must still be readable", async () => {
+    const site = await openSite(3, {
+      prod: logins(30, STAGED),
+      base: timer({ nodeSelector: only('node3') }),
+    });
     site.nodes[2].byHand.active.setParameters({ max_logins: 30 });
-    if (apply === WAYS['an apply that asks']) site.nodes[2].stop('manager');
     const { status } = await apply(site, () => site.nodes[2].stop('manager'));
     expect([status, site.writeCounts()]).toEqual([1, [0, 0, 0]]);
   });
@@ -325,6 +327,14 @@ describe('flags', () => {
     expect(statuses(await site.apply('-o', 'json', '--canary', '1', '--max-failures', '9'))).toBe(
       'applied failed halted',
     );
+  });
+
+  it("have their named canary taken first by a config that only counts its own, beside another's", async () => {
+    const site = await openSite(4, {
+      a: logins(30, { rollout: { canarySelector: only('node1') } }),
+      b: timer({ rollout: {} }),
+    });
+    expect((await site.apply('--canary', 'acmsoperator.io/name=node4')).status).toBe(0);
   });
 
   it('do not keep configs with different canaries waiting for each other', async () => {

@@ -191,6 +191,26 @@ describe.each(Object.entries(WAYS))('%s', (_, apply) => {
     ]);
   });
 
+  it('fails if a filter that it adds by code turns out to be one that is absent by name', async () => {
+    const site = await openSite(1, {
+      a: { errorFilters: [{ code: 12 }] },
+      b: { errorFilters: [{ name: 'SYSTEM-F-ACCVIO', absent: true }] },
+    });
+    expect((await apply(site)).status).toBe(1);
+  });
+
+  it('passes where only an audited field of a row that it adds differs', async () => {
+    const site = await openSite(1, {
+      a: { traps: [{ entity: 'acc', min: 1 }] },
+      b: { mode: 'audit', traps: [{ entity: 'acc', max: 0 }] },
+    });
+    const answer = await apply(site, undefined, '-o', 'json');
+    expect([
+      answer.status,
+      nodesOf(answer)[0].findings.filter(({ type }) => type === 'Changed'),
+    ]).toMatchObject([0, [{ field: 'max', actual: '-1' }]]);
+  });
+
   it('deletes a filter that is absent by name, where an audit config agrees by code', async () => {
     const audit = { mode: 'audit', priority: 1, errorFilters: [{ code: 98962, absent: true }] };
     const site = await openSite(1, { audit, site: { errorFilters: [{ name: 'RMS-E-FNF', absent: true }] } });
@@ -201,6 +221,13 @@ describe.each(Object.entries(WAYS))('%s', (_, apply) => {
       0,
     ]);
   });
+});
+
+it('a saved plan fails for a node that is only audited, and can no longer be read', async () => {
+  const site = await openSite(1, { site: logins(20, { mode: 'audit' }) });
+  await site.savePlan();
+  site.nodes[0].stop('manager');
+  expect((await site.applyPlan()).status).toBe(1);
 });
 
 describe('collections that fit only the table of the next start', () => {

@@ -55,7 +55,7 @@ export function summaryOfSync(
         state: syncStateOf(config, sync, backoff),
         untried: untried.length > 0 ? untried.slice(0, MAX_UNTRIED) : undefined,
         ...(unwritable && { unwritable }),
-        ...(sync.early.includes(config) && { early: true }),
+        early: sync.early?.get(config),
       };
     },
   };

@@ -8,6 +8,7 @@ import type { NodePlan } from '../../reconcile/plan/plan.js';
 import type { Write } from '../../reconcile/port.js';
 import { reconcileNode } from '../../reconcile/reconcile.js';
 import type { Gate } from '../../reconcile/rollout/gate.js';
+import { earliness } from '../../reconcile/rollout/rollout.js';
 import { fromManifests } from '../../reconcile/sources/manifests.js';
 import { holdsWrite, policyOf } from '../configs/rollout.js';
 import type { LeaderContext } from '../context.js';
@@ -26,8 +27,8 @@ export interface NodeSync {
   readonly heldBy: readonly string[];
   /** The configs that such a write is about, whether or not their own rollout holds it. */
   readonly waiting: readonly string[];
-  /** Those of them that should take this node early: see `Member.early`. */
-  readonly early: readonly string[];
+  /** By config, how early its rollout should take this node. */
+  readonly early?: ReadonlyMap<string, number | undefined>;
   /** The configs that ask for something that the node lacks. */
   readonly driftedFrom: readonly string[];
   /** Left out if the node was not contacted. */
@@ -61,15 +62,21 @@ export async function syncNode(
       });
     })
     .finally(() => session.close());
-  if (source.offline) return { remaining: after, heldBy: [], waiting: [], early: [], driftedFrom: [] };
+  if (source.offline) return { remaining: after, heldBy: [], waiting: [], driftedFrom: [] };
 
   const stagers = held.map(({ write }) => stagersOf(write, node, assignment, observed));
   const names = (configs: readonly ConfigEntry[]): string[] => [...new Set(configs.map(({ name }) => name))];
   const heldBy = names(held.flatMap(({ write }) => holdersOf(write, observed)));
-  const isNamed = assignment.configs.some((config) => {
+  const namesNode = (config: ConfigEntry): boolean => {
     const selector = policyOf(config)?.canarySelector;
-    return selector && matches(selector, node);
-  });
+    return selector !== undefined && matches(selector, node);
+  };
+  const earlinessFor = (config: ConfigEntry): number | undefined =>
+    earliness(
+      stagers.filter((each) => each.includes(config)),
+      assignment.configs,
+      namesNode,
+    );
   const reads = after.targets.map((target) => observed.get(target));
   return {
     remaining: after,
@@ -77,7 +84,7 @@ export async function syncNode(
     heldBy,
     waiting:
       heldBy.length > 0 ? [...names(stagers.flat()), ...held.flatMap(({ write }) => write.sources)] : [],
-    early: isNamed ? names(stagers.filter((each) => each.length > 1).flat()) : [],
+    early: new Map(stagers.flat().map((config) => [config.name, earlinessFor(config)])),
     driftedFrom: driftedFrom(source.desired.configs, after, observed),
     reachable: !reads.some((read) => read.kind === 'unread' && read.unreachable),
   };

@@ -78,8 +78,8 @@ export const nodeStatusSchema = status('What the operator last found on the node
           `Of a config with a rollout: up to ${MAX_UNTRIED} of its values that this node does not get, and so cannot vouch for.`,
         ),
         unwritable: flag('Some of those are enforced here, and no write can set them.'),
-        early: flag(
-          'A write waits for several rollouts, and one names this node as a canary, so all take it first.',
+        early: count(
+          'A write waits for several rollouts, and some rollout names this node as a canary. Higher numbers go first.',
         ),
       },
       ['name', 'revision', 'state'],

@@ -25,7 +25,7 @@ export interface NodeConfigStatus {
   state: SyncState;
   untried?: readonly string[];
   unwritable?: boolean;
-  early?: boolean;
+  early?: number;
 }
 
 export interface Backoff {

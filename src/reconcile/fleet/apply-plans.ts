@@ -1,7 +1,7 @@
 /** Applies plans that were made earlier to a fleet, as their rollouts let each write through. */
 import { isDeepStrictEqual } from 'node:util';
 import { groupBy } from '../../data/group-by.js';
-import { addressesOf, displayName, type AcmsNode } from '../../model/node.js';
+import { addressesOf, type AcmsNode } from '../../model/node.js';
 import {
   goesOn,
   isMet,
@@ -15,7 +15,7 @@ import { isIncomplete, type NodePlan } from '../plan/plan.js';
 import { preconditionsAfter } from '../plan/preconditions.js';
 import type { Session, Write } from '../port.js';
 import { reconcileNode, type ReconcileOptions } from '../reconcile.js';
-import type { Held } from '../rollout/gate.js';
+import type { Gate, Held } from '../rollout/gate.js';
 import type { Rollout } from '../rollout/policies.js';
 import { Waves, notStarted, type NodeProgress } from '../rollout/waves.js';
 import { fromPlan, type Origin } from '../sources/earlier-plan.js';
@@ -52,39 +52,35 @@ export async function applyPlans(plans: readonly NodePlan[], options: FleetOptio
     [...runs.values()].flatMap((run) => addressesOf(run.plan.node).map((address) => ({ address, run }))),
     ({ address }) => address,
   );
-  const work = twinsInTurn(async (node, session) => {
-    const run = runs.get(node);
-    if (!run) return;
-    const twins = addressesOf(node).flatMap((address) => atAddress.get(address) ?? []);
-    await attempt(
-      run,
-      twins.flatMap((each) => each.run.result.records),
-      session,
-      waves,
-      options,
-    );
-  });
-  const each = (some: readonly NodeRun[], label: string): Promise<unknown> =>
+  const each = (some: readonly NodeRun[], label: string, step: typeof attempt): Promise<unknown> =>
     options.each(
       some.map(({ plan }) => plan.node),
       label,
-      work,
+      twinsInTurn(async (node, session) => {
+        const run = runs.get(node);
+        const twins = addressesOf(node).flatMap((address) => atAddress.get(address) ?? []);
+        if (run)
+          await step(run, {
+            earlier: twins.flatMap((twin) => twin.run.result.records),
+            session,
+            waves,
+            options,
+          });
+      }),
     );
 
-  // A node that had nothing to write may have changed since. If it is a canary, its rollout must know first.
-  const idle = !options.saved ? [] : [...runs.values()].filter(({ pending }) => pending.length === 0);
-  const named = new Set(options.rollouts.flatMap(({ canaries = [] }) => canaries));
-  const isNamed = ({ plan }: NodeRun): boolean => named.has(displayName(plan.node));
-  await each(idle.filter(isNamed), 'Canaries');
-  const checking = each(
-    idle.filter((run) => !isNamed(run)),
-    'Reading',
+  // A node may have changed since the plan. If a rollout takes its word without writing to it, that must be known first.
+  const unwritten = new Set([...runs.values()].filter(({ plan }) => waves.vouchesAsItIs(plan)));
+  await each([...unwritten], 'Canaries', check);
+  const idle = [...runs.values()].filter(
+    (run) => options.saved && run.plan.writes.length === 0 && !unwritten.has(run),
   );
+  const checking = each(idle, 'Reading', check);
   while (!options.signal.aborted) {
     waves.advance();
     const due = dueAmong([...runs.values()], waves);
     if (due.length === 0) break;
-    await each(due, due.some(({ plan }) => waves.isCanary(plan.node)) ? 'Canaries' : 'Applying');
+    await each(due, due.some(({ plan }) => waves.isCanary(plan.node)) ? 'Canaries' : 'Applying', attempt);
   }
   await checking;
   return [...runs.values()].map((run) => finished(run, waves, options.signal));
@@ -113,18 +109,30 @@ function dueAmong(runs: readonly NodeRun[], waves: Waves): NodeRun[] {
   return (due.length > 0 ? due : ready).map(({ run }) => run);
 }
 
-/** `earlier` is what this run has sent to the node's address so far: in an earlier wave, or through a twin. */
-async function attempt(
-  run: NodeRun,
-  earlier: readonly WriteRecord[],
-  session: Session,
-  waves: Waves,
-  options: FleetOptions,
-): Promise<void> {
-  const { plan } = run;
-  const { node } = plan;
+interface Turn {
+  /** What this run has sent to the node's address so far: in an earlier wave, or through a twin. */
+  readonly earlier: readonly WriteRecord[];
+  readonly session: Session;
+  readonly waves: Waves;
+  readonly options: FleetOptions;
+}
+
+/** Reads the node and holds it against its plan. Nothing is sent. */
+function check(run: NodeRun, turn: Turn): Promise<void> {
+  return reconcile(run, turn, () => 'it is only being read');
+}
+
+async function attempt(run: NodeRun, turn: Turn): Promise<void> {
+  const { waves } = turn;
   // A failure elsewhere may have halted the wave since it began.
-  if (run.pending.length > 0 && openWrites(run, waves).length === 0) return;
+  if (openWrites(run, waves).length === 0) return;
+  await reconcile(run, turn, (write) => waves.holds(run.plan.node, write));
+  run.leftOpen = openWrites(run, waves).length;
+  if (run.failed) waves.advance(run.plan.node);
+}
+
+async function reconcile(run: NodeRun, { earlier, session, options }: Turn, gate: Gate): Promise<void> {
+  const { plan } = run;
   const inPlace = earlier
     .filter((record) => isMet(record) && record.undo === undefined)
     .map(({ write }) => write);
@@ -139,16 +147,14 @@ async function attempt(
   const source = fromPlan(rest, options.originOf(plan));
   const { result, after, held } = await reconcileNode(source, session, {
     ...options,
-    gate: (write) => waves.holds(node, write),
+    gate,
   });
 
   run.result = { ...result, records: [...run.result.records.filter(isMet), ...already, ...result.records] };
   run.after = after;
   run.held = held;
   run.pending = goesOn(result) ? held.map(({ write }) => write) : [];
-  run.leftOpen = openWrites(run, waves).length;
   run.failed = !goesOn(result) || isIncomplete(after);
-  if (run.failed) waves.advance(node);
 }
 
 function finished(

@@ -15,6 +15,13 @@ export function rowText(values: Values): string {
   return fields.length === 0 ? 'present' : fields.join(', ');
 }
 
+/** The reverse of `rowText`. No value holds a comma. */
+export function rowValues(text: string): Values {
+  return Object.fromEntries(
+    Array.from(text.matchAll(/([\w.]+)=([^,]*)/g), ([, name = '', value = '']) => [name, value]),
+  );
+}
+
 /** Leaves out a field that is only sent along unchanged. */
 export function changesOf({ action, table, key, values, before }: Write): Change[] {
   if (action === 'add') return [{ key, to: rowText(values) }];

@@ -1,15 +1,20 @@
 /** A saved plan has no manifests to compare with, so each of its findings is held against the last read. */
 import { TABLES } from '../../model/catalogue/index.js';
 import { isDrift, type Finding } from '../../model/report.js';
-import { addressOf, isRow, type RowRef } from '../../model/rows.js';
+import { addressOf, isFixed, isRow, type RowRef } from '../../model/rows.js';
 import type { Target } from '../../model/table.js';
 import { distinctTargets, sameTarget, type Observed } from '../observe.js';
-import { changesOf, placeOf, placesOf, rowText } from './changes.js';
+import { changesOf, placeOf, placesOf, rowText, rowValues } from './changes.js';
 import { waitingFor } from './findings.js';
 import type { NodePlan } from './plan.js';
 
-export function recheckedTargets({ findings }: NodePlan): Target[] {
-  return distinctTargets(findings.filter(({ type }) => type !== 'Unread'));
+const CHANGED_SINCE = 'has changed since the plan was made';
+
+/** All that the plan had read. */
+export function recheckedTargets({ targets, findings, basis }: NodePlan): Target[] {
+  const unread = findings.filter(({ type, key }) => type === 'Unread' && key === undefined);
+  const read = targets.filter((target) => !unread.some((each) => sameTarget(each, target)));
+  return distinctTargets([...read, ...basis, ...findings.filter(({ type }) => type !== 'Unread')]);
 }
 
 /** What was unread when the plan was made stays so: the plan has no word on it. */
@@ -17,7 +22,7 @@ export function recheck(
   plan: NodePlan,
   observed: Observed,
 ): Pick<NodePlan, 'findings' | 'unmet' | 'coverage'> {
-  const unread = distinctTargets([...recheckedTargets(plan), ...plan.basis]).flatMap((target): Finding[] => {
+  const unread = recheckedTargets(plan).flatMap((target): Finding[] => {
     const read = observed.get(target);
     return read.kind === 'unread' ? [{ type: 'Unread', ...target, message: read.reason }] : [];
   });
@@ -32,7 +37,7 @@ export function recheck(
       : finding,
   );
   const lacking = kept.filter((each) => isDrift(each) || (each.type === 'PendingRestart' && unstored(each)));
-  const lost = lostValues(plan, observed);
+  const lost = [...lostValues(plan, observed), ...lostRows(plan, observed)];
   const unmet = lacking.filter((finding) => wasEnforced(finding, plan)).length + lost.length;
   return { findings: [...kept, ...lost, ...unread], unmet: unmet || undefined, coverage: plan.coverage };
 }
@@ -59,22 +64,25 @@ function asItIsNow(finding: Finding, observed: Observed): Finding[] {
     const value = row?.values[field];
     const actual = value === finding.desired ? row?.faults?.[field] : value;
     if (value === finding.desired && actual === undefined) return [];
-    return [
-      actual === finding.actual
-        ? finding
-        : { ...finding, actual, message: 'has changed since the plan was made' },
-    ];
+    return [actual === finding.actual ? finding : { ...finding, actual, message: CHANGED_SINCE }];
   }
-  const shouldExist = finding.desired !== undefined;
-  if (!row) return shouldExist ? [finding] : [];
-  if (!shouldExist) return [{ ...finding, actual: rowText(row.values) }];
-  const has = rowText(row.values).split(', ');
-  const whole =
-    finding.desired === rowText({}) || finding.desired.split(', ').every((pair) => has.includes(pair));
-  const message = 'has come to exist since the plan was made, with other values';
-  return whole
-    ? []
-    : [{ ...finding, type: 'Changed', actual: rowText(row.values), restart: undefined, message }];
+  if (!row) return finding.desired === undefined ? [] : [finding];
+  if (finding.desired === undefined) return [{ ...finding, actual: rowText(row.values) }];
+  const { layer, table, key, source } = finding;
+  const message = 'differs in a row that was missing when the plan was made';
+  return Object.entries(rowValues(finding.desired))
+    .filter(([name, desired]) => row.values[name] !== desired)
+    .map(([name, desired]) => ({
+      type: 'Changed',
+      layer,
+      table,
+      key,
+      field: name,
+      desired,
+      actual: row.values[name],
+      source,
+      message,
+    }));
 }
 
 /** The plan's basis holds what is enforced. A managed row that is enforced also has a write. */
@@ -85,6 +93,7 @@ function wasEnforced(finding: Finding, { basis, writes }: NodePlan): boolean {
   const expected = basis.find((each) => sameTarget(each, finding))?.rows.find(isIt);
   if (field === undefined)
     return TABLES[finding.table].rows === 'managed' ? own.length > 0 : expected !== undefined;
+  if (own.some(({ action, values }) => action === 'add' && field in values)) return true;
   const onlySentAlong = own.some(({ values, before }) => field in values && values[field] === before[field]);
   return expected?.values?.[field] !== undefined && !onlySentAlong;
 }
@@ -110,13 +119,44 @@ function lostValues({ basis, findings, writes }: NodePlan, observed: Observed): 
           ];
           if (actual === desired || known.some((each) => each.layer === layer && sameSetting(each, setting)))
             return [];
-          return [
-            { type: 'Changed', ...setting, desired, actual, message: 'has changed since the plan was made' },
-          ];
+          return [{ type: 'Changed', ...setting, desired, actual, message: CHANGED_SINCE }];
         },
       );
     }),
   );
+}
+
+/** Enforced rows that have come or gone, where the plan has no word of that. */
+function lostRows({ basis, findings, writes }: NodePlan, observed: Observed): Finding[] {
+  return basis.flatMap(({ table, layer, closed, rows }) => {
+    const target = { layer, table };
+    const now = observed.rows(target);
+    if (now === undefined) return [];
+    const isNews = (was: RowRef): boolean =>
+      !findings.some(
+        (each) => sameTarget(each, target) && each.field === undefined && each.key === was.key,
+      ) &&
+      !writes.some(
+        (write) => sameTarget(write, target) && write.action === 'delete' && isRow(table, write, was),
+      );
+    const gone = rows.filter((was) => was.values && isNews(was) && !observed.row(target, was));
+    const come = now.filter((row) => {
+      const known = rows.filter((was) => isRow(table, row, was));
+      return known.length === 0
+        ? closed && !isFixed(table, row)
+        : !row.stale && known.some((was) => !was.values && isNews(was));
+    });
+    return [
+      ...gone.map(({ key }): Finding => ({ type: 'Missing', ...target, key, message: CHANGED_SINCE })),
+      ...come.map(({ key, values }): Finding => ({
+        type: 'Unexpected',
+        ...target,
+        key,
+        actual: rowText(values),
+        message: CHANGED_SINCE,
+      })),
+    ];
+  });
 }
 
 /** The enforced values that the plan finds wrong and has no write for. */

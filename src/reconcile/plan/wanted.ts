@@ -88,7 +88,7 @@ function changes(
 }
 
 /**
- * Until a node has a filter, nothing says whether a name and a code are one. So an addition that is not staged
+ * Until a node has a filter, nothing says whether a name and a code are one. So an addition
  * waits for the rollouts of those that are spelt the other way.
  */
 function withPossibleTwins(writes: readonly Write[], desired: Desired): Write[] {
@@ -96,7 +96,7 @@ function withPossibleTwins(writes: readonly Write[], desired: Desired): Write[] 
   const filters = writes.filter(({ table, action }) => table === 'errorFilters' && action === 'add');
   const rolloutsOf = ({ sources }: Write): string[] => sources.filter((name) => staged.includes(name));
   return writes.map((write) => {
-    if (!filters.includes(write) || rolloutsOf(write).length > 0) return write;
+    if (!filters.includes(write)) return write;
     const others = filters.filter(({ id }) => (id.code === undefined) !== (write.id.code === undefined));
     return { ...write, sources: [...new Set([...write.sources, ...others.flatMap(rolloutsOf)])] };
   });

@@ -24,8 +24,8 @@ export interface Member extends Partial<Coverage> {
   readonly state: 'Waiting' | 'Done' | 'Failed' | 'Pending' | 'Unreported';
   /** The policy names it as a canary. */
   readonly named?: boolean;
-  /** Another rollout names it, and one of its writes waits for several. If they did not all take it first, none could. */
-  readonly early?: boolean;
+  /** See `earliness`. */
+  readonly early?: number;
   /** It would try only part of the change, so it goes last. */
   readonly partlyRead?: boolean;
 }
@@ -153,9 +153,25 @@ function unvouchedBy(named: readonly Member[], waiting: readonly Member[]): Prog
     : { failed, reason: `no write can set ${place} on the canary ${someOf(failed, NAMES_SHOWN)}` };
 }
 
+/**
+ * A write that waits for several rollouts goes nowhere until all have admitted the canary that one of them names.
+ * So a node goes early where another rollout on the same write names it (2), and next where any does (1).
+ * `shared` holds, for each write of this rollout's on the node, all the rollouts that it waits for.
+ */
+export function earliness<T>(
+  shared: readonly (readonly T[])[],
+  all: readonly T[],
+  namesNode: (rollout: T) => boolean,
+): number | undefined {
+  const sharers = shared.filter((each) => each.length > 1).flat();
+  if (sharers.some(namesNode)) return 2;
+  return sharers.length > 0 && all.some(namesNode) ? 1 : undefined;
+}
+
 /** One order for all rollouts, so that two that share writes do not wait for each other. */
 function inTurn(a: Member, b: Member): number {
-  const rank = ({ named, early, partlyRead }: Member): number => (named ? 0 : early ? 1 : partlyRead ? 3 : 2);
+  const rank = ({ named, early, partlyRead }: Member): number =>
+    named ? -3 : early ? -early : Number(partlyRead === true);
   return rank(a) - rank(b) || inNameOrder(a.name, b.name);
 }
 

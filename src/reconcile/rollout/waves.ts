@@ -6,7 +6,7 @@ import { isIncomplete, type Coverage, type NodePlan } from '../plan/plan.js';
 import { unwritablePlaces } from '../plan/recheck.js';
 import type { Write } from '../port.js';
 import { stages, type Rollout } from './policies.js';
-import { NOT_STARTED, admits, advance, type Member, type Progress } from './rollout.js';
+import { NOT_STARTED, admits, advance, earliness, type Member, type Progress } from './rollout.js';
 
 const NAMES_SHOWN = 5;
 
@@ -77,6 +77,14 @@ export class Waves {
     return this.gating(node, write).length > 0;
   }
 
+  /** Whether some rollout names the node as a canary, and has nothing to write to it. */
+  vouchesAsItIs({ node, writes }: NodePlan): boolean {
+    return this.on(node).some(
+      ({ rollout, named }) =>
+        named.has(displayName(node)) && !writes.some((write) => stages(rollout, node, write)),
+    );
+  }
+
   isCanary(node: AcmsNode): boolean {
     return this.on(node).some(({ progress }) => progress.canaries.has(displayName(node)));
   }
@@ -113,7 +121,7 @@ export class Waves {
       name,
       state: gates.length > 0 ? 'Waiting' : failed ? 'Failed' : 'Done',
       named: track.named.has(name),
-      early: gates.some((each) => each.length > 1) && this.on(node).some(({ named }) => named.has(name)),
+      early: earliness(gates, this.on(node), ({ named }) => named.has(name)),
       partlyRead: failed,
       ...track.coverageOf(plan),
     };

@@ -54,14 +54,15 @@ function judgeStage(run: Run, stage: Stage, verdicts: Verdicts) {
     sentTo(node, time).some((write) => holds(write.after, change) && write.readBackAt < time);
 
   const chosen = namedCanaries(run, stage);
-  // A config's named canary may go before the one that a flag names.
-  const early =
-    config || chosen.length === 0
-      ? []
-      : run.configs
-          .filter(isStaged)
-          .flatMap((other) => namedCanaries(run, { rollout: other.rollout, config: other }));
+  // A config's named canary does not wait for the waves of the flags.
+  const early = config
+    ? []
+    : run.configs
+        .filter(isStaged)
+        .flatMap((other) => namedCanaries(run, { rollout: other.rollout, config: other }));
   const starters = [...new Set(writes.map(({ node }) => named(run.nodes, node)))];
+  // Which of those the flag counts among its own canaries cannot be told from outside.
+  if (early.length > 0 && chosen.length === 0 && rollout.canary > 0) return;
   const standIns = chosen.some((node) => needsOf(node).length > 0) ? [] : starters.slice(0, rollout.canary);
   const canaries = [...new Set([...chosen, ...standIns])];
   const isAmong = (nodes: Outlook[], write: Sent) => nodes.some(({ name }) => name === write.node);
@@ -78,7 +79,11 @@ function judgeStage(run: Run, stage: Stage, verdicts: Verdicts) {
       (status === 'refused' && sentTo(node, Infinity).length === 0)
     )
       check('a named canary is unread or refused', outside[0], `${node.name} is unread or refused`);
-    for (const wish of config ? node.stranded.filter((each) => asks(node, each)) : []) {
+    for (const wish of config
+      ? node.stranded.filter(
+          (each) => asks(node, each) && !chosen.some((other) => hasShown(other, each, Infinity)),
+        )
+      : []) {
       const passing = outside.find((write) => staged(write).some((change) => same(change, wish)));
       check('a named canary cannot take a value', passing, `the application is stopped on ${node.name}`);
     }

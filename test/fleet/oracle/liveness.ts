@@ -19,10 +19,11 @@ function canConverge({ state, wishes, needs }: Outlook) {
   return wishes.every((wish) => !wish.enforced || holds(end, wish) || waits(wish));
 }
 
-/** Values that may have to go together: those of one row, and the two that share the logins. */
+/** Values that may have to go together: those of one row, the two that share the logins, and filters, which may be one. */
 function groupOf(path: string) {
   const name = nameOf(path);
   if (/parameters\/max_logins|snmp/.test(name)) return `${layerOf(path)}/logins`;
+  if (/errorFilters/.test(name)) return 'filters';
   if (/fillm/.test(name)) return 'fillm';
   return `${layerOf(path)}/${settingAt(path).row ?? name.replace(/(ws|m..imum_).*/, '')}`;
 }

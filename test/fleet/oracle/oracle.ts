@@ -91,7 +91,7 @@ function runOf(
   const badInput =
     !nodes.some((node) => matches(seen.flags.canarySelector, node)) ||
     configs
-      .filter(isStaged)
+      .filter((config) => isStaged(config) && nodes.some((node) => matches(config.selector, node)))
       .some(({ rollout }) => !seen.start.some((node) => matches(rollout.canarySelector, node)));
   return { ...seen, configs, nodes, badInput, forward: withoutUndos(seen.sent) };
 }

@@ -51,8 +51,8 @@ describe('a rollout', () => {
     [
       'takes first the canary of a rollout that it shares a write with',
       { canary: 1 },
-      { n4: { early: true } },
-      '[n4] | n1 n2 n3 n10',
+      { n4: { early: 2 }, n3: { early: 1 } },
+      '[n4] | n3 n1 n2 n10',
     ],
     [
       'takes last a node that was read in part',
