@@ -8,7 +8,7 @@ metadata:
   labels:
     app.kubernetes.io/name: acms-operator
     app.kubernetes.io/instance: "acms-operator"
-    app.kubernetes.io/version: "0.1.0"
+    app.kubernetes.io/version: "0.2.0"
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: Role
@@ -16,7 +16,7 @@ metadata:
   labels:
     app.kubernetes.io/instance: acms-operator
     app.kubernetes.io/name: acms-operator
-    app.kubernetes.io/version: 0.1.0
+    app.kubernetes.io/version: 0.2.0
   name: acms-operator
   namespace: acms
 rules:
@@ -42,7 +42,7 @@ metadata:
   labels:
     app.kubernetes.io/instance: acms-operator
     app.kubernetes.io/name: acms-operator
-    app.kubernetes.io/version: 0.1.0
+    app.kubernetes.io/version: 0.2.0
   name: acms-operator-leases
   namespace: acms
 rules:
@@ -60,7 +60,7 @@ metadata:
   labels:
     app.kubernetes.io/instance: acms-operator
     app.kubernetes.io/name: acms-operator
-    app.kubernetes.io/version: 0.1.0
+    app.kubernetes.io/version: 0.2.0
   name: acms-operator-auditor
   namespace: acms
 rules:
@@ -77,7 +77,7 @@ metadata:
   labels:
     app.kubernetes.io/instance: acms-operator
     app.kubernetes.io/name: acms-operator
-    app.kubernetes.io/version: 0.1.0
+    app.kubernetes.io/version: 0.2.0
   name: acms-operator
   namespace: acms
 roleRef:
@@ -95,7 +95,7 @@ metadata:
   labels:
     app.kubernetes.io/instance: acms-operator
     app.kubernetes.io/name: acms-operator
-    app.kubernetes.io/version: 0.1.0
+    app.kubernetes.io/version: 0.2.0
   name: acms-operator-leases
   namespace: acms
 roleRef:
@@ -115,7 +115,7 @@ metadata:
   labels:
     app.kubernetes.io/name: acms-operator
     app.kubernetes.io/instance: "acms-operator"
-    app.kubernetes.io/version: "0.1.0"
+    app.kubernetes.io/version: "0.2.0"
 spec:
   clusterIP: None
   publishNotReadyAddresses: true
@@ -135,7 +135,7 @@ metadata:
   labels:
     app.kubernetes.io/name: acms-operator
     app.kubernetes.io/instance: "acms-operator"
-    app.kubernetes.io/version: "0.1.0"
+    app.kubernetes.io/version: "0.2.0"
     acmsoperator.io/shard: ""
 spec:
   replicas: 1
@@ -163,7 +163,7 @@ spec:
           type: RuntimeDefault
       containers:
         - name: operator
-          image: "acms-operator:0.1.0"
+          image: "acms-operator:0.2.0"
           imagePullPolicy: IfNotPresent
           args:
             - operator

@@ -35,6 +35,17 @@ describe('a journal', () => {
     });
   });
 
+  it('of version 1 opens whole where it counts its lines, and names the run that it takes back', async () => {
+    const folder = `${SAMPLE}-counted`;
+    const [applied, rolledBack] = await Promise.all(
+      (await listRuns(folder)).map((id) => readRun(folder, id)),
+    );
+    expect([applied, rolledBack]).toMatchObject([
+      { finished: true, damage: [], entries: { length: 7 } },
+      { finished: true, damage: [], entries: { length: 7 }, rollbackOf: applied.id },
+    ]);
+  });
+
   it('that is torn anywhere keeps every whole line', async () => {
     for (let length = 0; length < BYTES.length; length += 97) {
       const kept = BYTES.subarray(0, length);

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { loadPlan, planDocument } from '../../src/history/saved-plan.js';
+import { loadPlan, planDocument, rolloutsOf } from '../../src/history/saved-plan.js';
 import { scratch } from '../support/cli.js';
 
 const TEXT = readFileSync(join(import.meta.dirname, 'fixtures', 'plan-v1.json'), 'utf8');
@@ -23,6 +23,13 @@ describe('a saved plan', () => {
     for (const content of [TEXT, Buffer.from(`\uFEFF${TEXT.replaceAll('\n', '\r\n')}`, 'utf16le')]) {
       expect(planDocument(await loading(content))).toEqual(JSON.parse(TEXT));
     }
+  });
+
+  it('of version 1 opens whole with a rollout for each config, warnings and accounts', async () => {
+    const file = join(import.meta.dirname, 'fixtures', 'plan-v1-rollouts.json');
+    const plan = await loadPlan(file);
+    expect(planDocument(plan)).toEqual(JSON.parse(readFileSync(file, 'utf8')));
+    expect(rolloutsOf(plan)).toMatchObject([{ config: { name: 'prod' }, canaries: ['node3'] }]);
   });
 
   it.each([
