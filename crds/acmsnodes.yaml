@@ -359,8 +359,8 @@ spec:
                         type: integer
                         minimum: 0
                         description: >-
-                          A write waits for several rollouts, and some rollout names this node as a canary.
-                          Higher numbers go first.
+                          How many of the rollouts that share a write here name this node as a canary. All of
+                          them take it early.
                     required:
                       - name
                       - revision

@@ -54,6 +54,11 @@ export function isRow(table: TableName, row: RowRef, wanted: RowRef): boolean {
   );
 }
 
+/** Until a node has a filter, nothing says whether a name and a code are one. */
+export function mayBeSameRow(table: TableName, a: RowRef, b: RowRef): boolean {
+  return table === 'errorFilters' && (a.id.code === undefined) !== (b.id.code === undefined);
+}
+
 export function findRow(table: TableName, rows: readonly Row[], wanted: RowRef): Row | undefined {
   return rows.find((row) => isRow(table, row, wanted));
 }

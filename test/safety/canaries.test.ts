@@ -236,6 +236,15 @@ describe('the gate', () => {
     );
   });
 
+  it('does not take a filter that it added by name for a change to one that is audited by code', async () => {
+    const site = await openSite(3, {
+      first: { errorFilters: [{ name: 'RMS-E-FNF' }], prune: ['errorFilters'], rollout: {} },
+      audit: { mode: 'audit', errorFilters: [{ code: 98962 }] },
+      prod: logins(30, STAGED),
+    });
+    expect((await site.apply()).status).toBe(0);
+  });
+
   it('finishes a node in a later wave, after rows that it has added and deleted in an earlier one', async () => {
     const first = {
       prune: ['traps'],
@@ -264,6 +273,31 @@ describe('rollouts that ask for one write', () => {
       0,
       ['node3', 'node1', 'node2', 'node4', 'node5'],
     ]);
+  });
+
+  it('keep in step with a third, which shares a write only with one that follows a named canary', async () => {
+    const rows = { traps: [QTI_TRAP], rollout: {} };
+    const site = await openSite(
+      3,
+      {
+        a: { traps: [{ entity: '*', absent: true }], rollout: { canarySelector: on({ env: 'prod' }) } },
+        b: { ...rows, scope: 'stored', prune: ['traps'] },
+        c: rows,
+      },
+      { ssh: true },
+    );
+    site.nodes[0].byHand.stored.deleteTrap({ ...QTI_TRAP, entity: '*' });
+    expect((await site.apply()).status).toBe(0);
+  });
+
+  it('start on the canary that most of them name', async () => {
+    const wide = { rollout: { canarySelector: on({ shard: 'a' }) } };
+    const site = await openSite(3, {
+      a: logins(30, STAGED),
+      b: logins(30, { rollout: {} }),
+      c: logins(30, wide),
+    });
+    expect([(await site.apply()).status, site.order]).toEqual([0, ['node3', 'node1', 'node2']]);
   });
 
   it('write nothing, and say why, if they name no canary in common', async () => {
@@ -336,6 +370,21 @@ describe('flags', () => {
     });
     expect((await site.apply('--canary', 'acmsoperator.io/name=node4')).status).toBe(0);
   });
+
+  it.each([
+    ['node3', 'node1'],
+    ['node1', 'node3'],
+  ])(
+    'let a config that counts its canaries follow another to %s, before their own on %s',
+    async (named, flagged) => {
+      const site = await openSite(3, {
+        a: logins(30, { rollout: { canarySelector: only(named) } }),
+        b: logins(30, { prune: ['traps'], rollout: {} }),
+      });
+      const { status } = await site.apply('--canary', `acmsoperator.io/name=${flagged}`);
+      expect([status, [...new Set(site.order)]]).toEqual([0, [named, flagged, 'node2']]);
+    },
+  );
 
   it('do not keep configs with different canaries waiting for each other', async () => {
     const site = await openSite(4, {

@@ -55,7 +55,7 @@ export function summaryOfSync(
         state: syncStateOf(config, sync, backoff),
         untried: untried.length > 0 ? untried.slice(0, MAX_UNTRIED) : undefined,
         ...(unwritable && { unwritable }),
-        early: sync.early?.get(config),
+        early: sync.early?.get(config) || undefined,
       };
     },
   };

@@ -28,7 +28,7 @@ export interface NodeSync {
   /** The configs that such a write is about, whether or not their own rollout holds it. */
   readonly waiting: readonly string[];
   /** By config, how early its rollout should take this node. */
-  readonly early?: ReadonlyMap<string, number | undefined>;
+  readonly early?: ReadonlyMap<string, number>;
   /** The configs that ask for something that the node lacks. */
   readonly driftedFrom: readonly string[];
   /** Left out if the node was not contacted. */
@@ -67,16 +67,10 @@ export async function syncNode(
   const stagers = held.map(({ write }) => stagersOf(write, node, assignment, observed));
   const names = (configs: readonly ConfigEntry[]): string[] => [...new Set(configs.map(({ name }) => name))];
   const heldBy = names(held.flatMap(({ write }) => holdersOf(write, observed)));
-  const namesNode = (config: ConfigEntry): boolean => {
+  const namesNode = (config: ConfigEntry): number => {
     const selector = policyOf(config)?.canarySelector;
-    return selector !== undefined && matches(selector, node);
+    return Number(selector !== undefined && matches(selector, node));
   };
-  const earlinessFor = (config: ConfigEntry): number | undefined =>
-    earliness(
-      stagers.filter((each) => each.includes(config)),
-      assignment.configs,
-      namesNode,
-    );
   const reads = after.targets.map((target) => observed.get(target));
   return {
     remaining: after,
@@ -84,7 +78,7 @@ export async function syncNode(
     heldBy,
     waiting:
       heldBy.length > 0 ? [...names(stagers.flat()), ...held.flatMap(({ write }) => write.sources)] : [],
-    early: new Map(stagers.flat().map((config) => [config.name, earlinessFor(config)])),
+    early: new Map(assignment.configs.map((config) => [config.name, earliness(config, stagers, namesNode)])),
     driftedFrom: driftedFrom(source.desired.configs, after, observed),
     reachable: !reads.some((read) => read.kind === 'unread' && read.unreachable),
   };

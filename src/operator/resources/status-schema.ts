@@ -79,7 +79,7 @@ export const nodeStatusSchema = status('What the operator last found on the node
         ),
         unwritable: flag('Some of those are enforced here, and no write can set them.'),
         early: count(
-          'A write waits for several rollouts, and some rollout names this node as a canary. Higher numbers go first.',
+          'How many of the rollouts that share a write here name this node as a canary. All of them take it early.',
         ),
       },
       ['name', 'revision', 'state'],

@@ -7,7 +7,7 @@ import {
   type DesiredTable,
   type Refusal,
 } from '../../model/desired.js';
-import { isFixed, isRow, rowLabel, settingLabel, type RowRef } from '../../model/rows.js';
+import { isFixed, isRow, mayBeSameRow, rowLabel, settingLabel, type RowRef } from '../../model/rows.js';
 import type { Target } from '../../model/table.js';
 import { distinctTargets, sameTarget, type Observed } from '../observe.js';
 import type { Write } from '../port.js';
@@ -81,9 +81,11 @@ export function preconditionsAfter(
   });
   return preconditions.map((each) => {
     const own = writes.filter((write) => sameTarget(write, each));
-    const rows = each.rows.map((was) =>
-      own.filter((write) => isRow(each.table, write, was)).reduce(after, was),
-    );
+    const mayHaveCome = (was: ExpectedRow): boolean =>
+      !was.values && own.some((write) => write.action === 'add' && mayBeSameRow(each.table, write, was));
+    const rows = each.rows
+      .map((was) => own.filter((write) => isRow(each.table, write, was)).reduce(after, was))
+      .filter((was) => !mayHaveCome(was));
     return { ...each, rows };
   });
 }

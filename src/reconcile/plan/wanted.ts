@@ -3,6 +3,7 @@ import { groupBy } from '../../data/group-by.js';
 import { TABLES } from '../../model/catalogue/index.js';
 import { rolloutOf } from '../../model/config.js';
 import { isEnforced, type Desired, type DesiredTable, type Setting } from '../../model/desired.js';
+import { mayBeSameRow, type RowRef } from '../../model/rows.js';
 import type { Values } from '../../model/table.js';
 import type { Observed } from '../observe.js';
 import type { Write } from '../port.js';
@@ -20,7 +21,7 @@ export function writesFor(diffs: readonly TableDiff[], desired: Desired, observe
     differences.flatMap((difference) => writesOf(table, difference, desired, observed)),
   );
   return inOrder(
-    withPossibleTwins(writes, desired).map((write) =>
+    writes.map((write) =>
       setsQuotas(write) ? { ...write, account: accountOf(write, write, observed) } : write,
     ),
   );
@@ -40,6 +41,7 @@ function writesOf(
       const sources = new Set(
         [presence, ...settings.map(([, setting]) => setting)].flatMap(({ askers }) => askers),
       );
+      for (const name of stagersOfAliases(table, difference.wanted, desired, observed)) sources.add(name);
       return [addition(table, difference.wanted, valuesOf(settings), [...sources])];
     }
     case 'changed':
@@ -87,19 +89,19 @@ function changes(
   return [...parts.values()].flatMap((part) => updates(table, row, valuesOf(part), sourcesOf));
 }
 
-/**
- * Until a node has a filter, nothing says whether a name and a code are one. So an addition
- * waits for the rollouts of those that are spelt the other way.
- */
-function withPossibleTwins(writes: readonly Write[], desired: Desired): Write[] {
-  const staged = stagedIn(desired);
-  const filters = writes.filter(({ table, action }) => table === 'errorFilters' && action === 'add');
-  const rolloutsOf = ({ sources }: Write): string[] => sources.filter((name) => staged.includes(name));
-  return writes.map((write) => {
-    if (!filters.includes(write)) return write;
-    const others = filters.filter(({ id }) => (id.code === undefined) !== (write.id.code === undefined));
-    return { ...write, sources: [...new Set([...write.sources, ...others.flatMap(rolloutsOf)])] };
-  });
+/** An added filter waits for the rollouts of every missing one that may turn out to be the same. */
+function stagersOfAliases(
+  table: DesiredTable,
+  added: RowRef,
+  desired: Desired,
+  observed: Observed,
+): string[] {
+  const askers = table.rows
+    .filter((row) => mayBeSameRow(table.table, row, added) && !observed.row(table, row))
+    .flatMap(({ presence }) =>
+      presence.value === 'present' ? presence.askers : presence.overrides.map(({ config }) => config.name),
+    );
+  return stagedIn(desired).filter((name) => askers.includes(name));
 }
 
 function stagedIn({ configs }: Desired): string[] {

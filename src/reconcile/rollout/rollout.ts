@@ -155,24 +155,23 @@ function unvouchedBy(named: readonly Member[], waiting: readonly Member[]): Prog
 
 /**
  * A write that waits for several rollouts goes nowhere until all have admitted the canary that one of them names.
- * So a node goes early where another rollout on the same write names it (2), and next where any does (1).
- * `shared` holds, for each write of this rollout's on the node, all the rollouts that it waits for.
+ * So every rollout that shares a write on that node takes it early: the earlier, the more of them name it.
+ * `gates` holds, for each write of the node, the rollouts that it waits for.
  */
 export function earliness<T>(
-  shared: readonly (readonly T[])[],
-  all: readonly T[],
-  namesNode: (rollout: T) => boolean,
-): number | undefined {
-  const sharers = shared.filter((each) => each.length > 1).flat();
-  if (sharers.some(namesNode)) return 2;
-  return sharers.length > 0 && all.some(namesNode) ? 1 : undefined;
+  rollout: T,
+  gates: readonly (readonly T[])[],
+  namesNode: (each: T) => number,
+): number {
+  const sharers = new Set(gates.filter((each) => each.length > 1).flat());
+  return sharers.has(rollout) ? [...sharers].reduce((sum, each) => sum + namesNode(each), 0) : 0;
 }
 
 /** One order for all rollouts, so that two that share writes do not wait for each other. */
 function inTurn(a: Member, b: Member): number {
-  const rank = ({ named, early, partlyRead }: Member): number =>
-    named ? -3 : early ? -early : Number(partlyRead === true);
-  return rank(a) - rank(b) || inNameOrder(a.name, b.name);
+  const before = (trait: 'named' | 'early' | 'partlyRead'): number =>
+    Number(b[trait] ?? 0) - Number(a[trait] ?? 0);
+  return before('named') || before('early') || -before('partlyRead') || inNameOrder(a.name, b.name);
 }
 
 interface Fleet {

@@ -35,8 +35,10 @@ export class Waves {
   private readonly tracks: readonly Track[];
   /** By node, the rollouts that it is a member of. */
   private readonly tracksOf = new Map<string, Track[]>();
+  private readonly writesOf: ReadonlyMap<string, readonly Write[]>;
 
   constructor(rollouts: readonly Rollout[], nodes: readonly NodeProgress[]) {
+    this.writesOf = new Map(nodes.map(({ plan }) => [displayName(plan.node), plan.writes]));
     this.tracks = rollouts.map((rollout) => {
       const named = new Set(rollout.canaries);
       const isMember = ({ plan: { node, writes, skipped } }: NodeProgress): boolean =>
@@ -105,23 +107,37 @@ export class Waves {
     return halted ?? this.gating(node, write).find(({ progress }) => !admits(progress, displayName(node)));
   }
 
-  /** A config's named canary does not wait for the waves of the flags: they wait for it. */
+  /**
+   * The flags' waves wait for a config's named canary, so it does not wait for them. Nor do the rollouts that
+   * must take it early.
+   */
   private gating(node: AcmsNode, write: Write): Track[] {
     const name = displayName(node);
-    const asked = this.on(node).filter(({ rollout }) => stages(rollout, node, write));
-    const first = asked.some(({ rollout, named }) => rollout.config && named.has(name));
-    return asked.filter(({ rollout, named }) => !first || rollout.config !== undefined || named.has(name));
+    const namesIt = ({ named }: Track): boolean => named.has(name);
+    const askedFor = (each: Write): Track[] =>
+      this.on(node).filter(({ rollout }) => rollout.config && stages(rollout, node, each));
+    const [configs, ofRun] = [askedFor(write), this.on(node).filter(({ rollout }) => !rollout.config)];
+    if (configs.length === 0 || ofRun.length === 0) return [...configs, ...ofRun];
+    const gates = (this.writesOf.get(name) ?? []).map(askedFor);
+    const first = configs.some(
+      (track) => namesIt(track) || earliness(track, gates, (each) => Number(namesIt(each))) > 0,
+    );
+    return [...configs, ...ofRun.filter((track) => !first || namesIt(track))];
   }
 
   private member(track: Track, { plan, pending, failed }: NodeProgress): Member {
     const { node } = plan;
     const name = displayName(node);
-    const gates = pending.map((write) => this.gating(node, write)).filter((each) => each.includes(track));
+    const gates = plan.writes.map((write) => this.gating(node, write));
+    const waits = pending.some((write) => this.gating(node, write).includes(track));
     return {
       name,
-      state: gates.length > 0 ? 'Waiting' : failed ? 'Failed' : 'Done',
+      state: waits ? 'Waiting' : failed ? 'Failed' : 'Done',
       named: track.named.has(name),
-      early: earliness(gates, this.on(node), ({ named }) => named.has(name)),
+      // A canary of the flags counts for less, since it waits for those of the configs.
+      early: earliness(track, gates, ({ rollout, named }) =>
+        named.has(name) ? (rollout.config ? 2 : 1) : 0,
+      ),
       partlyRead: failed,
       ...track.coverageOf(plan),
     };

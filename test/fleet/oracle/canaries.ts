@@ -28,7 +28,16 @@ export function judgeCanaries(run: Run, verdicts: Verdicts) {
     judgeStage(run, { name: config.name, rollout, config }, verdicts);
   }
   if ((canary ?? canarySelector ?? batchSize) === undefined) return;
-  const rollout = { canary: canary ?? (canarySelector ? 1 : 0), canarySelector, batchSize, maxFailures };
+  // Without a limit of their own, the flags take a config's.
+  const limit =
+    maxFailures ??
+    Math.max(0, ...run.configs.filter(isStaged).map(({ rollout }) => rollout.maxFailures ?? 0));
+  const rollout = {
+    canary: canary ?? (canarySelector ? 1 : 0),
+    canarySelector,
+    batchSize,
+    maxFailures: limit,
+  };
   judgeStage(run, { name: 'the flags', rollout }, verdicts);
 }
 
