@@ -1,0 +1,27 @@
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
+import { nodeNamed, writeOf } from '../support/fake-node.js';
+
+/** A journal that lasts as long as the test, with these lines for each run. A line that is text is written as it is. */
+export function journalOf(runs = {}) {
+  const folder = mkdtempSync(join(tmpdir(), 'journal-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  for (const [id, lines] of Object.entries(runs)) {
+    const texts = lines.map((line) => (typeof line === 'string' ? line : JSON.stringify(line)));
+    writeFileSync(join(folder, `${id}.jsonl`), texts.join('\n'));
+  }
+  return folder;
+}
+
+/** A whole run of one write. */
+export function linesOf(header = {}) {
+  return [
+    { type: 'run', version: 1, id: 'id', time: 't', command: 'apply', user: 'u', ...header },
+    { type: 'node', node: nodeNamed('n1') },
+    { type: 'intent', entry: 1, time: 't', node: 'default/n1', write: writeOf('add active traps A') },
+    { type: 'outcome', entry: 1, time: 't', outcome: { status: 'done' } },
+    { type: 'end', time: 't', entries: 1, lines: 4 },
+  ];
+}

@@ -1,0 +1,59 @@
+import { describe, expect, it } from 'vitest';
+import { fromJournal, runToTakeBack, writesInEffect } from '../../src/history/rollback.js';
+import { FakeNode, lineOf, nodeNamed, writeOf } from '../support/fake-node.js';
+import { journalOf, linesOf } from './folders.js';
+
+const [APPLY, ROLLBACK] = [linesOf(), linesOf({ rollbackOf: 'r1' })];
+const DAMAGED = ['{', '{', ...APPLY];
+
+// prettier-ignore
+describe('the run to take back', () => {
+  it.each([
+    ['the last', { r1: APPLY, r2: APPLY }, 'last', ['r2', undefined]],
+    ['the one that the last took back', { r1: APPLY, r2: ROLLBACK }, 'last', ['r1', 'r2']],
+    ['a rollback only by its id', { r1: APPLY, r2: ROLLBACK }, 'r2', ['r2', undefined]],
+  ])('is %s', async (_, runs, wanted, expected) => {
+    const { run, finishing } = await runToTakeBack(journalOf(runs), wanted);
+    expect([run.id, finishing]).toEqual(expected);
+  });
+
+  it.each([
+    ['is damaged', { r1: DAMAGED }, /run r1 is damaged.*\n.*:1: not JSON\n.*:2: not JSON$/],
+    ['a rollback names, if it is damaged', { r1: DAMAGED, r2: ROLLBACK }, 'run r1 is damaged'],
+    ['a rollback names, if it is gone', { r2: ROLLBACK }, 'is a rollback of run r1, which is not in'],
+    ['records no write', { r1: APPLY.slice(0, 2) }, 'run r1 records no write'],
+  ])('is never one that %s', async (_, runs, message) => {
+    await expect(runToTakeBack(journalOf(runs), 'last')).rejects.toThrow(message);
+  });
+});
+
+// prettier-ignore
+describe('a rollback', () => {
+  const [n1, n2] = [nodeNamed('n1'), nodeNamed('n2')];
+  it('takes the writes that left a change or may have, by node and last first', () => {
+    const done = { status: 'done' };
+    const entries = [{ outcome: done }, {}, { outcome: { status: 'failed' } }, { outcome: done, undoes: 1 }, { outcome: done, node: n2 }];
+    const inEffect = writesInEffect({ entries: entries.map((each, index) => ({ entry: index + 1, node: n1, ...each })) });
+    expect([...inEffect].map(([{ name }, own]) => [name, ...own.map(({ entry }) => entry)])).toEqual([['n1', 2, 1], ['n2', 5]]);
+  });
+
+  const sourceOf = (lines, outcome?) => fromJournal(n1, lines.map((line) => ({ write: writeOf(line), outcome })));
+  const ADD = 'add active traps A min=1';
+  it.each([
+    ['reverses each write', ['set active traps B min=1>2', ADD], ['active traps A min=1', 'active traps B min=2'], undefined, ['set active traps B min=2>1', 'delete active traps A min=1'], []],
+    ['deletes once a row that two configs added', [`${ADD} @from=a`, `${ADD} @from=b`], ['active traps A min=1'], undefined, ['delete active traps A min=1'], []],
+    ['deletes a row that was added in part', [ADD], ['active traps A min=7'], { status: 'partial' }, ['delete active traps A min=7'], []],
+    ['is refused for a row that has changed since', [ADD], ['active traps A min=7'], { status: 'done' }, [], ['was left at 1, and is 7 now']],
+    ['is refused for a deleted row that was not read in full', ['delete active traps A min=1'], ['active traps'], undefined, [], ['cannot be put back']],
+  ])('%s', (_, lines, rows, outcome, writes, messages) => {
+    const wanted = sourceOf(lines, outcome).wanted(new FakeNode(rows).observed);
+    const refusal = (message) => ({ layer: 'active', table: 'traps', reason: 'Unsafe', message: expect.stringContaining(message), sources: ['base'] });
+    expect([wanted.writes.map(lineOf), wanted.refusals, wanted.basis.flatMap((each) => each.rows).length]).toEqual([writes, messages.map(refusal), writes.length]);
+  });
+
+  it('reads the account and the running values too, and finds what is not back yet', () => {
+    const source = sourceOf(['set stored cp fillm=1>2']);
+    expect(source.needs().map(({ layer, table }) => `${layer} ${table}`)).toEqual(['stored cp', 'stored tsc', 'active cp']);
+    expect(source.assess(new FakeNode(['stored cp fillm=2', 'active cp fillm=1']).observed)).toMatchObject({ unmet: 1, findings: [{ key: 'fillm' }] });
+  });
+});

@@ -1,0 +1,80 @@
+import { describe, expect, it } from 'vitest';
+import { desiredTogether } from '../../../src/manifests/merge.js';
+import { applyWrites } from '../../../src/reconcile/apply/apply.js';
+import { FakeNode, IGNORED, REFUSED, configOf, writeOf } from '../../support/fake-node.js';
+
+const ROWS = [
+  'active traps A min=1 max=3',
+  'stored traps',
+  'active parameters max_logins=1',
+  'active interfaces snmp=disabled',
+  'stored interfaces rpc=disabled',
+  'stored tsc cp_username=CP',
+  'stored cp fillm=1',
+  'active servers A minimum_instances=1 maximum_instances=3',
+];
+const [SET, BACK] = ['set active traps A min=1>2', 'set active traps A min=2>1'];
+const [LOGINS, SNMP] = [
+  'set active parameters max_logins=1>2',
+  'set active interfaces snmp=disabled>enabled',
+];
+const LAST = 'add stored traps Z';
+const UNDONE = { status: 'undone' };
+const failed = (message) => ({ status: 'failed', message: expect.stringContaining(message) });
+
+/** Applies `lines`, and then a write that is refused just as `meanwhile` happens. */
+async function undo(lines, { meanwhile = undefined, forward = [], back = [], scene = {} } = {}) {
+  const node = new FakeNode(ROWS, [
+    ...lines.map((_, index) => forward[index]),
+    { ...REFUSED, after: meanwhile },
+    ...back,
+  ]);
+  const stopper = new AbortController();
+  node.stop = () => stopper.abort();
+  const options = node.options({ signal: stopper.signal });
+  const { records } = await applyWrites(
+    [...lines, LAST].map(writeOf),
+    node.scene({ maxDeletes: 0, ...scene }),
+    options,
+  );
+  return {
+    undos: records.slice(0, -1).map((record) => record.undo),
+    sent: node.sent.slice(lines.length + 1),
+    log: node.log,
+  };
+}
+const putting = (line) => ({ meanwhile: (node) => node.put(line) });
+
+// prettier-ignore
+describe('an undo', () => {
+  it('is journalled as one, and read back', async () => {
+    const { log } = await undo([SET]);
+    expect(log.slice(log.indexOf('outcome 2 failed') + 1)).toEqual(['read active traps', 'intent 3 undoes 1', BACK, 'read active traps', 'outcome 3 done', 'outcome 1 done, undo undone']);
+  });
+
+  it.each([
+    ['goes last first, and may delete what was added', [SET, 'add active traps B'], {}, ['delete active traps B min=-1 max=-1 severity=error', BACK], [UNDONE, UNDONE]],
+    ['leaves a write that was not ours', [SET], { forward: [{ ...REFUSED, takes: true }] }, [], [undefined]],
+    ['deletes a row that was added in part', ['add stored traps B min=1 max=2'], { forward: [{ takes: { min: '1' } }] }, ['delete stored traps B min=1 max=-1 severity=error'], [UNDONE]],
+    ['leaves an added row that someone has changed', ['add active traps B min=1'], putting('active traps B min=7'), [], [failed('min was left at 1, and is 7 now')]],
+    ['leaves values that someone has changed', ['set active traps A min=1>2 max=3>4'], putting('active traps A min=7 max=8'), [], [failed('left alone, since it has changed: active traps A min was left at 2, and is 7 now; active traps A max')]],
+    ['leaves the quotas of an account that has changed', ['set stored cp fillm=1>2 @account=CP'], putting('stored tsc cp_username=NEW'), [], [failed('has the account NEW now')]],
+    ['sends nothing to a table that is unread', [SET], { meanwhile: (node) => node.tables.delete('active traps') }, [], [failed('the table could not be read, so nothing was sent: no answer')]],
+    ['does not guess at a deleted row', ['delete active traps A min=1 max=3'], {}, [], [failed('with its severity unread')]],
+    ['does not switch RPC off again', ['set stored interfaces rpc=disabled>enabled'], {}, [], [failed('rpc: not taken back, since that would cut off our own access')]],
+    ['is judged by the guards on a fresh read', [LOGINS], putting('active interfaces snmp=enabled'), [], [failed('not sent, since parameters max_logins: 1 would cut off')]],
+    ['is not held up by an objection to a later one', [LOGINS, SET], putting('active interfaces snmp=enabled'), [BACK], [failed('would cut off'), UNDONE]],
+    ['counts on no earlier one that did not take', [LOGINS, SNMP], { back: [IGNORED] }, ['set active interfaces snmp=enabled>disabled'], [failed('would cut off'), failed('a read does not show it')]],
+    ['is judged together with those that follow it', ['set active servers A minimum_instances=1>5', 'set active servers A maximum_instances=3>9'], {}, ['set active servers A maximum_instances=9>3', 'set active servers A minimum_instances=5>1'], [UNDONE, UNDONE]],
+    ['serves no config', ['set stored tsc cp_username=CP>NEW'], { scene: { desired: desiredTogether([configOf('a', ['cp fillm=1'])]) } }, ['set stored tsc cp_username=NEW>CP'], [UNDONE]],
+    ['is not tried once the run is stopped', [SET], { meanwhile: (node) => node.stop() }, [], [undefined]],
+  ])('%s', async (_, lines, events, sent, undos) => {
+    expect(await undo(lines, events)).toMatchObject({ sent, undos });
+  });
+
+  it('is not tried where every write is in', async () => {
+    const node = new FakeNode(ROWS);
+    await applyWrites([writeOf(SET)], node.scene(), node.options());
+    expect(node.sent).toEqual([SET]);
+  });
+});
