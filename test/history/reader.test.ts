@@ -1,8 +1,16 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
-import { findRun, listRuns, readRun } from '../../src/history/reader.js';
+import { beforeEach, describe, expect, it } from 'vitest';
 import { journalOf, linesOf } from './folders.js';
+
+// Its schema is compiled on import. Stryker takes a test file that fails to load for one that passes,
+// so a failure is kept for the tests.
+const loading = import('../../src/history/reader.js');
+await Promise.allSettled([loading]);
+let findRun, listRuns, readRun;
+beforeEach(async () => {
+  ({ findRun, listRuns, readRun } = await loading);
+});
 
 const RUNS = { '2-aa': [], '1-ab': [], '10-bb': [] };
 

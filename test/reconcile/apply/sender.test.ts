@@ -91,6 +91,7 @@ describe('a write', () => {
     ['that is refused and shows in part is not ours', SET, [{ ...REFUSED, takes: { min: '2' } }], 1, { status: 'failed', message: 'no right; a read shows part of such a change all the same, probably by someone else, and it is left alone' }],
     ['whose reply is lost is not repeated if it shows', ADD, [{ ...LOST, takes: true }], 1, { status: 'done' }],
     ['that is lost is sent one more time', SET, [LOST], 2, { status: 'done' }],
+    ['that would add a row and is lost is sent one more time', ADD, [LOST], 2, { status: 'done' }],
     ['that is lost twice is not sent a third time', SET, [LOST, LOST], 2, notYet],
     ['that is lost is not repeated without a read', ADD, [{ ...LOST, after: blinding(2) }], 1, { status: 'unknown', message: 'no reply; no read has confirmed it: no answer' }],
     ['that is lost is not repeated on a row that has changed', SET, [{ ...LOST, takes: { max: '7' } }], 1, { status: 'failed', message: 'no reply' }],
@@ -144,6 +145,11 @@ describe('a journal that fails', () => {
       outcomes: [{ status: 'failed', message: 'not sent: disk full' }, { status: 'skipped' }],
       log: [READ],
     });
+  });
+
+  it('claims no write that it kept from being sent', async () => {
+    const { statuses } = await apply([ADD], [], (node, options) => (node.put('active traps B'), failing('intend')(node, options)));
+    expect(statuses).toEqual(['already']);
   });
 
   it.each([

@@ -66,6 +66,8 @@ describe('an undo', () => {
     ['is not held up by an objection to a later one', [LOGINS, SET], putting('active interfaces snmp=enabled'), [BACK], [failed('would cut off'), UNDONE]],
     ['counts on no earlier one that did not take', [LOGINS, SNMP], { back: [IGNORED] }, ['set active interfaces snmp=enabled>disabled'], [failed('would cut off'), failed('a read does not show it')]],
     ['is judged together with those that follow it', ['set active servers A minimum_instances=1>5', 'set active servers A maximum_instances=3>9'], {}, ['set active servers A maximum_instances=9>3', 'set active servers A minimum_instances=5>1'], [UNDONE, UNDONE]],
+    ['is not judged together with one that did not take', ['set active servers A maximum_instances=3>9', 'set active servers A minimum_instances=1>5'], { back: [IGNORED] }, ['set active servers A minimum_instances=5>1'], [failed('may not be above'), failed('a read does not show it')]],
+    ['goes ahead though a later one would clash', ['set active servers A maximum_instances=3>9', SET], putting('active servers A minimum_instances=5 maximum_instances=9'), [BACK], [failed('may not be above'), UNDONE]],
     ['serves no config', ['set stored tsc cp_username=CP>NEW'], { scene: { desired: desiredTogether([configOf('a', ['cp fillm=1'])]) } }, ['set stored tsc cp_username=NEW>CP'], [UNDONE]],
     ['is not tried once the run is stopped', [SET], { meanwhile: (node) => node.stop() }, [], [undefined]],
   ])('%s', async (_, lines, events, sent, undos) => {

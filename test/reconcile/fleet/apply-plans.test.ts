@@ -75,6 +75,7 @@ describe('plans that are applied to a fleet', () => {
     ['go at once without a rollout, and leave idle nodes alone', ['a', 'i', 'ab'], [], {}, 'Applying n1:a n3:ab', [one, 'unchanged', two]],
     ['give a node all its writes in one go', ['ab', 'ab', 'b'], [of('a', ONE)], {}, 'Canaries n1:ab n3:b | Applying n2:ab', [two, two, one]],
     ['go in parts where two rollouts need it', ['ab', 'ab'], [of('a', naming('n1')), of('b', naming('n2'))], {}, 'Canaries n1:a n2:b | Canaries n1:b n2:a', [two, two]],
+    ['do not keep a canary waiting for its other writes', ['abs', 'b', 'a'], [of('a', naming('n1')), of('b', naming('n2'))], {}, 'Canaries n1:as n2:b | Canaries n1:b n3:a', ['applied done done done', one, one]],
     ['send only what is not staged after a failed canary', ['a', 'ab', 'a'], [of('a', ONE)], scripting(0, REFUSED), 'Canaries n1:a | Applying n2:b', ['failed failed', 'halted skipped done', 'halted skipped']],
     ['stop within a wave at a failure', ['a', 'a'], [of('a', {})], scripting(0, REFUSED), 'Applying n1:a', ['failed failed', 'halted skipped']],
     ['start no wave early for a node that succeeds', ['a', 'ab', 'a'], [of('a', ONE), of('b', { batchSize: 1 })], {}, 'Canaries n1:a n2:b | Applying n2:a n3:a', [one, two, one]],

@@ -133,6 +133,12 @@ describe('a rollout', () => {
       'n1 | n2 | n1 n2: 2 nodes failed, and the limit is 1',
     ],
     [
+      'at a share in which each node counts once',
+      { batchSize: 2, maxFailures: '19%' },
+      { n1: fails, n2: { ends: 'Waiting' } },
+      'n1 n2 | n1: 1 node failed, and the limit is 0',
+    ],
+    [
       'at a value that the named canary cannot take',
       BY_NAME,
       { n4: cannotSet('a') },
@@ -201,6 +207,35 @@ describe('a rollout', () => {
       phase({ state: 'Waiting', ...hides('x') }),
       phase({ state: 'Waiting' }),
     ]).toEqual([['x'], 'Complete', 'Complete', 'Progressing']);
+  });
+
+  it('is complete though exactly one batch was passed over', () => {
+    expect(story({ batchSize: 2 }, { n1: down, n2: down })).toBe('n3 n4 | n10');
+  });
+
+  const after = (policy, ...members) =>
+    advance(
+      { maxFailures: 9, ...policy },
+      { ...NOT_STARTED, admitted: new Set('ab'), canaries: new Set('a') },
+      members,
+    );
+  const waiting = ['c', 'd'].map((name) => ({ name, state: 'Waiting' }));
+
+  it('counts no value as tried by a node that has failed', () => {
+    const earlier = [
+      { name: 'a', ...done, ...hides('x') },
+      { name: 'b', ...down },
+    ];
+    expect(after({ canary: 1 }, ...earlier).untried).toEqual(['x']);
+    expect([...after({ canary: 1 }, ...earlier, ...waiting).admitted]).toEqual(['a', 'b', 'c']);
+  });
+
+  it('counts no node of a batch as a canary when the fleet has grown', () => {
+    const next = after({ canary: '50%' }, { name: 'a', ...done }, { name: 'b', ...done }, ...waiting);
+    expect([[...next.admitted], [...next.canaries]]).toEqual([
+      ['a', 'b', 'c'],
+      ['a', 'c'],
+    ]);
   });
 
   it('stays halted when the failed node recovers', () => {

@@ -79,7 +79,7 @@ describe('several rollouts', () => {
     ['goes on if no other node would get that value', naming('n1'), [stopped, a, a], 'n1:a | n2:a n3:a'],
     ['goes on if another named canary has that value already', naming('n1', 'n2'), [stopped, a, running, running], 'n1:a n2:a | n3:a n3:S n4:a n4:S'],
     ['tries that value alone if the canary was only counted', ONE, [stopped, running, running], 'n1:a | n2:a n2:S | n3:a n3:S'],
-    ['blames only the canary that cannot take it', naming('n1', 'n2'), [stopped, stopped, running], 'n1:a n2:a | the rollout was halted: no write can set active servers S on the canary n1, n2'],
+    ['names each canary that cannot take it', naming('n1', 'n2'), [stopped, stopped, running], 'n1:a n2:a | the rollout was halted: no write can set active servers S on the canary n1, n2'],
   ])('include that of the flags, which %s', (_, policy, plans, expected) => {
     expect(story([flags(policy)], plans)).toBe(expected);
   });
