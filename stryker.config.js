@@ -19,7 +19,10 @@ export default {
   ignorePatterns: ['/.cache', '/coverage', '/dist'],
   tempDirName: '.cache/stryker',
   cleanTempDir: 'always',
-  reporters: ['clear-text', 'progress', 'html'],
+  reporters: ['clear-text', 'progress', 'html', 'json'],
+  jsonReporter: { fileName: '.cache/mutants/report.json' },
+  // Stryker would leave one core idle.
+  concurrency: '100%',
   clearTextReporter: { reportTests: false, logTests: false },
   htmlReporter: { fileName: '.cache/mutants/report.html' },
   incrementalFile: '.cache/mutants/incremental.json',
