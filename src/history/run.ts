@@ -74,7 +74,8 @@ export class RunBuilder {
   gaps(): string[] {
     const { head, end, lines } = this;
     const entries = [...this.entries.values()];
-    const numbers = [0, ...this.entries.keys(), (end?.entries ?? 0) + 1].sort((a, b) => a - b);
+    const past = end?.entries === undefined ? [] : [end.entries + 1];
+    const numbers = [0, ...this.entries.keys(), ...past].sort((a, b) => a - b);
     const skipped = numbers.flatMap((number, index) => {
       const first = (numbers[index - 1] ?? number) + 1;
       if (first >= number) return [];

@@ -55,6 +55,7 @@ describe('a run', () => {
     ['a missing node', [HEAD, intent(1)], ['no earlier line describes the node default/n1']],
     ['a doubled intent', [...START, intent(1), intent(1)], ['a second intent for entry 1']],
     ['an outcome without its intent', [...START, outcome(1)], ['no earlier line holds the intent of entry 1']],
+    ['a missing first entry', [...START, intent(2)], ['entry 1 is missing']],
     ['missing entries', [...START, intent(1), intent(3), intent(6)], ['entry 2 is missing', 'entries 4 to 5 are missing']],
     ['a missing last entry', [...START, ...settled(1), end(2, 6)], ['entry 2 is missing']],
     ['a missing outcome', [...START, ...settled(1), intent(2), end(2, 6)], ['the outcome of entry 2 is missing']],
