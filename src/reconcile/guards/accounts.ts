@@ -6,6 +6,7 @@ import { objection, type Guard, type Objection } from './guard.js';
 
 /** Two processes in one account would overwrite each other for ever. */
 export const oneValuePerAccount: Guard = {
+  always: true,
   check(_writes, { desired, observed }) {
     const first = new Map<string, QuotaClaim>();
     return quotaClaims(desired, observed).flatMap((claim): Objection[] => {

@@ -3,7 +3,6 @@ import { objection, type Guard, type Objection } from './guard.js';
 
 export const expressible: Guard = {
   check(writes, { desired, session }) {
-    if (writes.length === 0) return [];
     const ofWrites = writes.flatMap((write) => {
       const driver = session.driver(write);
       const messages = [

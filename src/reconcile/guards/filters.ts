@@ -7,6 +7,7 @@ const FILTERS: Target = { table: 'errorFilters', layer: 'active' };
 
 /** Only the node can say that a name and a code are one filter. Priority cannot settle it without flapping. */
 export const oneWordPerFilter: Guard = {
+  always: true,
   check(_writes, { desired, observed }) {
     const declared = desiredTable(desired, FILTERS)?.rows ?? [];
     return (observed.rows(FILTERS) ?? []).flatMap((row): Objection[] => {

@@ -28,6 +28,8 @@ export interface Objection extends Refusal {
 export interface Guard {
   /** What must have been read to judge this write, beside its own row. Without it the write is not sent. */
   needs?(write: Write): Need[];
+  /** It judges the declarations too, so it is asked even where nothing is to be written. */
+  readonly always?: boolean;
   /** `writes` are in the order in which they would be sent. */
   check(writes: readonly Write[], scene: Scene): Objection[];
 }

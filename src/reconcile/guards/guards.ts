@@ -53,5 +53,6 @@ export function objectionsTo(writes: readonly Write[], scene: Scene): Objection[
     const message = unjudgeable(write, scene.observed);
     return message === undefined ? [] : [objection(write, 'Unsafe', message)];
   });
-  return [...blind, ...GUARDS.flatMap((guard) => guard.check(writes, scene))];
+  const asked = writes.length > 0 ? GUARDS : GUARDS.filter(({ always }) => always);
+  return [...blind, ...asked.flatMap((guard) => guard.check(writes, scene))];
 }
