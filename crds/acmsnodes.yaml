@@ -112,6 +112,12 @@ spec:
                       minimum: 1
                       maximum: 65535
                       nullable: true
+                    tunnel:
+                      description: >-
+                        Carry the portmapper and RPC inside the node's SSH connection, to its own loopback
+                        address. Default: false. Takes true or false.
+                      type: boolean
+                      nullable: true
                     proxy:
                       description: The AUTH_UNIX identity, which the node maps to a proxy account.
                       type: object
@@ -183,6 +189,62 @@ spec:
                       pattern: ^\s*(ssh|ecdsa)-[\w@.-]+\s+[A-Za-z0-9+/]+=*(\s[^\n]*)?\s*$
                       maxLength: 4096
                       nullable: true
+                    jump:
+                      description: >-
+                        An SSH server to go through, where the node cannot be reached directly. It must allow
+                        TCP forwarding.
+                      type: object
+                      required:
+                        - host
+                        - username
+                        - hostKey
+                      x-kubernetes-preserve-unknown-fields: true
+                      properties:
+                        host:
+                          description: The jump host's address. Takes a host name or an IP address, with no port.
+                          type: string
+                          pattern: ^[\w:][\w.:%-]*$
+                          maxLength: 253
+                          nullable: true
+                        port:
+                          description: 'Its SSH port. Default: 22. Takes a whole number from 1 to 65535.'
+                          type: integer
+                          minimum: 1
+                          maximum: 65535
+                          nullable: true
+                        username:
+                          description: The account there. Takes a user name.
+                          type: string
+                          pattern: ^[\w$][\w$.-]*$
+                          maxLength: 32
+                          nullable: true
+                        secretRef:
+                          description: >-
+                            A Secret with the key ssh-privatekey (and passphrase) or password. Left out,
+                            acmsctl uses the SSH agent.
+                          type: object
+                          required:
+                            - name
+                          x-kubernetes-preserve-unknown-fields: true
+                          properties:
+                            name:
+                              description: >-
+                                The Secret, in the node's namespace. Takes lower-case letters, digits, "-" and
+                                ".", starting and ending with a letter or digit.
+                              type: string
+                              pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$
+                              maxLength: 253
+                              nullable: true
+                          nullable: true
+                        hostKey:
+                          description: >-
+                            Its public host key. Any other key is refused. Takes the line that "acmsctl
+                            doctor" prints, such as "ssh-ed25519 AAAA...".
+                          type: string
+                          pattern: ^\s*(ssh|ecdsa)-[\w@.-]+\s+[A-Za-z0-9+/]+=*(\s[^\n]*)?\s*$
+                          maxLength: 4096
+                          nullable: true
+                      nullable: true
                     legacyAlgorithms:
                       description: >-
                         Also offer the weak algorithms that old servers need. Default: false. Takes true or
@@ -221,6 +283,37 @@ spec:
                     Takes one of rpc, ssh.
                   type: string
                   pattern: ^([rR][pP][cC]|[sS][sS][hH])$
+                  nullable: true
+                cluster:
+                  description: >-
+                    The OpenVMS Cluster that the node is a member of. What members share has one desired
+                    state, and is written once.
+                  type: object
+                  required:
+                    - name
+                    - shares
+                  x-kubernetes-preserve-unknown-fields: true
+                  properties:
+                    name:
+                      description: >-
+                        The same for every member in the namespace, in any letter case. Takes a name of
+                        letters, digits and _ $ . -.
+                      type: string
+                      pattern: ^[\w$][\w$.-]*$
+                      maxLength: 63
+                      nullable: true
+                    shares:
+                      description: >-
+                        What this node has in common with the members that list it too: the Remote Manager's
+                        configuration file, its error filters, the ACMSGEN file, or the accounts and so their
+                        quotas.
+                      type: array
+                      maxItems: 10
+                      items:
+                        description: A store. Takes one of config, filters, acmsgen, accounts.
+                        type: string
+                        pattern: ^([cC][oO][nN][fF][iI][gG]|[fF][iI][lL][tT][eE][rR][sS]|[aA][cC][mM][sS][gG][eE][nN]|[aA][cC][cC][oO][uU][nN][tT][sS])$
+                      nullable: true
                   nullable: true
                 suspend:
                   description: 'Leave the node alone: no reads and no writes. Default: false. Takes true or false.'

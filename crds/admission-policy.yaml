@@ -30,12 +30,15 @@ spec:
       expression: |-
         {
         '': 'apiVersion kind metadata spec status'.split(' '),
-        'spec.': 'host rpc ssh activeVia suspend'.split(' '),
-        'spec.rpc.': 'port portmapperPort proxy'.split(' '),
+        'spec.': 'host rpc ssh activeVia cluster suspend'.split(' '),
+        'spec.rpc.': 'port portmapperPort tunnel proxy'.split(' '),
         'spec.rpc.proxy.': 'machine uid gid'.split(' '),
-        'spec.ssh.': 'port username secretRef hostKey legacyAlgorithms acmsmgr'.split(' '),
+        'spec.ssh.': 'port username secretRef hostKey jump legacyAlgorithms acmsmgr'.split(' '),
         'spec.ssh.secretRef.': 'name'.split(' '),
-        'spec.ssh.acmsmgr.': 'access node username'.split(' ')
+        'spec.ssh.jump.': 'host port username secretRef hostKey'.split(' '),
+        'spec.ssh.jump.secretRef.': 'name'.split(' '),
+        'spec.ssh.acmsmgr.': 'access node username'.split(' '),
+        'spec.cluster.': 'name shares'.split(' ')
         }
     - name: faults
       expression: >-
@@ -61,10 +64,23 @@ spec:
         variables.root.spec.ssh.secretRef.map(key, !(key in variables.known['spec.ssh.secretRef.']) ||
         variables.root.spec.ssh.secretRef[key] == null, 'spec.ssh.secretRef.|' + key + '\n').join('') : '') +
 
+        (has(variables.root.spec.ssh.jump) && variables.root.spec.ssh.jump != null ?
+        variables.root.spec.ssh.jump.map(key, !(key in variables.known['spec.ssh.jump.']) ||
+        variables.root.spec.ssh.jump[key] == null, 'spec.ssh.jump.|' + key + '\n').join('') +
+
+        (has(variables.root.spec.ssh.jump.secretRef) && variables.root.spec.ssh.jump.secretRef != null ?
+        variables.root.spec.ssh.jump.secretRef.map(key, !(key in variables.known['spec.ssh.jump.secretRef.'])
+        || variables.root.spec.ssh.jump.secretRef[key] == null, 'spec.ssh.jump.secretRef.|' + key +
+        '\n').join('') : '') : '') +
+
         (has(variables.root.spec.ssh.acmsmgr) && variables.root.spec.ssh.acmsmgr != null ?
         variables.root.spec.ssh.acmsmgr.map(key, !(key in variables.known['spec.ssh.acmsmgr.']) ||
         variables.root.spec.ssh.acmsmgr[key] == null, 'spec.ssh.acmsmgr.|' + key + '\n').join('') : '') : '')
-        : '')
+        +
+
+        (has(variables.root.spec.cluster) && variables.root.spec.cluster != null ?
+        variables.root.spec.cluster.map(key, !(key in variables.known['spec.cluster.']) ||
+        variables.root.spec.cluster[key] == null, 'spec.cluster.|' + key + '\n').join('') : '') : '')
   validations:
     - expression: variables.faults == ''
       messageExpression: >-

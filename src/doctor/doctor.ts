@@ -1,6 +1,7 @@
 /** Walks the path to a node, step by step. It only reads. */
 import { lookup } from 'node:dns/promises';
 import { isIP } from 'node:net';
+import { PasswordTrials } from '../dcl/password-trials.js';
 import type { CredentialSource } from '../drivers/credentials.js';
 import type { Protocol } from '../drivers/rpc/index.js';
 import { utilityDrivers } from '../drivers/utilities/index.js';
@@ -27,6 +28,7 @@ export interface DoctorOptions {
 
 export class Doctor {
   readonly #rpc: RpcPath;
+  readonly #trials = new PasswordTrials();
 
   constructor(private readonly options: DoctorOptions) {
     this.#rpc = new RpcPath(options.protocol);
@@ -64,7 +66,13 @@ export class Doctor {
   async #walkPaths(nodeCheck: NodeCheck): Promise<void> {
     const { node, timeoutMs, log, transcript } = nodeCheck;
     const credentials = (): ReturnType<CredentialSource> => this.options.credentials(node);
-    const utilities = utilityDrivers(node, { credentials, timeoutMs, log, onExchange: transcript.ssh });
+    const utilities = utilityDrivers(node, {
+      credentials,
+      trials: this.#trials,
+      timeoutMs,
+      log,
+      onExchange: transcript.ssh,
+    });
     const rpc = await this.#rpc.walk(nodeCheck);
     try {
       await comparePaths(nodeCheck, rpc, await walkSsh(nodeCheck, utilities));

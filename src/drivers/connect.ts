@@ -1,4 +1,5 @@
 /** Chooses the driver for each table and layer of a node. */
+import { PasswordTrials } from '../dcl/password-trials.js';
 import type { Log } from '../io/log.js';
 import type { AcmsNode } from '../model/node.js';
 import { needsAcmscfg } from '../model/table.js';
@@ -13,6 +14,8 @@ export interface ConnectOptions {
   /** For each call or command. */
   readonly timeoutMs: number;
   readonly log: Log;
+  /** Left out: each password's refusals count for as long as the connector lives. */
+  readonly trials?: PasswordTrials;
 }
 
 const NO_SSH =
@@ -26,10 +29,11 @@ const withoutSsh: Driver = {
 };
 
 export function connector(options: ConnectOptions): Connect {
-  return (node) => openSession(node, options);
+  const shared = { trials: new PasswordTrials(), ...options };
+  return (node) => openSession(node, shared);
 }
 
-function openSession(node: AcmsNode, options: ConnectOptions): Session {
+function openSession(node: AcmsNode, options: Required<ConnectOptions>): Session {
   let rpc: ReturnType<typeof rpcDriver> | undefined;
   let ssh: UtilityDrivers | undefined;
   return {

@@ -1,6 +1,14 @@
 /** A document's `spec` to a NodeSpec. The schema has had its say, so only defaults and cross-checks remain. */
-import { dataOf, isData, numberIn, textOf, type Data } from '../data/parsed.js';
-import { NODE_DEFAULTS, type NodeSpec, type RpcSpec, type SshSpec } from '../model/node.js';
+import { dataOf, isData, listOf, numberIn, textOf, type Data } from '../data/parsed.js';
+import {
+  NODE_DEFAULTS,
+  STORES,
+  type ClusterSpec,
+  type JumpSpec,
+  type NodeSpec,
+  type RpcSpec,
+  type SshSpec,
+} from '../model/node.js';
 import { wordOf } from './decode-parts.js';
 import type { Complain } from './problem.js';
 import { ACMSMGR_ACCESS, ACTIVE_VIA } from './schema/node.js';
@@ -10,14 +18,26 @@ export function decodeNodeSpec(spec: Data, complain: Complain): NodeSpec {
   if (activeVia === 'ssh' && spec.ssh === undefined) {
     complain(['spec', 'activeVia'], 'is ssh, but the node has no ssh section; add one');
   }
+  const rpc = decodeRpc(dataOf(spec.rpc));
+  if (rpc.tunnel && spec.ssh === undefined)
+    complain(['spec', 'rpc', 'tunnel'], 'needs an ssh section to travel in; add one');
   const host = textOf(spec.host) ?? '';
   if (/^[^:]+:\d+$/.test(host)) complain(['spec', 'host'], 'holds a port; move it to rpc.port or ssh.port');
   return {
     host,
-    rpc: decodeRpc(dataOf(spec.rpc)),
+    rpc,
     ssh: isData(spec.ssh) ? decodeSsh(spec.ssh) : undefined,
     activeVia,
     suspend: spec.suspend === true,
+    cluster: isData(spec.cluster) ? decodeCluster(spec.cluster) : undefined,
+  };
+}
+
+function decodeCluster({ name, shares }: Data): ClusterSpec {
+  const listed = listOf(shares).map((store) => wordOf(store, STORES));
+  return {
+    name: textOf(name)?.toUpperCase() ?? '',
+    shares: STORES.filter((store) => listed.includes(store)),
   };
 }
 
@@ -26,6 +46,7 @@ function decodeRpc(rpc: Data): RpcSpec {
   return {
     port: numberIn(rpc.port),
     portmapperPort: numberIn(rpc.portmapperPort) ?? NODE_DEFAULTS.portmapperPort,
+    tunnel: rpc.tunnel === true ? true : undefined,
     proxy: {
       machine: textOf(proxy.machine) ?? NODE_DEFAULTS.proxy.machine,
       uid: numberIn(proxy.uid) ?? NODE_DEFAULTS.proxy.uid,
@@ -34,14 +55,22 @@ function decodeRpc(rpc: Data): RpcSpec {
   };
 }
 
+/** What a node's SSH server and a jump host both have. */
+function decodeLogin(login: Data): Omit<JumpSpec, 'host'> {
+  const secret = textOf(dataOf(login.secretRef).name);
+  return {
+    port: numberIn(login.port) ?? NODE_DEFAULTS.sshPort,
+    username: textOf(login.username) ?? '',
+    secretRef: secret === undefined ? undefined : { name: secret },
+    hostKey: textOf(login.hostKey)?.trim() ?? '',
+  };
+}
+
 function decodeSsh(ssh: Data): SshSpec {
-  const secret = textOf(dataOf(ssh.secretRef).name);
   const acmsmgr = dataOf(ssh.acmsmgr);
   return {
-    port: numberIn(ssh.port) ?? NODE_DEFAULTS.sshPort,
-    username: textOf(ssh.username) ?? '',
-    secretRef: secret === undefined ? undefined : { name: secret },
-    hostKey: textOf(ssh.hostKey)?.trim() ?? '',
+    ...decodeLogin(ssh),
+    jump: isData(ssh.jump) ? { host: textOf(ssh.jump.host) ?? '', ...decodeLogin(ssh.jump) } : undefined,
     legacyAlgorithms: ssh.legacyAlgorithms === true,
     acmsmgr: {
       access: wordOf(acmsmgr.access, ACMSMGR_ACCESS) ?? 'proxy',

@@ -15,6 +15,8 @@ export interface RpcSpec {
   /** Left out: ask the portmapper. */
   readonly port?: number;
   readonly portmapperPort: number;
+  /** The portmapper and RPC travel inside the node's SSH connection. */
+  readonly tunnel?: boolean;
   /** The AUTH_UNIX identity. */
   readonly proxy: { readonly machine: string; readonly uid: number; readonly gid: number };
 }
@@ -28,6 +30,16 @@ interface AcmsmgrSpec {
   readonly username?: string;
 }
 
+/** An SSH server through which a node's own is reached. */
+export interface JumpSpec {
+  readonly host: string;
+  readonly port: number;
+  readonly username: string;
+  /** Left out: the CLI uses the SSH agent. */
+  readonly secretRef?: { readonly name: string };
+  readonly hostKey: string;
+}
+
 export interface SshSpec {
   readonly port: number;
   readonly username: string;
@@ -37,6 +49,17 @@ export interface SshSpec {
   readonly hostKey: string;
   readonly legacyAlgorithms: boolean;
   readonly acmsmgr: AcmsmgrSpec;
+  readonly jump?: JumpSpec;
+}
+
+/** What the members of an OpenVMS Cluster can have in common. */
+export const STORES = ['config', 'filters', 'acmsgen', 'accounts'] as const;
+export type Store = (typeof STORES)[number];
+
+export interface ClusterSpec {
+  /** In upper case. It names a cluster within the node's namespace. */
+  readonly name: string;
+  readonly shares: readonly Store[];
 }
 
 export interface NodeSpec {
@@ -45,6 +68,7 @@ export interface NodeSpec {
   readonly ssh?: SshSpec;
   readonly activeVia: 'rpc' | 'ssh';
   readonly suspend: boolean;
+  readonly cluster?: ClusterSpec;
 }
 
 export interface AcmsNode extends Named {

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { loadIdl, type Idl } from '../oncrpc/index.js';
-import { SimulatedNode, type NodeOptions } from './node/index.js';
+import { Cluster, SimulatedNode, type NodeOptions, type Share } from './node/index.js';
 import { ServedNode, type ServeOptions, type SshOptions } from './served-node.js';
 
 export const SSH_USER = 'ACMSOPS';
@@ -13,6 +13,8 @@ export interface FleetOptions extends Partial<Omit<ServeOptions, 'ssh'>> {
   /** `false` serves RPC alone. */
   readonly ssh?: false | Pick<SshOptions, 'quirks' | 'legacyAlgorithms' | 'accounts'>;
   readonly node?: Omit<NodeOptions, 'name'>;
+  /** The nodes form clusters of `size`, in order, named CL1, CL2 and so on. Those that are left over stand alone. */
+  readonly clusters?: { readonly size: number; readonly shares: readonly Share[] };
 }
 
 /** What logs in to every node, under the keys of a Kubernetes Secret. */
@@ -44,10 +46,22 @@ export async function startFleet(options: FleetOptions): Promise<Fleet> {
     authorizedKey: access.authorizedKey,
   };
   const serving: ServeOptions = { idl, portmapper, ssh, latencyMs, lateMs, onError };
+  const { size, shares } = options.clusters ?? { size: Infinity, shares: [] };
+  const clusters = Array.from(
+    { length: Math.floor(count / size) },
+    (_, index) => new Cluster(`CL${Math.ceil(first / size) + index}`, shares, options.node?.now),
+  );
   const nodes = Array.from(
     { length: count },
     (_, index) =>
-      new ServedNode(new SimulatedNode({ ...options.node, name: `node${first + index}` }), serving),
+      new ServedNode(
+        new SimulatedNode({
+          ...options.node,
+          name: `node${first + index}`,
+          cluster: clusters[Math.floor(index / size)],
+        }),
+        serving,
+      ),
   );
   const close = async (): Promise<void> => {
     await Promise.all(nodes.map((node) => node.close()));

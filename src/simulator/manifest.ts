@@ -39,6 +39,7 @@ export function manifestOf(
       host: LOOPBACK,
       rpc: rpc.portmapperPort === undefined ? { port: rpc.port } : { portmapperPort: rpc.portmapperPort },
       ...(ssh && { ssh }),
+      ...(node.cluster && { cluster: { name: node.cluster.name, shares: node.cluster.shares } }),
       ...(activeVia === 'ssh' && { activeVia }),
     },
   };

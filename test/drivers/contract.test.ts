@@ -1,5 +1,6 @@
 // What the engine relies on from a driver, whichever way it reaches the node.
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { PasswordTrials } from '../../src/dcl/password-trials.js';
 import { loadProtocol, rpcDriver } from '../../src/drivers/rpc/index.js';
 import { utilityDrivers } from '../../src/drivers/utilities/index.js';
 import { SILENT_LOG } from '../../src/io/log.js';
@@ -36,7 +37,11 @@ async function start({ driver: name, idl, quirks, access = 'proxy' }, node = {})
     onTestFinished(() => driver.close());
   } else {
     acmsNode.spec.ssh.acmsmgr = { access };
-    const drivers = utilityDrivers(acmsNode, { ...options, credentials: () => fleet.credentials(acmsNode) });
+    const drivers = utilityDrivers(acmsNode, {
+      ...options,
+      trials: new PasswordTrials(),
+      credentials: () => fleet.credentials(acmsNode),
+    });
     onTestFinished(() => drivers.close());
     driver = drivers[name];
   }

@@ -30,7 +30,7 @@ function idlAt(file: string): Idl {
 }
 
 function withDefaults({ metadata, spec }: NodeManifest): AcmsNode {
-  const { host, rpc, ssh, activeVia = 'rpc' } = spec as AcmsNode['spec'];
+  const { host, rpc, ssh, cluster, activeVia = 'rpc' } = spec as AcmsNode['spec'];
   const { portmapperPort, proxy } = NODE_DEFAULTS;
   return {
     ...metadata,
@@ -41,6 +41,7 @@ function withDefaults({ metadata, spec }: NodeManifest): AcmsNode {
       ...(ssh && { ssh: { legacyAlgorithms: false, acmsmgr: { access: 'proxy' }, ...ssh } }),
       activeVia,
       suspend: false,
+      ...(cluster && { cluster }),
     },
   };
 }

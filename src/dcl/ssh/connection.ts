@@ -3,6 +3,7 @@ import type { Duplex } from 'node:stream';
 import ssh2 from 'ssh2';
 import type { Client, ConnectConfig } from 'ssh2';
 import { deadline } from '../deadline.js';
+import type { PasswordTrials } from '../password-trials.js';
 import { ShellError } from '../shell-error.js';
 import { offeredAlgorithms } from './algorithms.js';
 import { loginAttempts, type SshCredentials } from './credentials.js';
@@ -20,7 +21,12 @@ export interface SshEndpoint {
   readonly signal?: AbortSignal | undefined;
 }
 
-export interface SshLogin extends SshEndpoint {
+export interface Route {
+  readonly dial?: () => Promise<Duplex>;
+}
+
+export interface SshLogin extends SshEndpoint, Route {
+  readonly trials: PasswordTrials;
   readonly username: string;
   readonly hostKey: string;
   readonly credentials: SshCredentials;

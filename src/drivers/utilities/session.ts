@@ -1,9 +1,11 @@
 /** One DCL process on a node, in which both utilities run. */
 import { messagesIn } from '../../dcl/messages.js';
+import type { PasswordTrials } from '../../dcl/password-trials.js';
 import { qualifier } from '../../dcl/quote.js';
 import { redactor, type Redact } from '../../dcl/redact.js';
 import { ShellError } from '../../dcl/shell-error.js';
 import type { CommandResult, DclShell, Exchange } from '../../dcl/shell.js';
+import type { Route } from '../../dcl/ssh/connection.js';
 import { messageOf } from '../../io/errors.js';
 import type { Log } from '../../io/log.js';
 import { displayName, type AcmsNode, type SshSpec } from '../../model/node.js';
@@ -13,6 +15,10 @@ import { DEFINE_UTILITIES } from './qualifiers.js';
 
 export interface SessionOptions {
   readonly credentials: () => Promise<Credentials>;
+  /** One for all the nodes of a run. */
+  readonly trials: PasswordTrials;
+  /** How the node's SSH server is reached, if not directly, and who else uses the connection. */
+  readonly route?: Route;
   readonly timeoutMs: number;
   readonly log: Log;
   /** Is given every command and what it printed, with secrets hidden. */
@@ -29,6 +35,8 @@ interface Process {
 }
 
 const LOGIN = 'ACMSMGR LOGIN';
+/** Why a login can fail before its password is looked at. */
+const NOT_THE_PASSWORD = new Set(['2MANY_USERS', 'NOCLNT_ATTACH', 'NOCLIENTS']);
 const LONG_LINE = 'x'.repeat(140);
 
 /** Connects on first use and again after a loss. Methods reject with a `ShellError`. One call at a time. */
@@ -96,11 +104,21 @@ export class UtilitySession {
     });
     const secrets = [credentials.password, credentials.passphrase, credentials.acmsmgrPassword];
     this.redact = redactor(secrets);
-    const { timeoutMs } = this.options;
+    const { timeoutMs, trials, route } = this.options;
     const onExchange = (exchange: Exchange): void => this.record(exchange);
     // ssh2 is slow to load, and a run over RPC alone never needs it.
     const { openShell } = await import('../../dcl/shell.js');
-    const shell = await openShell({ ...ssh, host, credentials, secrets, timeoutMs, signal, onExchange });
+    const shell = await openShell({
+      ...ssh,
+      ...route,
+      host,
+      credentials,
+      trials,
+      secrets,
+      timeoutMs,
+      signal,
+      onExchange,
+    });
     try {
       const { output, status } = await shell.run(DEFINE_UTILITIES, { signal });
       const complaint = complaintIn(output, status);
@@ -133,9 +151,27 @@ export class UtilitySession {
       );
     }
 
-    const access = node + qualifier('USER', (ssh.acmsmgr.username ?? ssh.username).toUpperCase());
-    const { output, status } = await shell.run(LOGIN + access, { password, signal });
+    const username = (ssh.acmsmgr.username ?? ssh.username).toUpperCase();
+    const access = node + qualifier('USER', username);
+    const verdict = await this.options.trials.permit({
+      username,
+      password,
+      place: `${LOGIN} on ${displayName(this.node)}`,
+    });
+    const { output, status } = await shell
+      .run(LOGIN + access, { password, signal })
+      .catch((error: unknown) => {
+        verdict('unknown');
+        throw error;
+      });
     const complaint = complaintIn(codesOnly(output), status);
+    verdict(
+      !complaint.failed
+        ? 'accepted'
+        : complaint.idents.some((ident) => NOT_THE_PASSWORD.has(ident))
+          ? 'unknown'
+          : 'refused',
+    );
     if (!complaint.failed) return access;
     this.loginRefusal = new ShellError(
       'credentials',

@@ -1,7 +1,7 @@
 import { integer, keyword } from '../../model/catalogue/types.js';
-import { NODE_DEFAULTS } from '../../model/node.js';
+import { NODE_DEFAULTS, STORES } from '../../model/node.js';
 import { resourceName } from './labels.js';
-import { flag, object, string, value, type Schema } from './types.js';
+import { flag, list, object, string, value, type Schema } from './types.js';
 
 const PORT = integer(1, 65_535);
 const { proxy } = NODE_DEFAULTS;
@@ -13,12 +13,32 @@ function account(description: string): Schema {
   return string(description, /^[\w$][\w$.-]*$/, 32, 'a user name');
 }
 
+function address(description: string): Schema {
+  return string(description, /^[\w:][\w.:%-]*$/, 253, 'a host name or an IP address, with no port');
+}
+
+function hostKey(description: string): Schema {
+  return string(
+      description,
+      /^\s*(ssh|ecdsa)-[\w@.-]+\s+[A-Za-z0-9+/]+=*(\s[^\n]*)?\s*$/,
+      4096,
+      'the line that "acmsctl doctor" prints, such as "ssh-ed25519 AAAA..."',
+    );
+}
+
+const secret = object(
+      'A Secret with the key ssh-privatekey (and passphrase) or password. Left out, acmsctl uses the SSH agent.',
+      { name: resourceName("The Secret, in the node's namespace.") },
+      ['name'],
+    );
+
 // prettier-ignore
 export const NODE_SPEC: Schema = object('How to reach the node.', {
-  host: string("The node's address.", /^[\w:][\w.:%-]*$/, 253, 'a host name or an IP address, with no port'),
+  host: address("The node's address."),
   rpc: object('ONC RPC, the usual way to the active layer.', {
     port: value("The Remote Manager's TCP port. Left out, the portmapper is asked, which also follows a restart.", PORT),
     portmapperPort: value(`The portmapper's port. Default: ${NODE_DEFAULTS.portmapperPort}.`, PORT),
+    tunnel: flag("Carry the portmapper and RPC inside the node's SSH connection, to its own loopback address. Default: false."),
     proxy: object('The AUTH_UNIX identity, which the node maps to a proxy account.', {
       machine: string(`The machine name. Default: ${proxy.machine}.`, /^[\w.$-]+$/, 255, 'a host name'),
       uid: value(`The user id. Default: ${proxy.uid}.`, integer(0)),
@@ -28,17 +48,15 @@ export const NODE_SPEC: Schema = object('How to reach the node.', {
   ssh: object('SSH, needed for the stored layer of interfaces, parameters, collections and traps.', {
     port: value(`The SSH port. Default: ${NODE_DEFAULTS.sshPort}.`, PORT),
     username: account('The OpenVMS account.'),
-    secretRef: object(
-      'A Secret with the key ssh-privatekey (and passphrase) or password. Left out, acmsctl uses the SSH agent.',
-      { name: resourceName("The Secret, in the node's namespace.") },
-      ['name'],
-    ),
-    hostKey: string(
-      "The node's public host key. Any other key is refused.",
-      /^\s*(ssh|ecdsa)-[\w@.-]+\s+[A-Za-z0-9+/]+=*(\s[^\n]*)?\s*$/,
-      4096,
-      'the line that "acmsctl doctor" prints, such as "ssh-ed25519 AAAA..."',
-    ),
+    secretRef: secret,
+    hostKey: hostKey("The node's public host key. Any other key is refused."),
+    jump: object('An SSH server to go through, where the node cannot be reached directly. It must allow TCP forwarding.', {
+      host: address("The jump host's address."),
+      port: value(`Its SSH port. Default: ${NODE_DEFAULTS.sshPort}.`, PORT),
+      username: account('The account there.'),
+      secretRef: secret,
+      hostKey: hostKey('Its public host key. Any other key is refused.'),
+    }, ['host', 'username', 'hostKey']),
     legacyAlgorithms: flag('Also offer the weak algorithms that old servers need. Default: false.'),
     acmsmgr: object('How ACMSMGR reaches the Remote Manager when activeVia is ssh.', {
       access: value(
@@ -50,5 +68,13 @@ export const NODE_SPEC: Schema = object('How to reach the node.', {
     }),
   }, ['username', 'hostKey']),
   activeVia: value('With ssh, ACMSMGR is run on the node, which needs no IDL and no RPC port. Default: rpc.', keyword(...ACTIVE_VIA)),
+  cluster: object('The OpenVMS Cluster that the node is a member of. What members share has one desired state, and is written once.', {
+    name: string('The same for every member in the namespace, in any letter case.', /^[\w$][\w$.-]*$/, 63, 'a name of letters, digits and _ $ . -'),
+    shares: list(
+      "What this node has in common with the members that list it too: the Remote Manager's configuration file, its error filters, the ACMSGEN file, or the accounts and so their quotas.",
+      value('A store.', keyword(...STORES)),
+      10,
+    ),
+  }, ['name', 'shares']),
   suspend: flag('Leave the node alone: no reads and no writes. Default: false.'),
 }, ['host']);

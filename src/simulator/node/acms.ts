@@ -1,4 +1,5 @@
-import { Entity, type Disk, type EntityRow } from './entity.js';
+import type { Files } from './cluster.js';
+import { Entity, type Disk, type File, type EntityRow } from './entity.js';
 import { Refusal } from './refusal.js';
 import type { ProcessName } from './settings.js';
 
@@ -31,14 +32,16 @@ interface Application {
 export class Acms {
   readonly processes: Readonly<Record<ProcessName, Entity>>;
   readonly applications: readonly Application[];
-  private readonly disk: Disk = new Map();
-  private booted: Disk = new Map();
+  private readonly disk: Disk;
+  private booted: File = new Map();
   private lastPid = 0x2040_0100;
 
   constructor(
     applications: readonly ApplicationOptions[],
+    { acmsgen, accounts }: Files,
     private readonly announce: (entity: Entity) => void,
   ) {
+    this.disk = { acmsgen, sysuaf: accounts, sysgen: new Map() };
     const process = (kind: ProcessName, keeper: ProcessName = kind): Entity =>
       new Entity(
         { kind, account: () => String(this.processes[keeper].stored(`${kind}_username`)) },
@@ -59,7 +62,7 @@ export class Acms {
 
   /** OpenVMS reads its SYSGEN values. */
   boot(): void {
-    this.booted = new Map(this.disk);
+    this.booted = new Map(this.disk.sysgen);
   }
 
   /** Starts one subsystem, or all of ACMS but for the subsystems in `except`. */

@@ -18,8 +18,9 @@ export interface EntityRow {
   readonly stored: Values;
 }
 
-/** ACMSGEN, SYSUAF and SYSGEN: only what differs from the initial values. */
-export type Disk = Map<string, Value>;
+/** Only what differs from the initial values. */
+export type File = Map<string, Value>;
+export type Disk = Readonly<Record<'acmsgen' | 'sysuaf' | 'sysgen', File>>;
 
 export interface EntityIdentity {
   readonly kind: EntityKind;
@@ -43,7 +44,7 @@ export class Entity {
 
   stored(name: string): Value {
     const rule = this.rules[name];
-    return rule ? (this.disk.get(this.place(name, rule)) ?? rule.initial) : '';
+    return rule ? (this.fileOf(rule)?.get(this.place(name, rule)) ?? rule.initial) : '';
   }
 
   storedValues(): Values {
@@ -51,7 +52,7 @@ export class Entity {
   }
 
   /** `booted` holds the SYSGEN values that OpenVMS started with. */
-  start(pid: number, booted: Disk): void {
+  start(pid: number, booted: File): void {
     const entries = Object.entries(this.rules).map(([name, rule]): [string, Value] => [
       name,
       rule.home === 'sysgen' ? (booted.get(this.place(name, rule)) ?? rule.initial) : this.stored(name),
@@ -94,14 +95,19 @@ export class Entity {
   /** Nothing is range-checked. */
   setStored(changes: Values): WriteResult {
     return this.eachField(changes, (name, value, rule) => {
-      if (rule.home === 'build') return `%ACMSMGMT-W-STORUPDINV, ${name} has no stored value to change`;
-      this.disk.set(this.place(name, rule), value);
+      const file = this.fileOf(rule);
+      if (!file) return `%ACMSMGMT-W-STORUPDINV, ${name} has no stored value to change`;
+      file.set(this.place(name, rule), value);
       return undefined;
     });
   }
 
   private get rules(): Readonly<Record<string, SettingRule>> {
     return SETTINGS[this.identity.kind];
+  }
+
+  private fileOf({ home }: SettingRule): File | undefined {
+    return home === 'build' ? undefined : this.disk[home];
   }
 
   private place(name: string, rule: SettingRule): string {

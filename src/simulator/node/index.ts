@@ -22,3 +22,4 @@ export { differences, type Change, type Snapshot } from './snapshot.js';
 export { ZERO_TIME } from './time.js';
 /** @internal */
 export type { WriteRecord } from './write-log.js';
+export { Cluster, SHARES, type Share } from './cluster.js';

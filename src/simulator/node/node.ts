@@ -1,8 +1,9 @@
 import { Acms, SAMPLE_APPLICATIONS, type ApplicationOptions, type Subsystem } from './acms.js';
+import { Cluster, type Files } from './cluster.js';
 import { CollectionTable } from './collections.js';
 import { ConfigEditor } from './editor.js';
 import type { Entity } from './entity.js';
-import { FilterTable } from './filters.js';
+import type { FilterTable } from './filters.js';
 import { Manager } from './manager.js';
 import { Refusal } from './refusal.js';
 import { RIGHTS, Session, type Right } from './session.js';
@@ -13,6 +14,7 @@ import { WriteLog, type WriteRecord, type WriteRequest } from './write-log.js';
 export interface NodeOptions {
   readonly name: string;
   readonly now?: () => number;
+  readonly cluster?: Cluster;
   readonly applications?: readonly ApplicationOptions[];
   /** Subsystems that the site's startup leaves alone. */
   readonly neverStarted?: readonly Subsystem[];
@@ -28,14 +30,14 @@ export class SimulatedNode {
   readonly name: string;
   readonly now: () => number;
   readonly acms: Acms;
-  readonly filters = new FilterTable();
+  readonly cluster: Cluster | undefined;
+  readonly filters: FilterTable;
   readonly log = new WriteLog((request) => takeSnapshot(this.reachedBy(request)));
   /** What the node grants the one account that manages it. Tests change these. */
   readonly access = { proxy: true, rights: new Set<Right>(RIGHTS) };
   /** A person at the console, with every right and no need of a login. */
   readonly byHand = { active: new Session(this, 'hand', () => true), stored: new ConfigEditor(this, 'hand') };
-  /** Undefined while the file is missing. */
-  configFile: Tables | undefined;
+  private readonly files: Files;
   /** Undefined while the Remote Manager is stopped. */
   manager: Manager | undefined;
   /** Called when the Remote Manager has stopped or started. */
@@ -44,9 +46,22 @@ export class SimulatedNode {
   constructor(private readonly options: NodeOptions) {
     this.name = options.name;
     this.now = options.now ?? Date.now;
-    this.acms = new Acms(options.applications ?? SAMPLE_APPLICATIONS, (entity) => this.announce(entity));
-    this.configFile = newConfigFile(this.now);
+    this.cluster = options.cluster;
+    this.files = Cluster.filesOf(options.cluster, this.now);
+    this.filters = this.files.filters;
+    this.acms = new Acms(options.applications ?? SAMPLE_APPLICATIONS, this.files, (entity) =>
+      this.announce(entity),
+    );
     this.start('openvms');
+  }
+
+  /** Undefined while the file is missing. */
+  get configFile(): Tables | undefined {
+    return this.files.config.tables;
+  }
+
+  set configFile(tables: Tables | undefined) {
+    this.files.config.tables = tables;
   }
 
   /** Every write request so far, refused ones too. */

@@ -1,13 +1,14 @@
 import { UTILITY_IMAGES, type Utility } from '../../dcl/syntax/utility-commands.js';
-import { formatTime, type SimulatedNode } from '../node/index.js';
+import type { SimulatedNode } from '../node/index.js';
 import { SUCCESS } from './dcl/conditions.js';
 import { callLexical } from './dcl/lexicals.js';
-import { DclProcess, type BuiltIns, type Image, type Machine } from './dcl/process.js';
+import { DclProcess, type BuiltIns, type Image } from './dcl/process.js';
 import { runVerb } from './dcl/verbs.js';
+import { MANAGER_IMAGE, machineOf } from './machine.js';
 import type { Quirks } from './quirks.js';
 import { Screen } from './screen.js';
-import { Acmscfg, CONFIG_FILE } from './utilities/acmscfg.js';
-import { Acmsmgr, SERVER_NODE } from './utilities/acmsmgr.js';
+import { Acmscfg } from './utilities/acmscfg.js';
+import { Acmsmgr } from './utilities/acmsmgr.js';
 import { Logins } from './utilities/logins.js';
 import type { Program } from './utilities/program.js';
 
@@ -47,20 +48,6 @@ export interface TerminalSession {
 }
 
 const BUILT_INS: BuiltIns = { runVerb, callLexical };
-
-const ENVIRONMENT = Object.entries(UTILITY_IMAGES)
-  .map(([symbol, image]) => `$ ${symbol} :== $SYS$SYSTEM:${image}\n`)
-  .join('');
-
-const MANAGER_IMAGE = 'ACMS$MGMT_SVR';
-
-const SYSTEM_FILES = [
-  ['SYS$STARTUP:ACMS$MGMT_ENV.COM', ENVIRONMENT],
-  ['SYS$STARTUP:ACMS$MGMT_STARTUP.COM', `$ MCR ${MANAGER_IMAGE}\n`],
-] as const;
-
-/** What users have created on each node. */
-const disks = new WeakMap<SimulatedNode, Map<string, string>>();
 
 export function openSession(options: SessionOptions): TerminalSession {
   const { node, username, password, quirks = {} } = options;
@@ -108,22 +95,5 @@ function managerImage(node: SimulatedNode): Image {
   return () => {
     node.start('manager');
     return SUCCESS;
-  };
-}
-
-function machineOf(node: SimulatedNode, images: ReadonlyMap<string, Image>): Machine {
-  const name = node.name.toUpperCase();
-  const files = disks.get(node) ?? new Map<string, string>(SYSTEM_FILES);
-  disks.set(node, files);
-  return {
-    name,
-    logicals: new Map([
-      ['ACMS$MGMT_CONFIG', CONFIG_FILE],
-      [SERVER_NODE, name],
-    ]),
-    time: () => formatTime(node.now()),
-    image: (image) => images.get(image),
-    readFile: (file) => (file === CONFIG_FILE && node.configFile ? '' : files.get(file)),
-    writeFile: (file, text) => files.set(file, text),
   };
 }

@@ -1,4 +1,5 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
+import { PasswordTrials } from '../../../src/dcl/password-trials.js';
 import { utilityDrivers } from '../../../src/drivers/utilities/index.js';
 import { writeResult } from '../../../src/drivers/utilities/write-result.js';
 import { SILENT_LOG } from '../../../src/io/log.js';
@@ -16,6 +17,7 @@ async function start({ ssh, acmsmgr, secret } = {}) {
   const logged = [];
   const credentials = vi.fn(async () => ({ ...(await fleet.credentials(served.acmsNode)), ...secret }));
   const drivers = utilityDrivers(served.acmsNode, {
+    trials: new PasswordTrials(),
     credentials,
     timeoutMs: 20_000,
     log: { ...SILENT_LOG, debug: (...entry) => logged.push(entry) },

@@ -1,4 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { STORES, type Store } from '../../../model/node.js';
 import { FAULTS, isFaultName, type FaultName } from '../../../simulator/faults.js';
 import { duration, positiveNumber, wholeNumber } from '../../flags.js';
 import type { Terminal } from '../../terminal/terminal.js';
@@ -26,6 +27,12 @@ export function define(program: Command, terminal: Terminal): void {
       "the number in the first node's name, to split a fleet between processes",
       positiveNumber,
       1,
+    )
+    .option('--cluster-size <n>', 'the nodes form OpenVMS Clusters of this many', positiveNumber)
+    .option(
+      '--shares <stores>',
+      `with --cluster-size: what members share, separated by commas; by default all of ${STORES.join(', ')}`,
+      stores,
     )
     .option('--rpc-only', 'serve no SSH')
     .option('--no-portmapper', 'serve no portmapper: each node keeps one RPC port, which its manifest names')
@@ -89,6 +96,13 @@ function share(text: string): number {
   const percent = Number(/^(\d+(?:\.\d+)?)%$/.exec(text)?.[1]);
   if (percent <= 100) return percent / 100;
   throw new InvalidArgumentError('Use a percentage from 0% to 100%.');
+}
+
+function stores(text: string): Store[] {
+  const names = text.split(',').map((name) => name.trim());
+  const known = STORES.filter((store) => names.includes(store));
+  if (known.length === new Set(names).size) return known;
+  throw new InvalidArgumentError(`Choose from ${STORES.join(', ')}.`);
 }
 
 function faultNames(text: string): FaultName[] {

@@ -6,6 +6,7 @@ import { sendOrder, serveControl, type Order } from '../../../simulator/control.
 import { FAULTS, isFaultName, type FaultName } from '../../../simulator/faults.js';
 import { foreignFile, writeFleetFiles } from '../../../simulator/files.js';
 import { startFleet, type Fleet } from '../../../simulator/fleet.js';
+import { SHARES, type Share } from '../../../simulator/node/index.js';
 import { makeTrouble } from '../../../simulator/trouble.js';
 import { count } from '../../../text/words.js';
 import type { Terminal } from '../../terminal/terminal.js';
@@ -16,6 +17,8 @@ export interface ServeFlags {
   readonly latency: number;
   readonly idl?: string;
   readonly first: number;
+  readonly clusterSize?: number;
+  readonly shares?: readonly Share[];
   readonly rpcOnly?: boolean;
   readonly portmapper: boolean;
   readonly activeVia: 'rpc' | 'ssh';
@@ -86,6 +89,7 @@ async function listen(flags: ServeFlags, terminal: Terminal): Promise<Fleet> {
       first,
       portmapper,
       latencyMs: flags.latency,
+      clusters: flags.clusterSize ? { size: flags.clusterSize, shares: flags.shares ?? SHARES } : undefined,
       idl: flags.idl === undefined ? undefined : loadIdl(flags.idl),
       ssh: !flags.rpcOnly && { legacyAlgorithms, quirks: flags.messy ? MESSY : {} },
       onError: (error) => terminal.err(`A call could not be answered: ${messageOf(error)}`),
