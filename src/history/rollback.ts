@@ -2,7 +2,8 @@
 import { groupBy } from '../data/group-by.js';
 import { InputError } from '../io/errors.js';
 import { NOTHING_DESIRED, type Refusal } from '../model/desired.js';
-import { byName, type AcmsNode } from '../model/node.js';
+import { neighboursAmong, shareStore } from '../model/neighbours.js';
+import { byName, displayName, type AcmsNode } from '../model/node.js';
 import { inverseOf } from '../reconcile/apply/inverse.js';
 import { leftChange } from '../reconcile/apply/results.js';
 import { distinctTargets, type Observed } from '../reconcile/observe.js';
@@ -46,13 +47,24 @@ function whole(run: Run): Run {
   );
 }
 
-/** By node, the writes of a run that left a change or may have, last first. */
+/** By node, the writes of a run that left a change or may have, last first. A shared one is every member's. */
 export function writesInEffect(run: Run): Map<AcmsNode, Entry[]> {
   const inEffect = run.entries.filter(
     ({ outcome, undoes }) => undoes === undefined && (!outcome || leftChange(outcome)),
   );
-  const byNode = groupBy(inEffect.toReversed(), ({ node }) => node);
-  return new Map([...byNode].sort(([a], [b]) => byName(a, b)));
+  const nodes = [...new Set(run.entries.map(({ node }) => node))];
+  const members = neighboursAmong(nodes);
+  // A member's process may have another account, unless the file that names it is shared too.
+  const sharers = ({ node, write }: Entry): AcmsNode[] =>
+    (members.get(node) ?? []).filter(
+      (other) =>
+        write.reaches?.includes(displayName(other)) &&
+        (write.account === undefined || shareStore(node, other, 'acmsgen')),
+    );
+  const shares = inEffect
+    .toReversed()
+    .flatMap((entry) => [entry.node, ...sharers(entry)].map((node) => ({ ...entry, node })));
+  return new Map([...groupBy(shares, ({ node }) => node)].sort(([a], [b]) => byName(a, b)));
 }
 
 export function fromJournal(node: AcmsNode, entries: readonly Entry[]): Source {
@@ -74,7 +86,8 @@ function inverses(entries: readonly Entry[], observed: Observed): Wanted {
   for (const { write, outcome } of entries) {
     const { writes, changedSince, unrestorable } = inverseOf(write, observed, outcome?.status !== 'partial');
     // A filter that was added by name and by code is deleted once.
-    for (const inverse of writes) distinct.set(JSON.stringify({ ...inverse, sources: [] }), inverse);
+    for (const inverse of writes)
+      distinct.set(JSON.stringify({ ...inverse, sources: [] }), { ...inverse, reaches: write.reaches });
     const { table, layer, sources } = write;
     for (const message of unrestorable === undefined ? changedSince : [unrestorable])
       refusals.push({ table, layer, reason: 'Unsafe', message, sources });

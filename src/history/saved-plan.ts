@@ -3,14 +3,12 @@ import { dataOf } from '../data/parsed.js';
 import { InputError } from '../io/errors.js';
 import { MIB, readText } from '../io/read-text.js';
 import { replaceFile } from '../io/replace-file.js';
-import { twinsAmong } from '../manifests/twins.js';
 import { TABLES } from '../model/catalogue/index.js';
-import { API_VERSION, displayName, type AcmsNode } from '../model/node.js';
+import { API_VERSION, displayName } from '../model/node.js';
 import { isRow, rowKey, settingLabel } from '../model/rows.js';
 import { matches } from '../model/selector.js';
 import { fieldOf } from '../model/table.js';
 import { acceptable } from '../model/values.js';
-import { changesOf, placeOf } from '../reconcile/plan/changes.js';
 import type { NodePlan } from '../reconcile/plan/plan.js';
 import type { Write } from '../reconcile/port.js';
 import type { Rollout } from '../reconcile/rollout/policies.js';
@@ -79,8 +77,6 @@ export async function loadPlan(file: string): Promise<FleetPlan> {
   if (nodes.length === 0 && rollbackOf === undefined) throw fail(`the plan lists no node; ${again}`);
   if (new Set(nodes.map(({ node }) => displayName(node))).size < nodes.length)
     throw fail(`the plan lists a node twice; ${again}`);
-  const rivals = rivalsAmong(nodes);
-  if (rivals) throw fail(`${rivals} have one address, and the plan writes different values to it; ${again}`);
   for (const plan of nodes) {
     const unsound = plan.writes.find((write) => !isSound(write, plan, rollbackOf !== undefined));
     if (unsound) {
@@ -90,26 +86,6 @@ export async function loadPlan(file: string): Promise<FleetPlan> {
     }
   }
   return { takenAt, commit, rollouts, rollout, warnings, rollbackOf, nodes };
-}
-
-/** Earlier releases planned such nodes each by itself. */
-function rivalsAmong(plans: readonly NodePlan[]): string | undefined {
-  const changes = new Map(plans.map(({ node, writes }) => [node, writes]));
-  const valuesOf = (node: AcmsNode): [string, string | undefined][] =>
-    (changes.get(node) ?? []).flatMap((write) =>
-      changesOf(write).map(({ key, field, to }): [string, string | undefined] => [
-        placeOf(write, key, field),
-        to,
-      ]),
-    );
-  for (const [node, twins] of twinsAmong([...changes.keys()])) {
-    const ours = new Map(valuesOf(node));
-    const rival = twins.find((twin) =>
-      valuesOf(twin).some(([place, to]) => ours.has(place) && ours.get(place) !== to),
-    );
-    if (rival) return `${displayName(node)} and ${displayName(rival)}`;
-  }
-  return undefined;
 }
 
 /** An edited plan must not get past the checks that its manifests went through. The guards see it later. */

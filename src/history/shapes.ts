@@ -49,7 +49,7 @@ export const WRITE = record(
     before: VALUES,
     sources: array(TEXT),
   },
-  { account: TEXT },
+  { account: TEXT, reaches: array(TEXT) },
 );
 
 export const OUTCOME = record(

@@ -2,13 +2,14 @@
 import { groupBy } from '../data/group-by.js';
 import { lostCanary, namedCanaries, rolloutOf, type AcmsConfig } from '../model/config.js';
 import type { Desired } from '../model/desired.js';
+import { areTwins, clusterKey, neighboursAmong } from '../model/neighbours.js';
 import { byName, displayName, type AcmsNode } from '../model/node.js';
 import { needsAcmscfg } from '../model/table.js';
 import { someOf } from '../text/words.js';
 import type { Manifests } from './load.js';
 import { desiredStates, desiredTogether, selects } from './merge.js';
 import { isError, pathText, type Problem } from './problem.js';
-import { besideTwins, twinsAmong } from './twins.js';
+import { desiredAmong, type Surroundings } from './sharing.js';
 import { uselessInConfig, uselessOnNode } from './useless.js';
 
 const SHARED_ADDRESS = 'these have one address, so their configs could overwrite each other; keep one';
@@ -25,8 +26,13 @@ export interface Review {
 /** `chosen` are the nodes to look at. A selector or an address is still held against all of them. */
 export function review({ nodes, configs }: Manifests, chosen: readonly AcmsNode[], now: Date): Review {
   const merged = desiredStates(configs);
-  const twins = twinsAmong(nodes);
-  const states = new Map(chosen.map((node) => [node, besideTwins(node, twins.get(node) ?? [], merged)]));
+  const neighbours = neighboursAmong(nodes);
+  const fleet: Surroundings = {
+    neighboursOf: (node) => neighbours.get(node) ?? [],
+    nodesIn: (namespace) => nodes.filter((node) => node.namespace === namespace),
+    desiredOf: merged,
+  };
+  const states = new Map(chosen.map((node) => [node, desiredAmong(node, fleet)]));
   const desiredOf = (node: AcmsNode): Desired => states.get(node) ?? merged(node);
   const groups = groupBy(chosen, desiredOf);
   const lackSsh = chosen.filter((node) => !node.spec.ssh && desiredOf(node).tables.some(needsAcmscfg));
@@ -39,12 +45,15 @@ export function review({ nodes, configs }: Manifests, chosen: readonly AcmsNode[
   const foreseen = unmatched.map((config) => desiredTogether(certainToMeet(config, configs)));
   const useless = [
     ...configs.flatMap(uselessInConfig),
-    ...[...groups.keys(), ...foreseen].flatMap((desired) => uselessOnNode(desired, now)),
+    ...[...new Map([...groups.keys()].map((each) => [each.tables, each])).values(), ...foreseen].flatMap(
+      (desired) => uselessOnNode(desired, now),
+    ),
   ];
   const sharing = chosen.flatMap((node) => {
-    const others = twins.get(node);
-    return others ? aboutNodes([node, ...others].sort(byName), SHARED_ADDRESS) : [];
+    const twins = fleet.neighboursOf(node).filter((other) => areTwins(node, other));
+    return twins.length > 0 ? aboutNodes([node, ...twins].sort(byName), SHARED_ADDRESS) : [];
   });
+  const lonely = chosen.filter((node) => clusterKey(node) !== undefined && !desiredOf(node).members?.length);
   return {
     desired: desiredOf,
     conflicts: [...conflicts(groups), ...foreseenConflicts(foreseen)],
@@ -59,6 +68,10 @@ export function review({ nodes, configs }: Manifests, chosen: readonly AcmsNode[
         'stored values are declared, but there is no ssh section, so they will be Unread; add one, set scope: active, or use "render --from"',
       ),
       ...distinct(sharing),
+      ...aboutNodes(
+        lonely,
+        'no other node of the namespace shares anything in its cluster; check spec.cluster.name, or add the members with -f',
+      ),
     ],
   };
 }

@@ -1,5 +1,6 @@
 /** What all the configs that select a node ask of it, once priorities are settled. */
 import type { AcmsConfig, Path } from './config.js';
+import type { AcmsNode } from './node.js';
 import type { RowRef } from './rows.js';
 import type { Target } from './table.js';
 
@@ -46,6 +47,8 @@ export interface Desired {
   /** Only the tables and layers that something is declared for: no others are read. */
   readonly tables: readonly DesiredTable[];
   readonly refusals: readonly Refusal[];
+  /** The other members of the node's cluster. */
+  readonly members?: readonly AcmsNode[];
 }
 
 export const NOTHING_DESIRED: Desired = { configs: [], tables: [], refusals: [] };

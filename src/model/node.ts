@@ -103,16 +103,3 @@ export function inNameOrder(a: string, b: string): number {
 export function byName(a: Named, b: Named): number {
   return compare(a.namespace, b.namespace) || inNameOrder(a.name, b.name);
 }
-
-/** The ways in to a node. Two nodes that share one are twins. A suspended node is never contacted, and has none. */
-export function addressesOf({ spec: { host, rpc, ssh, activeVia, suspend } }: AcmsNode): string[] {
-  if (suspend) return [];
-  const machine = host
-    .toLowerCase()
-    .replace(/\.$/, '')
-    .replace(/^localhost$/, '127.0.0.1');
-  return [
-    ...(activeVia === 'rpc' ? [`${machine} rpc ${rpc.port ?? rpc.portmapperPort}`] : []),
-    ...(ssh ? [`${machine} ssh ${ssh.port} ${ssh.acmsmgr.node?.toUpperCase() ?? ''}`] : []),
-  ];
-}

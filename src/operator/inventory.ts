@@ -1,8 +1,10 @@
-import { addressesOf } from '../model/node.js';
+import type { Surroundings } from '../manifests/sharing.js';
+import { clusterKey, sharingKeys } from '../model/neighbours.js';
+import { byName, type AcmsNode } from '../model/node.js';
 import { matches } from '../model/selector.js';
 import type { Context } from './context.js';
 import { Cache } from './kube/cache.js';
-import { CONFIGS, NODES } from './kube/objects.js';
+import { CONFIGS, NODES, keyOf } from './kube/objects.js';
 import { ConfigSet, type Assignment } from './nodes/assignment.js';
 import {
   concerns,
@@ -43,8 +45,12 @@ class Index<T extends Entry> {
   }
 }
 
-function addressesIn({ parsed, deleting }: NodeEntry): string[] {
-  return parsed.value && !deleting ? addressesOf(parsed.value) : [];
+function keysOf({ parsed, deleting }: NodeEntry): string[] {
+  return parsed.value && !deleting ? sharingKeys(parsed.value) : [];
+}
+
+function valid(nodes: readonly NodeEntry[]): AcmsNode[] {
+  return nodes.flatMap(({ parsed }) => parsed.value ?? []);
 }
 
 /** Every node and config, of all shards: the status of a config is counted from the status of its nodes. */
@@ -53,9 +59,17 @@ export class Inventory {
   readonly configs: Cache<ConfigEntry>;
   readonly listeners = new Set<InventoryListener>();
   private readonly nodeIndex = new Index<NodeEntry>(({ namespace }) => [namespace]);
-  private readonly addressIndex = new Index(addressesIn);
+  private readonly neighbourIndex = new Index(keysOf);
   private readonly configIndex = new Index<ConfigEntry>(({ namespace }) => [namespace]);
   private readonly configSets = new Map<string, ConfigSet>();
+  private readonly surroundings: Surroundings = {
+    neighboursOf: (node) => {
+      const entry = this.nodes.get(keyOf(node));
+      return valid(entry ? this.neighboursOf(entry) : []);
+    },
+    nodesIn: (namespace) => valid(this.nodesIn(namespace)),
+    desiredOf: (node) => this.configSet(node.namespace).desired(node),
+  };
 
   constructor(private readonly context: Context) {
     const { api, clock, log, settings } = context;
@@ -70,7 +84,7 @@ export class Inventory {
       read: readNode,
       onChange: (before, after) => {
         this.nodeIndex.update(before, after);
-        this.addressIndex.update(before, after);
+        this.neighbourIndex.update(before, after);
         for (const listener of this.listeners) listener.nodeChanged(before, after);
       },
     });
@@ -94,9 +108,12 @@ export class Inventory {
     await Promise.all([this.nodes.run(signal), this.configs.run(signal)]);
   }
 
-  /** Whether this shard's selector picks the node. */
+  /** Whether this shard's selector picks the node. A cluster goes with its first member, so that one process writes its files. */
   wants(node: NodeEntry): boolean {
-    return !node.deleting && matches(this.context.settings.shard?.selector ?? [], node);
+    const { shard } = this.context.settings;
+    if (node.deleting || !shard) return !node.deleting;
+    const [first = node] = this.membersOf(node).sort(byName);
+    return matches(shard.selector, first);
   }
 
   /** Whether this shard has claimed the node. Without shards there is no one to claim it from. */
@@ -113,9 +130,9 @@ export class Inventory {
     return this.nodesIn(config.namespace).filter((node) => concerns(config, node));
   }
 
-  /** The other nodes at this one's address, in any namespace and shard. */
-  twinsOf(node: NodeEntry): NodeEntry[] {
-    const sharing = new Set(addressesIn(node).flatMap((address) => [...this.addressIndex.in(address)]));
+  /** Its twins and fellow members, in any shard. */
+  neighboursOf(node: NodeEntry): NodeEntry[] {
+    const sharing = new Set(keysOf(node).flatMap((key) => [...this.neighbourIndex.in(key)]));
     return [...sharing].filter(({ key }) => key !== node.key);
   }
 
@@ -127,10 +144,19 @@ export class Inventory {
   assignment(key: string): Assignment | undefined {
     const node = this.nodes.get(key);
     if (!node || !this.holds(node)) return undefined;
-    return this.configSet(node.namespace).assign(node, {
-      nodes: this.twinsOf(node).flatMap(({ parsed }) => parsed.value ?? []),
-      desired: (twin) => this.configSet(twin.namespace).desired(twin),
-    });
+    const foreign = this.membersOf(node).find(
+      ({ status }) => status.shard !== undefined && status.shard !== node.status.shard,
+    );
+    return this.configSet(node.namespace).assign(
+      node,
+      this.surroundings,
+      this.context.settings.shard && foreign?.name,
+    );
+  }
+
+  private membersOf({ parsed }: NodeEntry): NodeEntry[] {
+    const key = parsed.value && clusterKey(parsed.value);
+    return key === undefined ? [] : [...this.neighbourIndex.in(key)];
   }
 
   private configSet(namespace: string): ConfigSet {

@@ -43,6 +43,8 @@ export interface Write extends Target, RowRef {
   readonly sources: readonly string[];
   /** Of a write to quotas: the OpenVMS account whose record it changes. */
   readonly account?: string;
+  /** Of a write to a file that a cluster shares: every member that has it, this node too, by `displayName`. */
+  readonly reaches?: readonly string[];
 }
 
 export type WriteResult =

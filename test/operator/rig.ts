@@ -14,10 +14,10 @@ import { conditionsOf } from './manifests.js';
 export const soon = (check) => vi.waitFor(check, { timeout: 30_000, interval: 10 });
 
 /** The whole operator in this process, between a fake API server and simulated nodes. */
-export async function startRig(count, settings = {}) {
+export async function startRig(count, settings = {}, fleet = {}) {
   const fake = await startFakeApi();
   onTestFinished(fake.close);
-  const { nodes, credentials } = await startNodes(count, { ssh: false });
+  const { nodes, credentials } = await startNodes(count, { ssh: false, ...fleet });
   for (const { manifest } of nodes) fake.put('acmsnodes', manifest);
   const connect = connector({ protocol: await loadProtocol({}), credentials, timeoutMs: 10_000, log });
   const reaches = (plural) => (name, conditions) =>

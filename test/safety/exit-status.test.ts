@@ -109,14 +109,14 @@ describe('two AcmsNodes with one address', () => {
     await site.savePlan();
     site.editPlan((_, { writes }) => (writes[0].values.max_logins = '40'));
     expect([await site.applyPlan(), site.writeCounts()]).toMatchObject([
-      { status: 1, stderr: expect.stringContaining('node1 and twin have one address') },
+      { status: 1, stdout: expect.stringContaining('node1 and twin have one address') },
       [0],
     ]);
   });
 
   it('cannot lock us out between them', async () => {
     const site = await twins(logins(1), { interfaces: { snmp: 'enabled' } });
-    expect([(await site.apply()).status, site.writeCounts()]).toEqual([1, [1]]);
+    expect([(await site.apply()).status, site.writeCounts()]).toEqual([1, [0]]);
   });
 });
 

@@ -20,11 +20,11 @@ export const refuse = (node, when = () => true) => {
 };
 
 /** `configs` are specs by name. Without `ssh`, their scope is `active` unless they say otherwise. */
-export async function openSite(count, configs, { ssh = false } = {}) {
+export async function openSite(count, configs, { ssh = false, clusters = undefined } = {}) {
   vi.stubEnv('ACMSCTL_COMMIT', 'abc1234');
   onTestFinished(() => void vi.unstubAllEnvs());
   const folder = scratch();
-  const fleet = await startNodes(count, ssh ? {} : { ssh: false });
+  const fleet = await startNodes(count, { clusters, ...(!ssh && { ssh: false }) });
   const { secrets } = await fleet.write(join(folder, 'sim'));
   const [manifests, plan, journal] = ['fleet.json', 'plan.json', 'journal'].map((name) => join(folder, name));
   const nodes = fleet.nodes.map(({ node }) => node);

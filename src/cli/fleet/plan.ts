@@ -2,9 +2,10 @@
 import type { FleetPlan } from '../../history/saved-plan.js';
 import type { AcmsNode } from '../../model/node.js';
 import { planStatus } from '../../reconcile/exit-status.js';
+import { withRivalsRefused } from '../../reconcile/fleet/rivals.js';
 import type { NodePlan } from '../../reconcile/plan/plan.js';
 import { planNode } from '../../reconcile/reconcile.js';
-import { firstCanaries, standInNotes } from '../../reconcile/rollout/notes.js';
+import { firstCanaries, reachNotes, standInNotes } from '../../reconcile/rollout/notes.js';
 import { declaredRollouts, type Rollout } from '../../reconcile/rollout/policies.js';
 import { fromManifests } from '../../reconcile/sources/manifests.js';
 import type { Source } from '../../reconcile/sources/source.js';
@@ -21,17 +22,18 @@ interface PlanningOptions {
   readonly hold?: boolean;
 }
 
-export function planNodes(
+export async function planNodes(
   nodes: readonly AcmsNode[],
   sourceOf: (node: AcmsNode) => Source,
   open: OpenFleet,
   { maxDeletes, hold }: PlanningOptions,
 ): Promise<NodePlan[]> {
-  return open.each(nodes, 'Reading', async (node, session) => {
+  const plans = await open.each(nodes, 'Reading', async (node, session) => {
     const plan = await planNode(sourceOf(node), session, { maxDeletes, signal: open.signal });
     if (hold && plan.writes.length > 0) open.sessions.hold(node);
     return plan;
   });
+  return withRivalsRefused(plans);
 }
 
 export async function planFleet(fleet: Fleet, open: OpenFleet, options: PlanningOptions): Promise<FleetPlan> {
@@ -58,13 +60,15 @@ function asOne(top: Rollout, rollouts: readonly Rollout[], nodes: readonly NodeP
   };
 }
 
-/** Shows which nodes stand in for canaries, and returns those lines. */
-export function showStandIns(
+/** Shows which nodes stand in for canaries, and whom a canary's writes reach. It returns those lines. */
+export function showCanaryNotes(
   rollouts: readonly Rollout[],
   nodes: readonly NodePlan[],
   terminal: Terminal,
 ): string[] {
-  const lines = standInNotes(rollouts, nodes).map((note) => `warning: ${note}`);
+  const lines = [...standInNotes(rollouts, nodes), ...reachNotes(rollouts, nodes)].map(
+    (note) => `warning: ${note}`,
+  );
   terminal.err(lines.map(printable).join('\n'));
   return lines;
 }
@@ -79,7 +83,7 @@ export async function showPlan(
   { out, output }: ShowFlags,
   terminal: Terminal,
 ): Promise<void> {
-  const warnings = [...(plan.warnings ?? []), ...showStandIns(plan.rollouts ?? [], plan.nodes, terminal)];
+  const warnings = [...(plan.warnings ?? []), ...showCanaryNotes(plan.rollouts ?? [], plan.nodes, terminal)];
   terminal.exit(planStatus(plan.nodes));
   if (output === 'text') {
     terminal.out(planText(plan.nodes, terminal.colors));

@@ -5,13 +5,14 @@ import type { FleetPlan } from '../../history/saved-plan.js';
 import { openJournal } from '../../history/writer.js';
 import { InputError } from '../../io/errors.js';
 import { rolloutOf, type RolloutPolicy } from '../../model/config.js';
+import { neighboursAmong } from '../../model/neighbours.js';
 import type { AcmsNode } from '../../model/node.js';
 import { NAME_LABEL, matches } from '../../model/selector.js';
 import { leftChange, type Applied } from '../../reconcile/apply/results.js';
 import { applyStatus } from '../../reconcile/exit-status.js';
 import { applyPlans } from '../../reconcile/fleet/apply-plans.js';
-import { twinsInTurn } from '../../reconcile/fleet/sessions.js';
 import type { NodePlan } from '../../reconcile/plan/plan.js';
+import { distinctWrites } from '../../reconcile/plan/shared.js';
 import { reconcileNode, type ReconcileOptions } from '../../reconcile/reconcile.js';
 import { OPEN } from '../../reconcile/rollout/gate.js';
 import { withFlags, type Rollout } from '../../reconcile/rollout/policies.js';
@@ -27,7 +28,7 @@ import type { Fleet } from '../manifests/load.js';
 import type { Terminal } from '../terminal/terminal.js';
 import type { OpenFleet } from './connect.js';
 import { currentUser, journalFolder } from './journal.js';
-import { planFleet, showStandIns } from './plan.js';
+import { planFleet, showCanaryNotes } from './plan.js';
 import { sayIfUnchecked } from './unchecked.js';
 
 export interface Run {
@@ -43,25 +44,21 @@ export function requireConsent({ yes }: WritingFlags, terminal: Terminal): void 
     throw new InputError('there is no terminal to ask on; pass --yes to write without asking');
 }
 
-/** With nothing to ask and no waves, each node is read and written in one go, and waits for no other. */
+/** With nothing to ask, no waves and no shared files, each node is read and written in one go, and waits for no other. */
 export async function applyManifests(fleet: Fleet, run: Run): Promise<void> {
   const { flags, open } = run;
   const sourceOf = (node: AcmsNode): Source => fromManifests(node, fleet.desired(node));
   const staged = fleet.configs.some(rolloutOf) || withFlags([], policyOf(flags), []).length > 0;
-  if (staged || !flags.yes) {
+  if (staged || !flags.yes || neighboursAmong(fleet.nodes).size > 0) {
     const plan = await planFleet(fleet, open, { maxDeletes: flags.maxDeletes, hold: true });
     await applyPlanned(plan, plan.rollouts ?? [], run, sourceOf);
     return;
   }
   await journaled({ commit: await fleet.commit() }, run, (options) =>
-    open.each(
-      fleet.nodes,
-      'Applying',
-      twinsInTurn(async (node, session) => {
-        const { result, after } = await reconcileNode(sourceOf(node), session, { ...options, gate: OPEN });
-        return { result, after };
-      }),
-    ),
+    open.each(fleet.nodes, 'Applying', async (node, session) => {
+      const { result, after } = await reconcileNode(sourceOf(node), session, { ...options, gate: OPEN });
+      return { result, after };
+    }),
   );
 }
 
@@ -78,7 +75,7 @@ export async function applyPlanned(
   try {
     requireCanary(flags, plan);
     const rollouts = withFlags(declared, policyOf(flags), plan.nodes);
-    showStandIns(rollouts, plan.nodes, terminal);
+    showCanaryNotes(rollouts, plan.nodes, terminal);
     if (await confirmed(plan, run)) {
       await journaled(plan, run, (options) =>
         applyPlans(plan.nodes, { ...options, rollouts, originOf, saved: !sourceOf, each: open.each }),
@@ -116,7 +113,7 @@ async function confirmed({ nodes }: FleetPlan, { flags, terminal, open }: Run): 
   const text = planText(nodes, terminal.colors);
   if (flags.output === 'text') terminal.out(`${text.trimEnd()}\n\n`);
   else terminal.err(text);
-  const writes = changing.reduce((sum, plan) => sum + plan.writes.length, 0);
+  const writes = distinctWrites(changing).length;
   return terminal.confirm(
     `Make ${count(writes, 'write')} on ${count(changing.length, 'node')}?`,
     open.signal,

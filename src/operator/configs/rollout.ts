@@ -93,7 +93,7 @@ function membersOf({ selected, canaries }: ConfigNodes): Member[] {
   return [...selected.filter(({ node }) => !named.has(node)), ...canaries].flatMap((each): Member[] => {
     const { node, state, reported } = each;
     if (state === 'Suspended') return [];
-    const { untried, unwritable, early } = reported ?? {};
+    const { untried, unwritable, early, reach } = reported ?? {};
     const partlyRead = state === 'Waiting' && node.status.state === 'Unknown';
     return [
       {
@@ -104,6 +104,7 @@ function membersOf({ selected, canaries }: ConfigNodes): Member[] {
         untried,
         unwritable,
         early,
+        reach,
       },
     ];
   });

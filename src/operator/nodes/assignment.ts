@@ -1,6 +1,6 @@
 import { digest } from '../../data/digest.js';
 import { desiredFor, desiredStates } from '../../manifests/merge.js';
-import { besideTwins } from '../../manifests/twins.js';
+import { desiredAmong, type Surroundings } from '../../manifests/sharing.js';
 import type { AcmsConfig } from '../../model/config.js';
 import type { Desired } from '../../model/desired.js';
 import type { AcmsNode } from '../../model/node.js';
@@ -20,13 +20,9 @@ export interface Assignment {
   readonly held: readonly ConfigEntry[];
   /** Changes with any of the specs, and when the user asks for a pass. */
   readonly inputs: string;
+  /** A member of the node's cluster that another shard has not let go of yet. */
+  readonly foreignMember: string | undefined;
   desired(node: AcmsNode): Desired;
-}
-
-/** The other nodes at one address, and what is desired of any node, whatever its namespace. */
-export interface Twins {
-  readonly nodes: readonly AcmsNode[];
-  readonly desired: (node: AcmsNode) => Desired;
 }
 
 /** The configs of one namespace at one moment. */
@@ -39,17 +35,16 @@ export class ConfigSet {
     this.desired = desiredStates(this.entries.flatMap(({ parsed }) => parsed.value ?? []));
   }
 
-  assign(entry: NodeEntry, twins: Twins): Assignment {
+  assign(entry: NodeEntry, fleet: Surroundings, foreignMember: string | undefined): Assignment {
     const configs = this.entries.filter((config) => concerns(config, entry));
     const versions = configs.map(({ revision, request }) => [revision, request]);
-    const desiredOf = (node: AcmsNode): Desired =>
-      (node.namespace === entry.namespace ? this : twins).desired(node);
     return {
       entry,
       configs,
       held: configs.filter((config) => holdsBack(config, entry.name)),
       inputs: digest([entry.uid, entry.generation, entry.request, versions]),
-      desired: (node) => besideTwins(node, twins.nodes, desiredOf),
+      desired: (node) => desiredAmong(node, fleet),
+      foreignMember,
     };
   }
 }
@@ -66,7 +61,12 @@ export function desiredBefore({ configs }: Assignment, node: AcmsNode, changed: 
 
 export function sameAssignment(a: Assignment, b: Assignment): boolean {
   const held = ({ held }: Assignment): string => held.map(({ name }) => name).join(' ');
-  return a.inputs === b.inputs && a.entry.labelsDigest === b.entry.labelsDigest && held(a) === held(b);
+  return (
+    a.inputs === b.inputs &&
+    a.entry.labelsDigest === b.entry.labelsDigest &&
+    held(a) === held(b) &&
+    a.foreignMember === b.foreignMember
+  );
 }
 
 /** The Git commits that the configs are annotated with. */

@@ -73,7 +73,9 @@ export class Controller implements InventoryListener {
       return;
     }
     const due = before.request !== after.request || before.status.shard !== after.status.shard;
-    if (due && this.isOurs(after)) this.queue.add(after.key);
+    // A member that changes shards may have held back the shared writes of the others.
+    const moved = before.status.shard === after.status.shard ? [] : this.inventory.neighboursOf(after);
+    for (const node of due ? [after, ...moved] : []) if (this.isOurs(node)) this.queue.add(node.key);
   }
 
   configChanged(before: ConfigEntry | undefined, after: ConfigEntry | undefined): void {
@@ -94,7 +96,7 @@ export class Controller implements InventoryListener {
 
   /** A change that affects none of our nodes still shows that more may be on its way. */
   private defer(nodes: readonly NodeEntry[]): void {
-    const affected = nodes.flatMap((node) => [node, ...this.inventory.twinsOf(node)]);
+    const affected = nodes.flatMap((node) => [node, ...this.inventory.neighboursOf(node)]);
     for (const node of affected) if (this.isOurs(node)) this.deferred.add(node.key);
     this.settling.noteChange();
   }

@@ -1,4 +1,5 @@
 import { canonicalJson } from '../../data/digest.js';
+import { Turns } from '../../reconcile/fleet/sessions.js';
 import { isIncomplete } from '../../reconcile/plan/plan.js';
 import type { LeaderContext } from '../context.js';
 import type { Inventory } from '../inventory.js';
@@ -33,6 +34,7 @@ export interface PassParts {
 export class NodePass {
   /** By UID, until the API has them. An API fault must not lose a correction, or end a back-off. */
   private readonly unrecorded = new Map<string, WriteHistory>();
+  private readonly turns = new Turns();
 
   constructor(
     private readonly context: LeaderContext,
@@ -53,7 +55,7 @@ export class NodePass {
       gate.outdated = !mayBegin() || !this.stillStands(assignment);
       return !gate.outdated && waitLeft(before.backoff, clock.now()) === 0;
     };
-    const sync = await syncNode(node, assignment, mayWrite, this.context);
+    const sync = await this.turns.take(node, () => syncNode(node, assignment, mayWrite, this.context));
     const history = this.updateHistory(assignment, sync, before);
     if (gate.outdated) return { result: 'done', againWithinMs: 0 };
     await this.record(assignment, summaryOfSync(assignment, sync, history, clock.now()), history);

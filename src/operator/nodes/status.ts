@@ -3,6 +3,7 @@ import { isDrift, type Correction, type Report } from '../../model/report.js';
 import type { NodeResult } from '../../reconcile/apply/results.js';
 import { changesOf } from '../../reconcile/plan/changes.js';
 import { reportOf } from '../../reconcile/plan/report.js';
+import { reachOf } from '../../reconcile/plan/shared.js';
 import { printable } from '../../text/printable.js';
 import { count, someOf } from '../../text/words.js';
 import type { Notice } from '../kube/events.js';
@@ -55,6 +56,7 @@ export function summaryOfSync(
         state: syncStateOf(config, sync, backoff),
         untried: untried.length > 0 ? untried.slice(0, MAX_UNTRIED) : undefined,
         ...(unwritable && { unwritable }),
+        reach: reachOf(sync.remaining.writes).length || undefined,
         early: sync.early?.get(config) || undefined,
       };
     },

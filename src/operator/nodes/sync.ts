@@ -46,6 +46,8 @@ export async function syncNode(
     stagersOf(write, node, assignment, observed).filter((config) => holdsWrite(config, node.name, write));
   const gate: Gate = (write, observed) => {
     if (!mayWrite()) return 'the node may not be written to now';
+    if (write.reaches && assignment.foreignMember !== undefined)
+      return `another shard still has ${assignment.foreignMember}, which shares this file`;
     const [holder] = holdersOf(write, observed);
     return holder && `the rollout of ${holder.name} has not reached this node`;
   };

@@ -78,6 +78,9 @@ export const nodeStatusSchema = status('What the operator last found on the node
           `Of a config with a rollout: up to ${MAX_UNTRIED} of its values that this node does not get, and so cannot vouch for.`,
         ),
         unwritable: flag('Some of those are enforced here, and no write can set them.'),
+        reach: count(
+          'How many members of its cluster the writes that are still to come would change. The fewer, the earlier it goes.',
+        ),
         early: count(
           'How many of the rollouts that share a write here name this node as a canary. All of them take it early.',
         ),

@@ -26,6 +26,7 @@ export interface NodeConfigStatus {
   untried?: readonly string[];
   unwritable?: boolean;
   early?: number;
+  reach?: number;
 }
 
 export interface Backoff {

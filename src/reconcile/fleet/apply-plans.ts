@@ -1,25 +1,16 @@
 /** Applies plans that were made earlier to a fleet, as their rollouts let each write through. */
-import { isDeepStrictEqual } from 'node:util';
-import { groupBy } from '../../data/group-by.js';
-import { addressesOf, type AcmsNode } from '../../model/node.js';
-import {
-  goesOn,
-  isMet,
-  unsent,
-  withHeld,
-  type Applied,
-  type NodeResult,
-  type WriteRecord,
-} from '../apply/results.js';
-import { isIncomplete, type NodePlan } from '../plan/plan.js';
-import { preconditionsAfter } from '../plan/preconditions.js';
+import { neighboursAmong } from '../../model/neighbours.js';
+import type { AcmsNode } from '../../model/node.js';
+import type { Applied } from '../apply/results.js';
+import type { NodePlan } from '../plan/plan.js';
 import type { Session, Write } from '../port.js';
-import { reconcileNode, type ReconcileOptions } from '../reconcile.js';
-import type { Gate, Held } from '../rollout/gate.js';
+import type { ReconcileOptions } from '../reconcile.js';
 import type { Rollout } from '../rollout/policies.js';
-import { Waves, notStarted, type NodeProgress } from '../rollout/waves.js';
-import { fromPlan, type Origin } from '../sources/earlier-plan.js';
-import { twinsInTurn } from './sessions.js';
+import { Waves } from '../rollout/waves.js';
+import type { Origin } from '../sources/earlier-plan.js';
+import { NodeRun } from './node-run.js';
+import { withRivalsRefused } from './rivals.js';
+import { Turns } from './sessions.js';
 
 export interface FleetOptions extends Omit<ReconcileOptions, 'gate'> {
   readonly rollouts: readonly Rollout[];
@@ -35,59 +26,59 @@ export interface FleetOptions extends Omit<ReconcileOptions, 'gate'> {
   readonly saved: boolean;
 }
 
-interface NodeRun extends NodeProgress, Applied {
-  result: NodeResult;
-  after: NodePlan;
-  /** What the last attempt left held. */
-  held: readonly Held[];
-  /** How many of those the rollouts had let through. Another attempt is of no use until there are more. */
-  leftOpen: number;
-}
+type Step = (run: NodeRun, session: Session) => Promise<void>;
 
 /** Results are in the order of `plans`. */
 export async function applyPlans(plans: readonly NodePlan[], options: FleetOptions): Promise<Applied[]> {
-  const runs = new Map(plans.map((plan) => [plan.node, started(plan)]));
-  const waves = new Waves(options.rollouts, [...runs.values()]);
-  const atAddress = groupBy(
-    [...runs.values()].flatMap((run) => addressesOf(run.plan.node).map((address) => ({ address, run }))),
-    ({ address }) => address,
-  );
-  const each = (some: readonly NodeRun[], label: string, step: typeof attempt): Promise<unknown> =>
+  const { signal } = options;
+  const runs = withRivalsRefused(plans).map((plan) => new NodeRun(plan, options.originOf(plan)));
+  const byNode = new Map(runs.map((run) => [run.plan.node, run]));
+  for (const [node, others] of neighboursAmong([...byNode.keys()])) {
+    const run = byNode.get(node);
+    if (run) run.neighbours = others.flatMap((other) => byNode.get(other) ?? []);
+  }
+  const waves = new Waves(options.rollouts, runs);
+  const turns = new Turns();
+  const each = (some: readonly NodeRun[], label: string, step: Step): Promise<unknown> =>
     options.each(
       some.map(({ plan }) => plan.node),
       label,
-      twinsInTurn(async (node, session) => {
-        const run = runs.get(node);
-        const twins = addressesOf(node).flatMap((address) => atAddress.get(address) ?? []);
-        if (run)
-          await step(run, {
-            earlier: twins.flatMap((twin) => twin.run.result.records),
-            session,
-            waves,
-            options,
-          });
-      }),
+      async (node, session) => {
+        const run = byNode.get(node);
+        if (run) await turns.take(node, () => step(run, session));
+      },
     );
 
+  /** By node, how many writes the rollouts had let through that a guard still held. More must open before another try. */
+  const leftOpen = new Map<NodeRun, number>();
+  const check: Step = (run, session) =>
+    run.reconcile(session, { ...options, gate: () => 'it is only being read' });
+  const attempt: Step = async (run, session) => {
+    const { node } = run.plan;
+    // A failure elsewhere may have halted the wave since it began.
+    if (openWrites(run, waves).length === 0) return;
+    await run.reconcile(session, { ...options, gate: (write) => waves.holds(node, write) });
+    leftOpen.set(run, openWrites(run, waves).length);
+    if (run.failed) waves.advance(node);
+  };
+
   // A node may have changed since the plan. If a rollout takes its word without writing to it, that must be known first.
-  const unwritten = new Set([...runs.values()].filter(({ plan }) => waves.vouchesAsItIs(plan)));
+  const unwritten = new Set(runs.filter(({ plan }) => waves.vouchesAsItIs(plan)));
   await each([...unwritten], 'Canaries', check);
-  const idle = [...runs.values()].filter(
-    (run) => options.saved && run.plan.writes.length === 0 && !unwritten.has(run),
-  );
+  const idle = runs.filter((run) => options.saved && run.plan.writes.length === 0 && !unwritten.has(run));
   const checking = each(idle, 'Reading', check);
-  while (!options.signal.aborted) {
+  while (!signal.aborted) {
     waves.advance();
-    const due = dueAmong([...runs.values()], waves);
+    const due = dueAmong(runs, waves, leftOpen);
     if (due.length === 0) break;
     await each(due, due.some(({ plan }) => waves.isCanary(plan.node)) ? 'Canaries' : 'Applying', attempt);
   }
   await checking;
-  return [...runs.values()].map((run) => finished(run, waves, options.signal));
-}
-
-function started(plan: NodePlan): NodeRun {
-  return { ...notStarted(plan), result: unsent(plan), after: plan, held: [], leftOpen: 0 };
+  const outdated = runs.filter((run) => !signal.aborted && run.isOutdated && run.plan.refusals.length === 0);
+  await each(outdated, 'Reading', (run, session) =>
+    run.pending.length > 0 ? check(run, session) : run.audit(session, signal),
+  );
+  return runs.map((run) => run.finished((write) => waves.holds(run.plan.node, write), signal.aborted));
 }
 
 function openWrites({ plan, pending }: NodeRun, waves: Waves): Write[] {
@@ -98,76 +89,13 @@ function openWrites({ plan, pending }: NodeRun, waves: Waves): Write[] {
  * A node gets its writes in one go wherever it can, so that a failure undoes them all. It is written in parts only
  * if a rollout waits for it, or once nothing else is left to do.
  */
-function dueAmong(runs: readonly NodeRun[], waves: Waves): NodeRun[] {
+function dueAmong(runs: readonly NodeRun[], waves: Waves, leftOpen: ReadonlyMap<NodeRun, number>): NodeRun[] {
   const ready = runs
     .map((run) => ({ run, open: openWrites(run, waves) }))
-    .filter(({ run, open }) => open.length > run.leftOpen);
+    .filter(({ run, open }) => open.length > (leftOpen.get(run) ?? 0));
   const due = ready.filter(
     ({ run, open }) =>
       open.length === run.pending.length || open.some((write) => waves.isStaged(run.plan.node, write)),
   );
   return (due.length > 0 ? due : ready).map(({ run }) => run);
-}
-
-interface Turn {
-  /** What this run has sent to the node's address so far: in an earlier wave, or through a twin. */
-  readonly earlier: readonly WriteRecord[];
-  readonly session: Session;
-  readonly waves: Waves;
-  readonly options: FleetOptions;
-}
-
-/** Reads the node and holds it against its plan. Nothing is sent. */
-function check(run: NodeRun, turn: Turn): Promise<void> {
-  return reconcile(run, turn, () => 'it is only being read');
-}
-
-async function attempt(run: NodeRun, turn: Turn): Promise<void> {
-  const { waves } = turn;
-  // A failure elsewhere may have halted the wave since it began.
-  if (openWrites(run, waves).length === 0) return;
-  await reconcile(run, turn, (write) => waves.holds(run.plan.node, write));
-  run.leftOpen = openWrites(run, waves).length;
-  if (run.failed) waves.advance(run.plan.node);
-}
-
-async function reconcile(run: NodeRun, { earlier, session, options }: Turn, gate: Gate): Promise<void> {
-  const { plan } = run;
-  const inPlace = earlier
-    .filter((record) => isMet(record) && record.undo === undefined)
-    .map(({ write }) => write);
-  const isInPlace = (write: Write): boolean =>
-    inPlace.some((each) => isDeepStrictEqual({ ...each, sources: [] }, { ...write, sources: [] }));
-  const already = run.pending.filter(isInPlace).map((write): WriteRecord => ({ write, status: 'already' }));
-  const rest = {
-    ...plan,
-    writes: run.pending.filter((write) => !isInPlace(write)),
-    basis: preconditionsAfter(plan.basis, inPlace),
-  };
-  const source = fromPlan(rest, options.originOf(plan));
-  const { result, after, held } = await reconcileNode(source, session, {
-    ...options,
-    gate,
-  });
-
-  run.result = { ...result, records: [...run.result.records.filter(isMet), ...already, ...result.records] };
-  run.after = after;
-  run.held = held;
-  run.pending = goesOn(result) ? held.map(({ write }) => write) : [];
-  run.failed = !goesOn(result) || isIncomplete(after);
-}
-
-function finished(
-  { plan, pending, result, after, held }: NodeRun,
-  waves: Waves,
-  signal: AbortSignal,
-): Applied {
-  if (pending.length > 0 && signal.aborted)
-    return { result: withHeld({ ...result, status: 'interrupted', reasons: [] }, plan.writes, []), after };
-  const stillHeld = pending.map((write) => ({
-    write,
-    reason: waves.holds(plan.node, write) ?? held.find((each) => each.write === write)?.reason ?? '',
-  }));
-  const records = result.records.filter(({ write }) => !pending.includes(write));
-  return { result: withHeld({ ...result, records }, plan.writes, stillHeld), after };
 }

@@ -1,5 +1,6 @@
 /** Runs nodes side by side, with a bound on how many are connected at once. */
-import { addressesOf, type AcmsNode } from '../../model/node.js';
+import { sharingKeys } from '../../model/neighbours.js';
+import type { AcmsNode } from '../../model/node.js';
 import type { Connect, Session } from '../port.js';
 import type { Pacer } from './pacer.js';
 
@@ -26,16 +27,20 @@ export async function eachNode<T>(
   return Promise.all(nodes.map((node) => pacer.run(() => connected(node))));
 }
 
-/** Nodes with one address take turns at `work`, so that the guards of each see what the other wrote. */
-export function twinsInTurn<T>(work: (node: AcmsNode, session: Session) => Promise<T>): typeof work {
-  const busy = new Map<string, Promise<unknown>>();
-  return (node, session) => {
-    const addresses = addressesOf(node);
-    const ahead = addresses.flatMap((address) => busy.get(address) ?? []);
-    const result = Promise.allSettled(ahead).then(() => work(node, session));
-    for (const address of addresses) busy.set(address, result);
-    return result;
-  };
+/** Neighbours take turns, so that each reads what the last has written to the files that they have in common. */
+export class Turns {
+  private readonly busy = new Map<string, Promise<unknown>>();
+
+  async take<T>(node: AcmsNode, work: () => Promise<T>): Promise<T> {
+    const keys = sharingKeys(node);
+    const result = Promise.allSettled(keys.flatMap((key) => this.busy.get(key) ?? [])).then(work);
+    for (const key of keys) this.busy.set(key, result);
+    try {
+      return await result;
+    } finally {
+      for (const key of keys) if (this.busy.get(key) === result) this.busy.delete(key);
+    }
+  }
 }
 
 /**

@@ -75,16 +75,22 @@ export function preconditionsAfter(
   preconditions: readonly Precondition[],
   writes: readonly Write[],
 ): Precondition[] {
-  const after = (was: ExpectedRow, { action, values }: Write): ExpectedRow => ({
-    ...was,
-    values: action === 'delete' ? undefined : { ...was.values, ...values },
-  });
+  const after = (was: ExpectedRow, { action, values }: Write): ExpectedRow => {
+    if (action === 'set')
+      return { ...was, values: was.values && { ...was.values, ...pick(values, Object.keys(was.values)) } };
+    return { ...was, values: action === 'add' ? values : undefined };
+  };
   return preconditions.map((each) => {
     const own = writes.filter((write) => sameTarget(write, each));
+    // Quotas change for every process of the account, in whichever table.
+    const changes = (was: ExpectedRow, write: Write): boolean =>
+      write.account !== undefined && was.account !== undefined
+        ? write.layer === each.layer && write.account === was.account
+        : sameTarget(write, each) && isRow(each.table, write, was);
     const mayHaveCome = (was: ExpectedRow): boolean =>
       !was.values && own.some((write) => write.action === 'add' && mayBeSameRow(each.table, write, was));
     const rows = each.rows
-      .map((was) => own.filter((write) => isRow(each.table, write, was)).reduce(after, was))
+      .map((was) => writes.filter((write) => changes(was, write)).reduce(after, was))
       .filter((was) => !mayHaveCome(was));
     return { ...each, rows };
   });

@@ -2,7 +2,8 @@
 import { displayName } from '../../model/node.js';
 import { someOf } from '../../text/words.js';
 import type { NodePlan } from '../plan/plan.js';
-import type { Rollout } from './policies.js';
+import { reachOf } from '../plan/shared.js';
+import { stages, type Rollout } from './policies.js';
 import { Waves, notStarted } from './waves.js';
 
 const NAMES_SHOWN = 5;
@@ -50,5 +51,26 @@ export function standInNotes(rollouts: readonly Rollout[], plans: readonly NodeP
     return [
       `${whose}the canary ${list(canaries.map((name) => `${name} ${why(name)}`))}, so ${list(first)} stands in`,
     ];
+  });
+}
+
+/** Says where a canary cannot try a write alone, since it shares the file. */
+export function reachNotes(rollouts: readonly Rollout[], plans: readonly NodePlan[]): string[] {
+  return [...firstCanaries(rollouts, plans)].flatMap(([rollout, first]) => {
+    const sharing = plans
+      .filter(({ node }) => first.includes(displayName(node)))
+      .map(({ node, writes }) => ({
+        node,
+        others: reachOf(writes.filter((write) => stages(rollout, node, write))).filter(
+          (name) => !first.includes(name),
+        ),
+      }));
+    const whose = rollout.config ? `${rollout.config.name}: ` : '';
+    return sharing
+      .filter(({ others }) => others.length > 0)
+      .map(
+        ({ node, others }) =>
+          `${whose}the canary ${displayName(node)} shares files with ${someOf(others, NAMES_SHOWN)}, so what is written there reaches them at once`,
+      );
   });
 }

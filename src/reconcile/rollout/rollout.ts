@@ -26,6 +26,8 @@ export interface Member extends Partial<Coverage> {
   readonly named?: boolean;
   /** See `earliness`. */
   readonly early?: number;
+  /** How many nodes its writes change, if they are to files that it shares. The fewer, the earlier it goes. */
+  readonly reach?: number;
   /** It would try only part of the change, so it goes last. */
   readonly partlyRead?: boolean;
 }
@@ -169,9 +171,15 @@ export function earliness<T>(
 
 /** One order for all rollouts, so that two that share writes do not wait for each other. */
 function inTurn(a: Member, b: Member): number {
-  const before = (trait: 'named' | 'early' | 'partlyRead'): number =>
+  const before = (trait: 'named' | 'early' | 'partlyRead' | 'reach'): number =>
     Number(b[trait] ?? 0) - Number(a[trait] ?? 0);
-  return before('named') || before('early') || -before('partlyRead') || inNameOrder(a.name, b.name);
+  return (
+    before('named') ||
+    before('early') ||
+    -before('partlyRead') ||
+    -before('reach') ||
+    inNameOrder(a.name, b.name)
+  );
 }
 
 interface Fleet {

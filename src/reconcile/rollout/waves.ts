@@ -4,6 +4,7 @@ import { someOf } from '../../text/words.js';
 import { placesOf } from '../plan/changes.js';
 import { isIncomplete, type Coverage, type NodePlan } from '../plan/plan.js';
 import { unwritablePlaces } from '../plan/recheck.js';
+import { reachOf } from '../plan/shared.js';
 import type { Write } from '../port.js';
 import { stages, type Rollout } from './policies.js';
 import { NOT_STARTED, admits, advance, earliness, type Member, type Progress } from './rollout.js';
@@ -139,6 +140,7 @@ export class Waves {
         named.has(name) ? (rollout.config ? 2 : 1) : 0,
       ),
       partlyRead: failed,
+      reach: reachOf(plan.writes).length,
       ...track.coverageOf(plan),
     };
   }

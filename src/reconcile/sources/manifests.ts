@@ -10,6 +10,7 @@ import { diffTable } from '../plan/diff.js';
 import { Interpreter } from '../plan/findings.js';
 import type { NodePlan } from '../plan/plan.js';
 import { preconditionsOf } from '../plan/preconditions.js';
+import { withReach } from '../plan/shared.js';
 import { unmetIn } from '../plan/unmet.js';
 import { writesFor, type TableDiff } from '../plan/wanted.js';
 import type { Assessment, Source } from './source.js';
@@ -23,7 +24,8 @@ export function fromManifests(node: AcmsNode, desired: Desired): Source {
     offline: offlinePlan(node, desired),
     needs: (observed) => [...targets, ...accountTargets(targets), ...capacityTargets(desired, observed)],
     wanted(observed) {
-      const writes = writesFor(diffsOf(desired, observed), desired, observed);
+      const own = writesFor(diffsOf(desired, observed), desired, observed);
+      const writes = desired.members ? withReach(own, node, desired.members) : own;
       return { writes, refusals: [], basis: preconditionsOf(desired, observed, writes) };
     },
     assess: (observed) => assess(desired, observed),

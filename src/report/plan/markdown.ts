@@ -7,7 +7,7 @@ import { findingTable } from '../findings/table.js';
 import { TITLES, commitWords, settingOf } from '../findings/wording.js';
 import { code, prose } from '../formats/markdown.js';
 import { byRestart, outlineOf, type Changes } from './outline.js';
-import { fieldChanges, subjectOf } from './write-lines.js';
+import { fieldChanges, reachWords, subjectOf } from './write-lines.js';
 
 const COLUMNS = ['Step', 'Layer', 'Write', 'Field', 'Change', 'Config'];
 
@@ -36,7 +36,11 @@ export function planMarkdown(
 function changeTable({ nodes, value: { writes, waits } }: NodeGroup<Changes>): Block {
   const rows = writes.flatMap((write, index) => {
     const action = write.action === 'delete' ? '**delete**' : write.action;
-    const step = [String(index + 1), write.layer, `${action} ${code(subjectOf(write))}`];
+    const step = [
+      String(index + 1),
+      write.layer,
+      `${action} ${code(subjectOf(write))}${write.reaches ? `; ${prose(reachWords(write.reaches))}` : ''}`,
+    ];
     const [first = ['', ''], ...rest] = fieldChanges(write).map((change) => change.map(code));
     return [
       [...step, ...first, code(write.sources.join(', '))],

@@ -4,6 +4,7 @@ import { isDrift, type Finding } from '../../model/report.js';
 import { fieldOf } from '../../model/table.js';
 import { changesOf } from '../../reconcile/plan/changes.js';
 import type { NodePlan } from '../../reconcile/plan/plan.js';
+import { distinctWrites } from '../../reconcile/plan/shared.js';
 import type { Write } from '../../reconcile/port.js';
 import { count } from '../../text/words.js';
 import { groupNodes, nodesIn, unlessEmpty, type NodeGroup } from '../findings/node-groups.js';
@@ -114,7 +115,7 @@ export function outlineOf(plans: readonly NodePlan[]): PlanOutline {
 
 function summaryOf(plans: readonly NodePlan[], outline: Omit<PlanOutline, 'summary'>): string {
   const { changes, refused, unread, drift, pending, skipped } = outline;
-  const writes = plans.flatMap((plan) => plan.writes);
+  const writes = distinctWrites(plans);
   const notes = tally([
     [nodesIn(refused), 'refused'],
     [nodesIn(unread), 'not read in full'],

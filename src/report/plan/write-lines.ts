@@ -28,6 +28,10 @@ export function fieldChanges({ action, values, before }: Write): [field: string,
   });
 }
 
+export function reachWords(nodes: readonly string[]): string {
+  return `shared: written once, and reaches ${nodes.join(', ')}`;
+}
+
 /** A line for the write, then an indented one for each field. `notes` adds a remark to a field. */
 export function writeLines(write: Write, colors: Colors, notes: Values = {}): string[] {
   const { sign, hue } = ACTIONS[write.action];
@@ -36,5 +40,6 @@ export function writeLines(write: Write, colors: Colors, notes: Values = {}): st
   const fields = fieldChanges(write).map(([field, change]) =>
     [field, change, notes[field] ?? ''].map(printable),
   );
-  return [`${write.layer}  ${deed}  ${sources}`.trimEnd(), ...indent(columns(fields), 10)];
+  const reach = write.reaches ? [colors.cyan(printable(reachWords(write.reaches)))] : [];
+  return [`${write.layer}  ${deed}  ${sources}`.trimEnd(), ...indent([...columns(fields), ...reach], 10)];
 }

@@ -448,6 +448,12 @@ spec:
                       unwritable:
                         type: boolean
                         description: Some of those are enforced here, and no write can set them.
+                      reach:
+                        type: integer
+                        minimum: 0
+                        description: >-
+                          How many members of its cluster the writes that are still to come would change. The
+                          fewer, the earlier it goes.
                       early:
                         type: integer
                         minimum: 0

@@ -1,0 +1,186 @@
+/** What nodes have in common can have only one desired state. */
+import { TABLES } from '../model/catalogue/index.js';
+import { rolloutOf } from '../model/config.js';
+import {
+  desiredTable,
+  isEnforced,
+  type Desired,
+  type DesiredRow,
+  type DesiredTable,
+  type Refusal,
+  type Setting,
+} from '../model/desired.js';
+import { areTwins, clusterKey, inCommon, shareStore, storeOf } from '../model/neighbours.js';
+import { byName, displayName, type AcmsNode } from '../model/node.js';
+import { breachesOf } from '../model/row-rules.js';
+import { settingLabel } from '../model/rows.js';
+import { NAME_LABEL } from '../model/selector.js';
+import type { TableName, Target } from '../model/table.js';
+import { someOf } from '../text/words.js';
+import { claimant, selects } from './merge.js';
+
+/** The fleet around a node. */
+export interface Surroundings {
+  neighboursOf(node: AcmsNode): readonly AcmsNode[];
+  nodesIn(namespace: string): readonly AcmsNode[];
+  /** What a node's own configs ask. */
+  desiredOf(node: AcmsNode): Desired;
+}
+
+interface Side {
+  readonly node: AcmsNode;
+  readonly desired: Desired;
+}
+
+/** The node's desired state, refused if a neighbour's would undo it. */
+export function desiredAmong(node: AcmsNode, fleet: Surroundings): Desired {
+  const desired = fleet.desiredOf(node);
+  const neighbours = fleet.neighboursOf(node);
+  const side = (each: AcmsNode): Side => ({ node: each, desired: fleet.desiredOf(each) });
+  // In the same order from either side, so that both get the same message.
+  const conflicts = neighbours
+    .filter(({ spec }) => !spec.suspend && !node.spec.suspend)
+    .flatMap((other) =>
+      byName(node, other) < 0 ? disagreement(side(node), side(other)) : disagreement(side(other), side(node)),
+    );
+  const refusals = [...conflicts.slice(0, 1), ...sharedName(node, desired, fleet)];
+  const members = neighbours.filter(
+    (other) => clusterKey(other) !== undefined && clusterKey(other) === clusterKey(node),
+  );
+  if (refusals.length + members.length === 0) return desired;
+  return { ...desired, refusals: [...desired.refusals, ...refusals], members };
+}
+
+function refusal({ table, layer }: Target, reason: Refusal['reason'], message: string): Refusal {
+  return { table, layer, reason, message, sources: [] };
+}
+
+function disagreement(a: Side, b: Side): Refusal[] {
+  if (a.desired === b.desired) return [];
+  const both = `${displayName(a.node)} and ${displayName(b.node)}`;
+  const [tie, advice] = areTwins(a.node, b.node)
+    ? ['have one address', 'keep one AcmsNode for each machine']
+    : [
+        `share files in the cluster ${a.node.spec.cluster?.name ?? ''}`,
+        'make them agree, or give the value scope: active',
+      ];
+  return [[a, b] as const, [b, a] as const].flatMap(([one, other]) =>
+    one.desired.tables.flatMap((table) =>
+      [...clashes(one, other, table), ...lockout(one, other, table)].map((clash) =>
+        refusal(
+          table,
+          'Conflict',
+          `${both} ${tie}, and their configs disagree on ${table.layer} ${clash}; ${advice}`,
+        ),
+      ),
+    ),
+  );
+}
+
+/** What one enforces and the other would write over, delete, or write without waiting for the same rollouts. */
+function clashes(one: Side, other: Side, ours: DesiredTable): string[] {
+  const theirs = desiredTable(other.desired, ours);
+  if (theirs === undefined) return [];
+  const isCommon = (field?: string): boolean =>
+    inCommon(one.node, other.node, ours, field) && !inOwnAccounts(one, other, ours, field);
+  const staged = one.desired.configs.filter(rolloutOf).map(({ name }) => name);
+  const unstaged = (what: string, askers: readonly string[], others: readonly string[]): string[] =>
+    askers
+      .filter((name) => staged.includes(name) && !others.includes(name))
+      .map((name) => `${what}: only one waits for the rollout of ${name}`);
+  const compared = (what: string, our: Setting, their: Setting | undefined): string[] => {
+    if (!their || !isEnforced(our) || !isEnforced(their)) return [];
+    if (our.value === their.value) return unstaged(what, our.askers, their.askers);
+    return [`${what}: ${claimant(our)} says ${our.value} and ${claimant(their)} says ${their.value}`];
+  };
+
+  const wholeRows = TABLES[ours.table].rows === 'managed' && isCommon();
+  const pruned = wholeRows && theirs.pruners.length > 0;
+  const ofRows = ours.rows.flatMap((row) => {
+    const { key, presence, fields } = row;
+    const twin = theirs.rows.find((each) => each.key === key);
+    const label = (field?: string): string => settingLabel(ours.table, key, field);
+    if (!twin) {
+      if (!pruned || !isEnforced(presence)) return [];
+      if (presence.value === 'absent') return unstaged(label(), presence.askers, theirs.pruners);
+      return [`${label()}: ${claimant(presence)} declares it, and ${theirs.pruners.join(', ')} prunes it`];
+    }
+    return [
+      ...(wholeRows ? compared(label(), presence, twin.presence) : []),
+      ...[...fields].flatMap(([field, setting]) =>
+        isCommon(field) ? compared(label(field), setting, twin.fields.get(field)) : [],
+      ),
+      ...breachesOf(ours.table, { ...enforcedIn(twin), ...enforcedIn(row) })
+        .filter((breach) => breach.fields.every(isCommon))
+        .map(({ message }) => `${label()}: ${message}`),
+    ];
+  });
+  return [...ofRows, ...(pruned ? unstaged(`pruning of ${ours.table}`, ours.pruners, theirs.pruners) : [])];
+}
+
+function enforcedIn(row: DesiredRow | undefined): Record<string, string> {
+  return Object.fromEntries(
+    [...(row?.fields ?? [])].flatMap(([name, setting]) =>
+      isEnforced(setting) ? [[name, setting.value]] : [],
+    ),
+  );
+}
+
+function enforced({ desired }: Side, table: TableName, layer: Target['layer']): Record<string, string> {
+  return enforcedIn(desiredTable(desired, { table, layer })?.rows[0]);
+}
+
+/** Members that share their accounts can still run a process under different ones. */
+function inOwnAccounts(one: Side, other: Side, { table, layer }: Target, field?: string): boolean {
+  const from = TABLES[table].accountFrom;
+  if (from === undefined || field === undefined || storeOf({ table, layer }, field) !== 'accounts')
+    return false;
+  const [ours, theirs] = [one, other].map((side) => enforced(side, from.table, layer)[from.field]);
+  return ours !== undefined && theirs !== undefined && ours !== theirs;
+}
+
+function lockout(one: Side, other: Side, { table, layer }: Target): string[] {
+  const locks =
+    table === 'parameters' &&
+    enforced(one, table, layer).max_logins === '1' &&
+    enforced(other, 'interfaces', layer).snmp === 'enabled';
+  return locks && inCommon(one.node, other.node, { table, layer })
+    ? ['parameters max_logins: 1 on one and snmp on the other would cut off our own access']
+    : [];
+}
+
+const STORED_ACC: Target = { table: 'acc', layer: 'stored' };
+
+/** `node_name` is the node's own name in the network, so two machines cannot have the same. */
+function sharedName(node: AcmsNode, desired: Desired, fleet: Surroundings): Refusal[] {
+  const nameIn = (each: Desired): Setting | undefined =>
+    desiredTable(each, STORED_ACC)?.rows[0]?.fields.get('node_name');
+  const name = nameIn(desired);
+  if (!name || name.value === '' || !isEnforced(name) || node.spec.suspend) return [];
+  const { config } = name;
+  const selectsOne = config.selector.some(
+    ({ key, operator, values }) => key === NAME_LABEL && operator === 'In' && values.length === 1,
+  );
+  const selected = selectsOne
+    ? []
+    : fleet
+        .nodesIn(node.namespace)
+        .filter((each) => selects(config, each) && nameIn(fleet.desiredOf(each))?.config === config);
+  const sharing = fleet.neighboursOf(node).filter((each) => shareStore(node, each, 'acmsgen'));
+  const others = [...new Set([...selected, ...sharing])].filter(
+    (each) => displayName(each) !== displayName(node) && !areTwins(node, each),
+  );
+  if (others.length === 0) return [];
+  const all = someOf([node, ...others].sort(byName).map(displayName), 3);
+  const advice =
+    sharing.length > 0
+      ? 'they share one ACMSGEN file, so leave it out'
+      : `declare it for each node alone, selected by ${NAME_LABEL}`;
+  return [
+    refusal(
+      STORED_ACC,
+      'Unsafe',
+      `acc node_name: ${claimant(name)} would give the one name ${name.value} to ${all}; ${advice}`,
+    ),
+  ];
+}
