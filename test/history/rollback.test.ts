@@ -37,6 +37,17 @@ describe('a rollback', () => {
     expect([...inEffect].map(([{ name }, own]) => [name, ...own.map(({ entry }) => entry)])).toEqual([['n1', 2, 1], ['n2', 5]]);
   });
 
+  it.each([
+    ['a shared write', { reaches: ['n1', 'n2'] }, ['config'], [2, 1]],
+    ['no write that stayed on the other', {}, ['config'], [2]],
+    ['a shared quota, where ACMSGEN names one account for both', { reaches: ['n1', 'n2'], account: 'X' }, ['acmsgen'], [2, 1]],
+    ['no quota of what may be another account', { reaches: ['n1', 'n2'], account: 'X' }, ['accounts'], [2]],
+  ])('gives a fellow member %s', (_, write, shares, expected) => {
+    const [first, second] = ['n1', 'n2'].map((name) => nodeNamed(name, { cluster: { name: 'C', shares } }));
+    const entries = [{ entry: 1, node: first, write }, { entry: 2, node: second, write: {} }];
+    expect(writesInEffect({ entries }).get(second).map(({ entry }) => entry)).toEqual(expected);
+  });
+
   const sourceOf = (lines, outcome?) => fromJournal(n1, lines.map((line) => ({ write: writeOf(line), outcome })));
   const ADD = 'add active traps A min=1';
   it.each([

@@ -74,7 +74,7 @@ describe('plans that are applied to a fleet', () => {
   it.each([
     ['go at once without a rollout, and leave idle nodes alone', ['a', 'i', 'ab'], [], {}, 'Applying n1:a n3:ab', [one, 'unchanged', two]],
     ['give a node all its writes in one go', ['ab', 'ab', 'b'], [of('a', ONE)], {}, 'Canaries n1:ab n3:b | Applying n2:ab', [two, two, one]],
-    ['go in parts where two rollouts need it', ['ab', 'ab'], [of('a', naming('n1')), of('b', naming('n2'))], {}, 'Canaries n1:a n2:b | Canaries n1:b n2:a | Reading n1:', [two, two]],
+    ['go in parts where two rollouts need it', ['ab', 'ab'], [of('a', naming('n1')), of('b', naming('n2'))], {}, 'Canaries n1:a n2:b | Canaries n1:b n2:a', [two, two]],
     ['do not keep a canary waiting for its other writes', ['abs', 'b', 'a'], [of('a', naming('n1')), of('b', naming('n2'))], {}, 'Canaries n1:as n2:b | Canaries n1:b n3:a', ['applied done done done', one, one]],
     ['send only what is not staged after a failed canary', ['a', 'ab', 'a'], [of('a', ONE)], scripting(0, REFUSED), 'Canaries n1:a | Applying n2:b', ['failed failed', 'halted skipped done', 'halted skipped']],
     ['stop within a wave at a failure', ['a', 'a'], [of('a', {})], scripting(0, REFUSED), 'Applying n1:a', ['failed failed', 'halted skipped']],
@@ -84,9 +84,11 @@ describe('plans that are applied to a fleet', () => {
     ['halt at a canary that has changed since the plan', ['b', 'b'], [of('b', ONE)], { meanwhile: changed }, 'Canaries n1:', ['refused skipped', 'halted skipped']],
     ['halt at a canary that cannot be read in full at its turn', ['aw', 'a'], [of('a', ONE)], { meanwhile: ([fake]) => fake.tables.delete('active qti') }, 'Canaries n1:a', [one, 'halted skipped']],
     ['try a write that waits for a held one only once', ['a', 'as'], [of('a', ONE)], scripting(0, REFUSED), 'Canaries n1:a | Applying n2:', ['failed failed', 'halted skipped skipped']],
-    ['send a write once to two names of one node', ['b', 'ac'], [], { twins: true }, 'Applying n1:b n2:a', [one, 'applied done already']],
+    ['send a write once to two names of one node', ['b', 'ac'], [], { twins: true }, 'Applying n1:b n2:a | Reading n1:', [one, 'applied done already']],
     ['count on no write of a twin that was undone', ['ab', 'a'], [], { twins: true, ...scripting(0, {}, REFUSED) }, 'Applying n1:aba n2:a | Reading n1:', ['failed done failed', one]],
     ['count on no write of a twin that failed', ['a', 'a'], [], { twins: true, ...scripting(0, REFUSED) }, 'Applying n1:a n2:a | Reading n1:', ['failed failed', one]],
+    ['hold no write of a twin that has come through the other', ['a', 'ab'], [of('a', naming('n1')), of('b', naming('n9'))], { twins: true }, 'Canaries n1:a n2:b | Reading n1:', [one, 'applied already done']],
+    ['refuse twins that would undo each other', ['b', 'i'], [], { twins: true }, '', ['refused', 'refused']],
     ['read idle nodes again if they are saved, the canaries first', ['i', 'i', 'a'], [of('a', naming('n2')), of('b', ONE)], { saved: true }, 'Canaries n2: | Reading n1: | Canaries n3:a', ['unchanged', 'unchanged', one]],
     ['halt if they are saved and an idle canary has changed', ['i', 'a'], [of('a', naming('n1'))], { saved: true, meanwhile: changed }, 'Canaries n1:', ['refused', 'halted skipped']],
     ['start no wave once the run is stopped', ['a', 'a', 'i'], [of('a', ONE)], { meanwhile: (fakes, stop) => (fakes[0].journal.settle = async () => stop()) }, 'Canaries n1:a', [one, 'interrupted skipped', 'unchanged']],
@@ -102,6 +104,11 @@ describe('plans that are applied to a fleet', () => {
       undefined,
     ]);
     expect(applied.map(({ after }) => after.unmet)).toEqual([1, 2]);
+  });
+
+  it('say through which twin a write went, and read the findings of the first again', async () => {
+    const { applied } = await run(['w', 'b', 'b'], [], { twins: true });
+    expect([applied[2].result.records[0].message, applied[0].after.findings[0].actual]).toEqual(['written through n2', '2']);
   });
 
   it('give no reason for a node that was never reached because the run was stopped', async () => {

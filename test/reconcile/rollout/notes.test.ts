@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { standInNotes } from '../../../src/reconcile/rollout/notes.js';
+import { reachNotes, standInNotes } from '../../../src/reconcile/rollout/notes.js';
 import { nodeNamed, writeOf } from '../../support/fake-node.js';
 
 const WRITES = [writeOf('add active traps A @from=a,b')];
@@ -38,5 +38,21 @@ describe('the notes on a rollout', () => {
     ['are none where a stand-in was never named', [of('a', naming())], []],
   ])('%s', (_, rollouts, notes) => {
     expect(standInNotes(rollouts, PLANS)).toEqual(notes);
+  });
+});
+
+// prettier-ignore
+describe('the notes on a canary that shares files', () => {
+  const shared = [{ ...writeOf('add stored traps A @from=a'), reaches: ['n1', 'n2'] }, ...WRITES];
+  const members = [planOf('n1', { writes: shared }), planOf('n2', { writes: shared })];
+  const note = 'the canary n1 shares files with n2, so what is written there reaches them at once';
+  it.each([
+    ['name the members that it reaches', [of('a', { canary: 1 })], members, [`a: ${note}`]],
+    ['name no config for the flags', [flags({ canary: 1 })], members, [note]],
+    ['are none where all are canaries', [of('a', { canary: 2 })], members, []],
+    ["are none about another config's write", [of('b', { canary: 1 })], members, []],
+    ['are none where a node that stands alone can go first', [of('a', { canary: 1 })], [...members, PLANS[2]], []],
+  ])('%s', (_, rollouts, plans, notes) => {
+    expect(reachNotes(rollouts, plans)).toEqual(notes);
   });
 });
