@@ -71,4 +71,7 @@ function checkCollectionName({ id, path, absent }: DeclaredRow, complain: Compla
   if (twoParts && !absent && (parts.length > 2 || parts.includes(''))) {
     complain([...path, 'name'], 'must be APPLICATION or APPLICATION.NAME; either part can be "*"');
   }
+  if (!twoParts && !absent && parts.length > 1) {
+    complain([...path, 'name'], 'may hold a dot only where the entity is server or group');
+  }
 }

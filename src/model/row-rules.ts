@@ -22,5 +22,9 @@ export function breachesOf(table: TableName, values: Values): Breach[] {
     const message = `storage.end (${end}) must follow storage.begin (${begin})`;
     breaches.push({ fields: ['storage.end', 'storage.begin'], message });
   }
+  if (table === 'interfaces' && values.rpc === 'disabled' && values.snmp === 'disabled') {
+    const message = 'rpc and snmp may not both be disabled, or the Remote Manager will not start';
+    breaches.push({ fields: ['rpc', 'snmp'], message });
+  }
   return breaches;
 }

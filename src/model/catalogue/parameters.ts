@@ -59,7 +59,7 @@ const fields: readonly Field[] = [
   auditLevel('snap_audit_level', 'data snapshots'),
   priority('snap_priority', 'snapshot'),
   stackSize('snap_stacksize', 'snapshot', 30),
-  atStart('snmp_agent_time_out', 10, 1, SECONDS_MAX, 'Seconds that the SNMP master agent waits for an answer.'),
+  atStart('snmp_agent_time_out', 10, 1, 60, 'Seconds that the SNMP master agent waits for an answer. TCP/IP Services 4.2 takes at most 10.'),
   atStart('snmp_are_you_there', 300, 1, SECONDS_MAX, 'Seconds between keep-alives to the SNMP master agent.'),
   auditLevel('snmp_audit_level', 'the SNMP interface'),
   priority('snmp_priority', 'SNMP'),

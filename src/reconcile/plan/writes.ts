@@ -49,7 +49,8 @@ const ACTIONS = ['delete', 'set', 'add'];
 
 /**
  * Active before stored, so that the running node tries a value before the next start depends on it.
- * Within a table deletes go first, which makes room where it is full. SNMP waits until it has a login to take.
+ * Within a table deletes go first, which makes room where it is full. SNMP waits until it has a login to take,
+ * and RPC stays on until SNMP is.
  */
 export function inOrder(writes: readonly Write[]): Write[] {
   const waitsForLogin = ({ layer, values }: Write): boolean =>
@@ -57,8 +58,10 @@ export function inOrder(writes: readonly Write[]): Write[] {
     writes.some(
       (each) => each.layer === layer && each.table === 'parameters' && each.before.max_logins === '1',
     );
-  const place = (write: Write): number =>
-    waitsForLogin(write) ? TABLE_NAMES.indexOf('parameters') + 0.5 : TABLE_NAMES.indexOf(write.table);
+  const place = (write: Write): number => {
+    if (write.values.rpc === 'disabled') return TABLE_NAMES.indexOf('parameters') + 0.75;
+    return waitsForLogin(write) ? TABLE_NAMES.indexOf('parameters') + 0.5 : TABLE_NAMES.indexOf(write.table);
+  };
   const rank = (write: Write): number =>
     (write.layer === 'active' ? 0 : 1000) + place(write) * 10 + ACTIONS.indexOf(write.action);
   return writes.toSorted((a, b) => rank(a) - rank(b));
