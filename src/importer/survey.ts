@@ -4,6 +4,7 @@ import { breachesOf } from '../model/row-rules.js';
 import {
   canonicalName,
   isFixed,
+  messageIdentity,
   rowKey,
   rowLabel,
   settingLabel,
@@ -25,7 +26,7 @@ export class Surveyor {
     if (read.rows.length === 0 && TABLES[table].rows === 'single') {
       say('note', `${table} is left out, because it is not running`);
     }
-    const sharedNames = repeated(read.rows.map(({ id }) => canonicalName(table, id)));
+    const sharedNames = repeated(read.rows.map(({ id }) => messageIdentity(canonicalName(table, id))));
     // A field that no row shows is one gap, not one for each row.
     const shown = new Set(read.rows.flatMap(({ values }) => Object.keys(values)));
     return read.rows.flatMap((row) => {
@@ -98,7 +99,7 @@ function declaredRef(table: TableName, row: Row, sharedNames: ReadonlySet<string
     return { key: row.key, id: Object.fromEntries(parts) };
   }
   const name = canonicalName(table, row.id);
-  const usable = /^[\w$]+-[SIWEF]-(?!NOMSG$)[\w$]+$/.test(name) && !sharedNames.has(name);
+  const usable = /^[\w$]+-[SIWEF]-(?!NOMSG$)[\w$]+$/.test(name) && !sharedNames.has(messageIdentity(name));
   const id: Values = usable ? { name } : { code: row.key };
   return { key: rowKey(table, id), id };
 }

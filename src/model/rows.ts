@@ -46,21 +46,32 @@ export function makeRow(table: TableName, id: Values, values: Values): Row {
   return { key: rowKey(table, id), id, values };
 }
 
-/** Whether a node's row is the one meant. A filter answers to its code and to its name. */
+/** A message's name without its severity letter, which the node does not go by. NOMSG names no one message. */
+export function messageIdentity(name: string): string {
+  return name.replace(/^([\w$]+)-[A-Z]-(?!NOMSG$)/, '$1--');
+}
+
+/** Whether a node's row is the one meant. A filter answers to its code, and to its name with any severity. */
 export function isRow(table: TableName, row: RowRef, wanted: RowRef): boolean {
   if (row.key === wanted.key) return true;
   return (
-    table === 'errorFilters' && wanted.id.code === undefined && canonicalName(table, row.id) === wanted.key
+    table === 'errorFilters' &&
+    wanted.id.code === undefined &&
+    messageIdentity(canonicalName(table, row.id)) === messageIdentity(wanted.key)
   );
 }
 
-/** Until a node has a filter, nothing says whether a name and a code are one. */
+/** Whether two keys can be one filter. Until a node has it, nothing says whether a name and a code are. */
 export function mayBeSameRow(table: TableName, a: RowRef, b: RowRef): boolean {
-  return table === 'errorFilters' && (a.id.code === undefined) !== (b.id.code === undefined);
+  if (table !== 'errorFilters' || a.key === b.key) return false;
+  return (a.id.code === undefined) !== (b.id.code === undefined) || isRow(table, a, b);
 }
 
 export function findRow(table: TableName, rows: readonly Row[], wanted: RowRef): Row | undefined {
-  return rows.find((row) => isRow(table, row, wanted));
+  if (table !== 'errorFilters') return rows.find(({ key }) => key === wanted.key);
+  // A node can hold one message under several codes, which differ in their severity.
+  const alike = rows.filter((row) => isRow(table, row, wanted));
+  return alike.find(({ id }) => canonicalName(table, id) === wanted.key) ?? alike[0];
 }
 
 /** The `id` and `config` collections always exist, and cannot be added, changed or deleted. */

@@ -1,5 +1,6 @@
+import { groupBy } from '../../data/group-by.js';
 import { desiredTable } from '../../model/desired.js';
-import { isRow, rowLabel } from '../../model/rows.js';
+import { findRow, messageIdentity, rowLabel } from '../../model/rows.js';
 import type { Target } from '../../model/table.js';
 import type { Guard, Objection } from './guard.js';
 
@@ -10,22 +11,25 @@ export const oneWordPerFilter: Guard = {
   always: true,
   check(_writes, { desired, observed }) {
     const declared = desiredTable(desired, FILTERS)?.rows ?? [];
-    return (observed.rows(FILTERS) ?? []).flatMap((row): Objection[] => {
-      const [one, other] = declared
-        .filter((wanted) => isRow(FILTERS.table, row, wanted))
-        .map(({ presence }) => presence);
-      if (!one || !other || one.value === other.value) return [];
+    const rows = observed.rows(FILTERS) ?? [];
+    const filters = groupBy(
+      declared,
+      (wanted) => findRow(FILTERS.table, rows, wanted)?.key ?? messageIdentity(wanted.key),
+    );
+    return [...filters.values()].flatMap(([first, ...others]): Objection[] => {
+      const rival = others.find(({ presence }) => presence.value !== first?.presence.value);
+      if (!first || !rival) return [];
+      const [one, other] = [first.presence, rival.presence];
+      const how =
+        (first.id.code ?? rival.id.code) === undefined
+          ? 'with different severity letters'
+          : 'one by name and one by code';
       const message =
-        `errorFilters ${rowLabel(FILTERS.table, row)}: ${one.config.name} says ${one.value} and ${other.config.name} says ` +
-        `${other.value}, one by name and one by code; declare it the same way in both`;
-      return [
-        {
-          ...FILTERS,
-          reason: 'Conflict',
-          message,
-          sources: [...new Set([one.config.name, other.config.name])],
-        },
-      ];
+        `errorFilters ${rowLabel(FILTERS.table, findRow(FILTERS.table, rows, first) ?? first)}: ` +
+        `${one.config.name} says ${one.value} and ${other.config.name} says ${other.value}, ${how}; ` +
+        'declare it the same way in both';
+      const sources = [...new Set([one.config.name, other.config.name])];
+      return [{ ...FILTERS, reason: 'Conflict', message, sources }];
     });
   },
 };

@@ -21,9 +21,17 @@ export interface FilterRow {
   readonly name: string;
 }
 
+/** Section 5.5.1 gives one message with two severity letters. The node lists it with its own. */
+function withoutSeverity(name: string): string {
+  return name
+    .toUpperCase()
+    .replace(/^%/, '')
+    .replace(/-[SIWEF]-/, '--');
+}
+
 function codeOf(message: Message): number {
   if (typeof message === 'number') return message >>> 0;
-  const code = MESSAGES.get(message.toUpperCase().replace(/^%/, ''));
+  const [, code] = [...MESSAGES].find(([name]) => withoutSeverity(name) === withoutSeverity(message)) ?? [];
   if (code === undefined) throw new Refusal('XLATE_FAILED');
   return code;
 }
