@@ -13,7 +13,7 @@ import {
 } from '../model/rows.js';
 import { layersOf, type Field, type TableName, type Target, type Values } from '../model/table.js';
 import { acceptable, expectation } from '../model/values.js';
-import type { Read } from '../reconcile/port.js';
+import { NEVER_SHOWN, type Read } from '../reconcile/port.js';
 import { objectionToRow } from './documents.js';
 import { rowFacts, type Fact, type Say } from './facts.js';
 
@@ -38,7 +38,10 @@ export class Surveyor {
       }
       const leaveOut = (field: string, why: string): void => {
         const whose = field === '' || shown.has(field) ? label : table;
-        say('gap', `${layer} ${`${whose} ${field}`.trim()} is left out: ${why}`);
+        say(
+          why === NEVER_SHOWN ? 'note' : 'gap',
+          `${layer} ${`${whose} ${field}`.trim()} is left out: ${why}`,
+        );
       };
       const declared = declaredRef(table, row, sharedNames);
       const values = declarableValues(target, row, read, leaveOut);

@@ -10,6 +10,9 @@ export interface Hint {
   readonly dynamic?: boolean;
 }
 
+/** The reason for an unread field that a sound screen lacks too. It fails only a config that declares the field. */
+export const NEVER_SHOWN = 'ACMSMGR does not show it; only RPC reads it';
+
 export interface Read {
   readonly kind: 'read';
   /**

@@ -8,7 +8,7 @@ import {
   needsAcmscfg,
   type TableName,
 } from '../../model/table.js';
-import type { Session } from '../../reconcile/port.js';
+import { NEVER_SHOWN, type Session } from '../../reconcile/port.js';
 import type { NodeTables } from '../../report/tables/paired.js';
 import {
   outputOption,
@@ -102,10 +102,12 @@ async function read(
   return { metadata, tables: tables.map((table) => pairedTable(table, observed)) };
 }
 
-/** A node that has no ssh was never expected to show its stored layer. */
+/** A node that has no ssh was never expected to show its stored layer, nor a screen what it never shows. */
 function hasFailed({ tables }: NodeTables): boolean {
   return tables.some(
-    ({ unread = {}, unreadFields }) =>
-      unreadFields !== undefined || Object.values(unread).some((why) => why !== NO_SSH),
+    ({ unread = {}, unreadFields = {} }) =>
+      Object.values(unreadFields).some((fields) =>
+        Object.values(fields).some((why) => why !== NEVER_SHOWN),
+      ) || Object.values(unread).some((why) => why !== NO_SSH),
   );
 }

@@ -1,13 +1,13 @@
 /** SHOW screens as tables. What is ambiguous, cut off or not understood is unread, never guessed. */
 import { TABLES } from '../../../model/catalogue/index.js';
 import { layersOf, MANAGER_TABLES, type Layer, type TableName } from '../../../model/table.js';
-import type { Read, TableRead } from '../../../reconcile/port.js';
+import { NEVER_SHOWN, type Read, type TableRead } from '../../../reconcile/port.js';
 import { complaintIn, explain } from '../complaints.js';
 import { OBJECTS } from '../qualifiers.js';
 import { readCollections } from './collections.js';
 import { ScreenError, type Screen } from './lines.js';
 import { readFilters, readInterfaces, readParameters, readTraps } from './manager.js';
-import { readSystem } from './system.js';
+import { noValue, readSystem } from './system.js';
 
 export type { Screen };
 
@@ -21,6 +21,9 @@ const READERS: Readonly<Partial<Record<TableName, (screen: Screen) => Read>>> = 
 
 /** These always have rows, so "no data" is a failure for them. */
 const NEVER_EMPTY: readonly TableName[] = ['interfaces', 'parameters', 'collections'];
+
+/** What the screens in HP's guide leave out. */
+const OMITTED: Readonly<Partial<Record<TableName, readonly string[]>>> = { tsc: ['fillm'] };
 
 /** `status` is `$STATUS` after the command, where that is known. */
 export function readScreen(screen: Screen, layer: Layer, status = 1): TableRead {
@@ -65,6 +68,10 @@ function completed({ unreadFields: doubts, ...read }: Read, table: TableName, la
   if (read.rows.every(({ values }) => Object.keys(values).length === 0) && NEVER_EMPTY.includes(table)) {
     throw new ScreenError('it shows no values');
   }
-  const reasons = missing.map(({ name }) => [name, doubts?.[name] ?? 'the screen does not show it'] as const);
+  const reasons = missing.map(({ name }) => {
+    const doubt = doubts?.[name];
+    const omitted = OMITTED[table]?.includes(name) === true && (doubt ?? noValue(layer)) === noValue(layer);
+    return [name, omitted ? NEVER_SHOWN : (doubt ?? 'the screen does not show it')] as const;
+  });
   return { ...read, unreadFields: Object.fromEntries(reasons) };
 }

@@ -156,7 +156,11 @@ function valueOn(line: Line, words: readonly Word[], { table, field, layer, colu
   if (word === undefined ? line.atEdge : isCut(line, word)) return { doubt: CUT_OFF };
   const mayBeBlank = field.type.kind === 'text' && field.type.pattern.test('');
   const value = word === undefined && !mayBeBlank ? undefined : cell(table, field.name, word?.text ?? '');
-  return value === undefined ? { doubt: `the screen shows no ${layer} value` } : { value };
+  return value === undefined ? { doubt: noValue(layer) } : { value };
+}
+
+export function noValue(layer: Layer): string {
+  return `the screen shows no ${layer} value`;
 }
 
 function layerUnder(line: Line, word: Word, [active, stored]: readonly Word[]): Layer | undefined {
