@@ -1,5 +1,6 @@
 /** Reading one table: the calls, their pages, and the rows that come of them. */
 import { TABLES } from '../../model/catalogue/index.js';
+import { startsAs } from '../../model/quotas.js';
 import { makeRow, type Row } from '../../model/rows.js';
 import type { Layer, TableName, Values } from '../../model/table.js';
 import type { Callable, Value, XdrType } from '../../oncrpc/index.js';
@@ -166,7 +167,9 @@ function mergeProcesses(rows: readonly Row[], stored: readonly Row[]): Row[] {
   if (!first) return rows.slice(-1);
   const next = stored.find((row) => !row.stale)?.values ?? {};
   const values = Object.keys(first.values).flatMap((name) => {
-    const value = (live.find((row) => row.values[name] !== next[name]) ?? first).values[name];
+    const value = (live.find((row) => !startsAs('cp', name, next[name], row.values[name])) ?? first).values[
+      name
+    ];
     return value === undefined ? [] : [[name, value] as const];
   });
   return [{ ...first, values: Object.fromEntries(values) }];

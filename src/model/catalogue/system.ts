@@ -21,8 +21,8 @@ const dynamic = living('dynamic');
 const atStart = living('static');
 const whileRunning = living('activeOnly');
 
-function quota(name: string, what: string): Field {
-  return { ...atStart(name, SIZE, `The account's quota of ${what}.`), needs: 'quotas' };
+function quota(name: string, what: string, adjusted?: Field['adjusted']): Field {
+  return { ...atStart(name, SIZE, `The account's quota of ${what}.`), needs: 'quotas', adjusted };
 }
 
 function sysgen(name: string, what: string): Field {
@@ -32,15 +32,15 @@ function sysgen(name: string, what: string): Field {
 const QUOTAS: readonly Field[] = [
   quota('astlm', 'pending ASTs'),
   quota('biolm', 'buffered I/O operations'),
-  quota('bytlm', 'buffered I/O bytes'),
+  quota('bytlm', 'buffered I/O bytes', 'lessCharges'),
   quota('diolm', 'direct I/O operations'),
-  quota('enqlm', 'locks'),
+  quota('enqlm', 'locks', 'toUnlimited'),
   quota('fillm', 'open files'),
   quota('pgflquota', 'paging file space'),
   quota('tqelm', 'timer queue entries'),
-  quota('wsdefault', 'working set, at first'),
-  quota('wsquota', 'working set, guaranteed'),
-  quota('wsextent', 'working set, at most'),
+  quota('wsdefault', 'working set, at first', 'toPages'),
+  quota('wsquota', 'working set, guaranteed', 'toPages'),
+  quota('wsextent', 'working set, at most', 'toPages'),
 ];
 
 const WITH_QUOTAS = {

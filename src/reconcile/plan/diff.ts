@@ -2,6 +2,7 @@
 import { TABLES } from '../../model/catalogue/index.js';
 import type { AcmsConfig } from '../../model/config.js';
 import { isEnforced, type DesiredRow, type DesiredTable, type Setting } from '../../model/desired.js';
+import { startsAs } from '../../model/quotas.js';
 import { findRow, isFixed, isRow, type Row } from '../../model/rows.js';
 import { LAYERS, fieldOf, type Field, type TableName } from '../../model/table.js';
 import type { Observed } from '../observe.js';
@@ -122,6 +123,11 @@ function diffFields(
       const reason = read.unreadFields?.[name] ?? `the node did not report ${name}`;
       differences.push({ kind: 'unread', key: row.key, field: name, reason });
       continue;
+    }
+    if (desired.layer === 'active' && startsAs(desired.table, name, setting.value, actual)) {
+      // A process has not started from a value that is not stored yet.
+      const stored = observed.row({ table: desired.table, layer: 'stored' }, row)?.values[name];
+      if ((stored ?? setting.value) === setting.value) continue;
     }
     const dynamic = hintFor(observed, desired.table, name)?.dynamic ?? field.life !== 'static';
     fields.push({ field, setting, actual, writable: desired.layer === 'stored' || dynamic });

@@ -30,6 +30,11 @@ export interface EntityIdentity {
   readonly account: () => string;
 }
 
+/** A working set is whole pages of 16 pagelets, as on the screen in section 11.42. */
+function granted(name: string, stored: Value): Value {
+  return /^ws(default|quota|extent)$/.test(name) ? Math.ceil(Number(stored) / 16) * 16 : stored;
+}
+
 /** An ACMS process or server type, with the values it runs on and the way to those on disk. */
 export class Entity {
   state: 'never-started' | 'running' | 'stopped' = 'never-started';
@@ -55,7 +60,9 @@ export class Entity {
   start(pid: number, booted: File): void {
     const entries = Object.entries(this.rules).map(([name, rule]): [string, Value] => [
       name,
-      rule.home === 'sysgen' ? (booted.get(this.place(name, rule)) ?? rule.initial) : this.stored(name),
+      rule.home === 'sysgen'
+        ? (booted.get(this.place(name, rule)) ?? rule.initial)
+        : granted(name, this.stored(name)),
     ]);
     this.active = Object.fromEntries(entries);
     this.user = this.identity.account();

@@ -1,5 +1,6 @@
 /** SHOW ACC, TSC, QTI, CP, EXC and SERVER with /FULL. One screen holds both layers. */
 import { TABLES } from '../../../model/catalogue/index.js';
+import { startsAs } from '../../../model/quotas.js';
 import { makeRow, type Row } from '../../../model/rows.js';
 import { layersOf, type Field, type Layer, type TableName, type Values } from '../../../model/table.js';
 import type { Read } from '../../../reconcile/port.js';
@@ -72,7 +73,7 @@ function asOne(rows: readonly Row[], stored: Values): Row[] {
       rows.every(({ values }) => name in values),
     );
     const entries = shownByAll.map(([name, value]) => {
-      const odd = rows.find(({ values }) => values[name] !== stored[name]);
+      const odd = rows.find(({ values }) => !startsAs('cp', name, stored[name], values[name]));
       return [name, odd?.values[name] ?? value] as const;
     });
     return { ...first, values: Object.fromEntries(entries) };
