@@ -49,7 +49,7 @@ export const WRITE = record(
     before: VALUES,
     sources: array(TEXT),
   },
-  { account: TEXT, reaches: array(TEXT) },
+  { account: TEXT, reaches: array(TEXT), unchanged: VALUES },
 );
 
 export const OUTCOME = record(

@@ -79,6 +79,8 @@ export interface Table {
   readonly durable?: boolean;
   /** The node takes one field in a call. */
   readonly oneFieldPerWrite?: boolean;
+  /** A command resets the fields that it leaves out, so a write carries what the rest of its row holds. */
+  readonly setsWholeRow?: boolean;
   /** A write can take seconds to show. */
   readonly slowToSettle?: boolean;
   /** Pairs of integer fields in which the first may not exceed the second. */

@@ -38,10 +38,12 @@ export type TableRead = Read | Unread;
 /** One call or command. */
 export interface Write extends Target, RowRef {
   readonly action: 'add' | 'set' | 'delete';
-  /** Exactly the fields to send. Every other field is left alone. Empty for a delete. */
+  /** The fields to write. Every other field keeps its value. Empty for a delete. */
   readonly values: Values;
   /** What those fields held; the whole row for a delete, and empty for an add. */
   readonly before: Values;
+  /** Where the table `setsWholeRow`: the row's other fields, for a driver that cannot leave them alone. */
+  readonly unchanged?: Values;
   /** The configs that ask for it. */
   readonly sources: readonly string[];
   /** Of a write to quotas: the OpenVMS account whose record it changes. */

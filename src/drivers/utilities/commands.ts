@@ -1,7 +1,7 @@
 /** Reads and writes as ACMSCFG and ACMSMGR command lines. ACMSMGR's /NODE and /USER are left to the caller. */
 import { DclQuotingError, qualifier } from '../../dcl/quote.js';
 import { TABLES } from '../../model/catalogue/index.js';
-import { fieldOf, type Column, type TableName, type Target } from '../../model/table.js';
+import { fieldOf, type Column, type TableName, type Target, type Values } from '../../model/table.js';
 import { canonical } from '../../model/values.js';
 import type { Write } from '../../reconcile/port.js';
 import { OBJECTS, qualifierName, utilityFor } from './qualifiers.js';
@@ -71,8 +71,22 @@ function interfaceQualifiers({ values }: Write): string[] {
   return [qualifier('INTERFACE', first[0].toUpperCase()), qualifier('STATE', first[1].toUpperCase())];
 }
 
-function valueQualifiers({ table, values }: Write): string[] {
-  return Object.entries(values).map(([name, value]) => {
+/** SET TRAP gives each qualifier that is left out its default, which can disarm the trap. */
+function valuesToSend({ action, table, values, unchanged }: Write): Values {
+  const { setsWholeRow, fields } = TABLES[table];
+  if (action !== 'set' || !setsWholeRow) return values;
+  const entries = fields.map(({ name }) => {
+    const value = values[name] ?? unchanged?.[name];
+    if (value === undefined)
+      throw new DclQuotingError(`SET ${OBJECTS[table]} would reset ${name}, which was not read`);
+    return [name, value] as const;
+  });
+  return Object.fromEntries(entries);
+}
+
+function valueQualifiers(write: Write): string[] {
+  const { table } = write;
+  return Object.entries(valuesToSend(write)).map(([name, value]) => {
     const field = fieldOf(TABLES[table], name);
     if (field === undefined || canonical(field.type, value) === undefined) {
       throw new DclQuotingError(`${table} has no field ${name} that takes ${JSON.stringify(value)}`);

@@ -92,6 +92,7 @@ export const traps: Table = {
   ],
   layers: ['active', 'stored'],
   restart: 'the Remote Manager',
+  setsWholeRow: true,
 };
 
 export const errorFilters: Table = {

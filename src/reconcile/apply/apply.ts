@@ -1,8 +1,9 @@
 /** Sends writes that have passed the guards and the gate: in order, read back, and undone if one fails. */
+import { TABLES } from '../../model/catalogue/index.js';
 import { findRow } from '../../model/rows.js';
 import type { Scene } from '../guards/guard.js';
 import { objectionsTo } from '../guards/guards.js';
-import { distinctTargets } from '../observe.js';
+import { distinctTargets, sameTarget } from '../observe.js';
 import type { Write } from '../port.js';
 import { isMet, type NodeResult, type Outcome, type WriteRecord } from './results.js';
 import { Sender, type SendOptions, type Sent, type Step } from './sender.js';
@@ -40,12 +41,17 @@ export async function applyWrites(
 /**
  * A batch is verified before the next is begun. So what the running node ignored is never stored, and a write
  * that is safe only after an earlier one is not sent on the node's mere word that it took that one.
+ * Nor is one that carries the rest of a row which the batch has changed.
  */
 function batchesOf(writes: readonly Write[], scene: Scene): Write[][] {
   const batches: Write[][] = [];
   for (const write of writes) {
     const batch = batches.at(-1);
-    if (batch?.[0]?.layer === write.layer && objectionsTo([write], scene).length === 0) batch.push(write);
+    const needsRead =
+      TABLES[write.table].setsWholeRow === true &&
+      batch?.some((each) => sameTarget(each, write) && each.key === write.key) === true;
+    if (batch?.[0]?.layer === write.layer && !needsRead && objectionsTo([write], scene).length === 0)
+      batch.push(write);
     else batches.push([write]);
   }
   return batches;

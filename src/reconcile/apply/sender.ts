@@ -5,6 +5,7 @@ import { TABLES } from '../../model/catalogue/index.js';
 import type { Target } from '../../model/table.js';
 import type { Scene } from '../guards/guard.js';
 import { observe } from '../observe.js';
+import { withUnchanged } from '../plan/writes.js';
 import type { TableRead, Write, WriteResult } from '../port.js';
 import { effectOf, type Effect } from './inverse.js';
 import type { Journal } from './journal.js';
@@ -50,12 +51,13 @@ export class Sender {
 
   async send(write: Write, undoes?: number): Promise<Sent> {
     const { journal, signal } = this.options;
-    const entry = await this.record(() => journal.intend(this.scene.node, write, undoes));
+    const whole = withUnchanged(write, this.scene.observed.row(write, write));
+    const entry = await this.record(() => journal.intend(this.scene.node, whole, undoes));
     if (entry === undefined)
       return { write, result: { kind: 'refused', reason: `not sent: ${this.journalFailure ?? ''}` } };
     if (this.stopped)
       return { write, entry, result: { kind: 'refused', reason: 'not sent: the run was stopped' } };
-    return { write, entry, result: await this.scene.session.driver(write).write(write, signal) };
+    return { write, entry, result: await this.scene.session.driver(write).write(whole, signal) };
   }
 
   /** A second try covers a connection that was lost, or a manager that moved to another port. */

@@ -1,12 +1,13 @@
 /** A write is sent only if its driver can express it, and could read it back. */
+import { withUnchanged } from '../plan/writes.js';
 import { objection, type Guard, type Objection } from './guard.js';
 
 export const expressible: Guard = {
-  check(writes, { desired, session }) {
+  check(writes, { desired, observed, session }) {
     const ofWrites = writes.flatMap((write) => {
       const driver = session.driver(write);
       const messages = [
-        driver.objection(write) ?? [],
+        driver.objection(withUnchanged(write, observed.row(write, write))) ?? [],
         driver.unreadable?.(write, Object.keys(write.values)) ?? [],
       ];
       return messages.flat().map((message) => objection(write, 'Unwritable', message));

@@ -86,7 +86,12 @@ function changes(
   };
   const parts = groupBy([...settings], ([field]) => rolloutsOf(field).join(' '));
   const sourcesOf = (field: string): string[] => [...askersOf(field), ...rolloutsOf(field)];
-  return [...parts.values()].flatMap((part) => updates(table, row, valuesOf(part), sourcesOf));
+  const inTurn = [...parts.values()];
+  return inTurn.flatMap((part, index) => {
+    // A rendered procedure has no read between its commands, so each counts on those before it.
+    const earlier = TABLES[table.table].setsWholeRow ? valuesOf(inTurn.slice(0, index).flat()) : {};
+    return updates(table, { ...row, values: { ...row.values, ...earlier } }, valuesOf(part), sourcesOf);
+  });
 }
 
 /** An added filter waits for the rollouts of every missing one that may turn out to be the same. */

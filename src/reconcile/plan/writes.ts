@@ -41,8 +41,18 @@ export function updates(
     const sent = withCompanions(TABLES[table], pick(values, fields), row.values);
     const before = pick(row.values, Object.keys(sent));
     const sources = [...new Set(fields.flatMap(sourceOf))];
-    return { action: 'set', layer, table, key: row.key, id: row.id, values: sent, before, sources };
+    return withUnchanged(
+      { action: 'set', layer, table, key: row.key, id: row.id, values: sent, before, sources },
+      row,
+    );
   });
+}
+
+/** The write with the rest of `row`, where its table needs that. It replaces what a plan or the journal says. */
+export function withUnchanged(write: Write, row: Row | undefined): Write {
+  if (write.action !== 'set' || !TABLES[write.table].setsWholeRow || row === undefined) return write;
+  const others = Object.keys(row.values).filter((field) => !(field in write.values));
+  return { ...write, unchanged: pick(row.values, others) };
 }
 
 const ACTIONS = ['delete', 'set', 'add'];

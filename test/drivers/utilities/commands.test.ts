@@ -2,6 +2,7 @@ import { expect, it } from 'vitest';
 import { commandFor, objectionTo } from '../../../src/drivers/utilities/commands.js';
 
 const write = (layer, action, table, id, values = {}) => ({ layer, action, table, id, values });
+const PAY = { entity: 'exc', name: 'Pay', parameter: 'exists' };
 
 it.each([
   [
@@ -23,14 +24,8 @@ it.each([
     'ACMSCFG ADD COLLECTION/ENTITY=EXC/NAME="A!B"/CLASS=*/STORAGE_END_TIME="05-JAN-2097:09:00:00.00"',
   ],
   [
-    write(
-      'stored',
-      'set',
-      'traps',
-      { entity: 'exc', name: 'Pay', parameter: 'exists' },
-      { max: '-1', severity: 'warn' },
-    ),
-    'ACMSCFG SET TRAP/ENTITY=EXC/NAME="Pay"/PARAMETER=EXISTS/TRAP_MAX=-1/SEVERITY=W',
+    { ...write('stored', 'set', 'traps', PAY, { max: '-1', severity: 'warn' }), unchanged: { min: '1' } },
+    'ACMSCFG SET TRAP/ENTITY=EXC/NAME="Pay"/PARAMETER=EXISTS/TRAP_MIN=1/TRAP_MAX=-1/SEVERITY=W',
   ],
   [
     write('active', 'delete', 'errorFilters', { code: '%X00000298', name: 'A-W-B' }),
@@ -57,6 +52,7 @@ it.each([
     write('active', 'set', 'servers', { application: 'PAY' }),
     /one row/,
   ],
+  ['a part of a trap', write('active', 'set', 'traps', PAY, { severity: 'warn' }), /would reset min/],
   ['a wildcard application', write('active', 'set', 'applications', { name: 'P*' }), /one row/],
   ['a field of another table', write('active', 'set', 'parameters', {}, { node: 'OTHER' }), /no field node/],
   ['a value of another type', write('active', 'set', 'parameters', {}, { max_logins: '1/NODE=X' }), /takes/],

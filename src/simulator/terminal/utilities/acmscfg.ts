@@ -67,7 +67,7 @@ export class Acmscfg extends Program {
       process.screen.writeLine(['', ...screen(editor, command.qualifiers.has('FULL'))].join('\n'));
       return SUCCESS;
     }
-    const result = editTable(editor, command);
+    const result = editTable(editor, command, this.name);
     const [refused] = result ? refusedFields(result) : [];
     if (refused) throw refused;
     return SUCCESS;

@@ -113,7 +113,7 @@ export class Acmsmgr extends Program {
     const qualifiers = new Qualifiers(command.qualifiers);
     if (object === 'FILTER') editFilters(session, verb, qualifiers, process);
     else if (verb === 'START' || verb === 'STOP') this.startOrStop(session, command, qualifiers);
-    else return editTable(session, command) ?? setEntity(session, entityKind(command), qualifiers);
+    else return editTable(session, command, this.name) ?? setEntity(session, entityKind(command), qualifiers);
     return undefined;
   }
 

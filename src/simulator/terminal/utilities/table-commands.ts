@@ -1,4 +1,4 @@
-import type { UtilityCommand } from '../../../dcl/syntax/utility-commands.js';
+import type { Utility, UtilityCommand } from '../../../dcl/syntax/utility-commands.js';
 import {
   CLASSES,
   COLLECTION_ENTITIES,
@@ -14,7 +14,7 @@ import {
 import { Complaint } from './complaint.js';
 import { missing, Qualifiers } from './qualifiers.js';
 
-type Edit = (editor: TableEditor, verb: string, qualifiers: Qualifiers) => WriteResult;
+type Edit = (editor: TableEditor, verb: string, qualifiers: Qualifiers, utility: Utility) => WriteResult;
 
 const EDITS: Record<string, Edit> = {
   COLLECTION(editor, verb, qualifiers) {
@@ -36,7 +36,7 @@ const EDITS: Record<string, Edit> = {
     return editor.addCollection(key, { ...fields, storage_interval: fields.storage_interval ?? 300 });
   },
 
-  TRAP(editor, verb, qualifiers) {
+  TRAP(editor, verb, qualifiers, utility) {
     const key = {
       entity: qualifiers.keyword('ENTITY', TRAP_ENTITIES) ?? missing('ENTITY'),
       name: qualifiers.text('NAME') ?? '*',
@@ -48,8 +48,10 @@ const EDITS: Record<string, Edit> = {
       max: qualifiers.integer('TRAP_MAX'),
       severity: qualifiers.keyword('SEVERITY', SEVERITIES),
     };
-    if (verb === 'SET') return editor.setTrap(key, someOf(fields));
-    return editor.addTrap(key, { ...fields, severity: fields.severity ?? 'error' });
+    // ACMSCFG's SET has no defaults (section 10.10). ACMSMGR's has those of ADD (section 11.24).
+    if (verb === 'SET' && utility === 'ACMSCFG') return editor.setTrap(key, someOf(fields));
+    const whole = { min: fields.min ?? -1, max: fields.max ?? -1, severity: fields.severity ?? 'error' };
+    return verb === 'SET' ? editor.setTrap(key, whole) : editor.addTrap(key, whole);
   },
 
   INTERFACE: (editor, _verb, qualifiers) =>
@@ -69,8 +71,12 @@ const EDITS: Record<string, Edit> = {
 };
 
 /** ADD, SET and DELETE on the four tables that both utilities can change. Undefined for other objects. */
-export function editTable(editor: TableEditor, command: UtilityCommand): WriteResult | undefined {
-  return EDITS[command.object]?.(editor, command.verb, new Qualifiers(command.qualifiers));
+export function editTable(
+  editor: TableEditor,
+  command: UtilityCommand,
+  utility: Utility,
+): WriteResult | undefined {
+  return EDITS[command.object]?.(editor, command.verb, new Qualifiers(command.qualifiers), utility);
 }
 
 export function someOf<Fields extends object>(fields: Fields): Fields {
