@@ -41,6 +41,7 @@ export const interfaces: Table = {
       type: STATE,
       description: 'The SNMP interface, which also sends traps.',
       life: 'dynamic',
+      revivedFrom: 'stopped',
     },
   ],
   layers: ['active', 'stored'],

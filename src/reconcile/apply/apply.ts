@@ -4,6 +4,7 @@ import { findRow } from '../../model/rows.js';
 import type { Scene } from '../guards/guard.js';
 import { objectionsTo } from '../guards/guards.js';
 import { distinctTargets, sameTarget } from '../observe.js';
+import { revives, seenBy } from '../plan/writes.js';
 import type { Write } from '../port.js';
 import { isMet, type NodeResult, type Outcome, type WriteRecord } from './results.js';
 import { Sender, type SendOptions, type Sent, type Step } from './sender.js';
@@ -24,10 +25,11 @@ export async function applyWrites(
   const steps: Step[] = [];
   for (const batch of batchesOf(writes, scene)) {
     steps.push(...(await writeAndVerify(sender, batch)));
-    if (steps.some(({ outcome }) => !isMet(outcome))) break;
+    if (steps.some(failsTheRest)) break;
   }
-  const complete = steps.length === writes.length && steps.every(({ outcome }) => isMet(outcome));
-  if (!complete && options.undo) await undoSteps(sender, steps, scene);
+  const stands = steps.length === writes.length && !steps.some(failsTheRest);
+  const complete = stands && steps.every(({ outcome }) => isMet(outcome));
+  if (!stands && options.undo) await undoSteps(sender, steps, scene);
 
   const records = writes.map((write): WriteRecord => {
     const step = steps.find(({ sent }) => sent.write === write);
@@ -36,6 +38,11 @@ export async function applyWrites(
   const reasons = sender.journalFailure === undefined ? [] : [sender.journalFailure];
   const status = complete && reasons.length === 0 ? 'applied' : sender.stopped ? 'interrupted' : 'failed';
   return { node: scene.node, status, records, reasons };
+}
+
+/** An interface that will not start fails on every apply, and says nothing against the other writes. */
+function failsTheRest({ sent, outcome }: Step): boolean {
+  return !isMet(outcome) && !revives(sent.write);
 }
 
 /**
@@ -106,6 +113,7 @@ async function sendOnce(
 
 function isAsPlanned(sender: Sender, write: Write): boolean {
   const read = sender.read(write);
-  const values = read.kind === 'read' ? findRow(write.table, read.rows, write)?.values : undefined;
+  const row = read.kind === 'read' ? findRow(write.table, read.rows, write) : undefined;
+  const values = row && seenBy(write, row);
   return Object.entries(write.before).every(([field, value]) => values?.[field] === value);
 }

@@ -5,12 +5,13 @@ import { fieldOf } from '../../model/table.js';
 import type { Observed } from '../observe.js';
 import { accountOf } from '../plan/accounts.js';
 import { rowText } from '../plan/changes.js';
-import { addition, deletion, pick, updates } from '../plan/writes.js';
+import { addition, deletion, pick, revives, seenBy, updates } from '../plan/writes.js';
 import type { Write } from '../port.js';
 
 /** The fields that a write sets to a new value. */
-export function changedFields({ values, before }: Write): string[] {
-  return Object.keys(values).filter((field) => values[field] !== before[field]);
+export function changedFields(write: Write): string[] {
+  const { values, before } = write;
+  return revives(write) ? [] : Object.keys(values).filter((field) => values[field] !== before[field]);
 }
 
 export interface Effect {
@@ -25,9 +26,9 @@ export function effectOf(write: Write, rows: readonly Row[]): Effect {
   const lacking = new Map<string, string>();
   if (write.action === 'delete') return { shown: row ? 'none' : 'all', lacking };
   if (row === undefined || row.stale) return { shown: write.action === 'add' ? 'none' : 'unclear', lacking };
-  const fields = changedFields(write);
+  const fields = revives(write) ? Object.keys(write.values) : changedFields(write);
   for (const field of fields) {
-    const actual = row.values[field];
+    const actual = seenBy(write, row)[field];
     if (actual === undefined) return { shown: 'unclear', lacking };
     if (actual !== write.values[field]) lacking.set(field, actual);
   }

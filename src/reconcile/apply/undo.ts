@@ -4,6 +4,7 @@ import type { Scene } from '../guards/guard.js';
 import { guardNeeds, objectionsTo } from '../guards/guards.js';
 import { distinctTargets } from '../observe.js';
 import { accountTargets } from '../plan/accounts.js';
+import { revives } from '../plan/writes.js';
 import { KEPT_FOR_ACCESS, inverseOf, type Inverse } from './inverse.js';
 import { isMet, leftChange, type Outcome } from './results.js';
 import type { Sender, Step } from './sender.js';
@@ -13,7 +14,7 @@ type Undo = NonNullable<Outcome['undo']>;
 export async function undoSteps(sender: Sender, steps: readonly Step[], forward: Scene): Promise<void> {
   // An undo serves no config, and deletes only the rows that this apply has just added.
   const scene = { ...forward, desired: NOTHING_DESIRED, maxDeletes: Infinity };
-  const changed = steps.filter(({ outcome }) => leftChange(outcome)).reverse();
+  const changed = steps.filter(({ sent, outcome }) => leftChange(outcome) && !revives(sent.write)).reverse();
   const written = changed.map(({ sent }) => sent.write);
   await sender.reread(distinctTargets([...written, ...accountTargets(written)]));
   for (const [index, step] of changed.entries()) {

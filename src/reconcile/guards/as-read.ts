@@ -2,6 +2,7 @@
 import { rowLabel, settingLabel } from '../../model/rows.js';
 import type { Observed } from '../observe.js';
 import { accountOf } from '../plan/accounts.js';
+import { seenBy } from '../plan/writes.js';
 import type { Write } from '../port.js';
 import { objection, type Guard } from './guard.js';
 
@@ -24,7 +25,7 @@ function misstatements(write: Write, observed: Observed): string[] {
   if (observed.rows(write) === undefined) return ['the table was not read'];
   const row = observed.row(write, write);
   if (action === 'add' ? row : !row) return [row ? 'the row exists' : 'there is no such row'];
-  const actual = row?.values ?? {};
+  const actual = row ? seenBy(write, row) : {};
   const fields = new Set(Object.keys({ ...before, ...(action === 'delete' ? actual : values) }));
   const wrong = [...fields].filter((field) => before[field] !== actual[field]);
   const moved = account !== undefined && account !== accountOf(write, write, observed);

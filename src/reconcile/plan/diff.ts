@@ -30,6 +30,8 @@ export type Difference =
       readonly field: string;
       readonly setting: Setting;
       readonly fault: string;
+      /** Whether to write the value again can end it. */
+      readonly writable: boolean;
     }
   /** `config` declares the row absent, or prunes its table. With no `askers`, that is only audited. */
   | {
@@ -114,11 +116,19 @@ function diffFields(
   for (const [name, setting] of wanted.fields) {
     const actual = row.values[name];
     const fault = row.faults?.[name];
+    const field = fieldOf(TABLES[desired.table], name);
     if (actual === setting.value) {
-      if (fault !== undefined) differences.push({ kind: 'faulty', row, field: name, setting, fault });
+      if (fault !== undefined)
+        differences.push({
+          kind: 'faulty',
+          row,
+          field: name,
+          setting,
+          fault,
+          writable: fault === field?.revivedFrom,
+        });
       continue;
     }
-    const field = fieldOf(TABLES[desired.table], name);
     if (actual === undefined || field === undefined) {
       const reason = read.unreadFields?.[name] ?? `the node did not report ${name}`;
       differences.push({ kind: 'unread', key: row.key, field: name, reason });

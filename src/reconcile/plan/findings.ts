@@ -54,9 +54,10 @@ export class Interpreter {
       case 'changed':
         return difference.fields.map((field) => this.changed(difference.row, field));
       case 'faulty': {
-        const { row, field, setting, fault } = difference;
+        const { row, field, setting, fault, writable } = difference;
         const values = { desired: setting.value, actual: fault, source: setting.config.name };
-        const message = `${setting.value}, but ${fault}; no write can fix it, and the Remote Manager's log says why`;
+        const remedy = writable ? 'it must be enabled again' : 'no write can fix it';
+        const message = `${setting.value}, but ${fault}; ${remedy}, and the Remote Manager's log says why`;
         return [{ type: 'Changed', ...target, ...addressOf(table.name, row.key, field), ...values, message }];
       }
       case 'unexpected':

@@ -46,7 +46,7 @@ function unmetOf(table: DesiredTable, difference: Difference, desired: Desired, 
         .filter((each) => each.writable || !comesWithRestart(table, difference.row, each, desired, observed))
         .flatMap(({ setting, writable, field }) => unmet(setting, writable, difference.row.key, field.name));
     case 'faulty':
-      return unmet(difference.setting, false, difference.row.key, difference.field);
+      return unmet(difference.setting, difference.writable, difference.row.key, difference.field);
     case 'unexpected': {
       const { askers, row } = difference;
       return askers.length > 0 ? [{ place: placeOf(table, row.key), askers, writable: true }] : [];

@@ -46,12 +46,21 @@ function writesOf(
     }
     case 'changed':
       return changes(table, difference, desired, observed);
+    case 'faulty': {
+      const { row, field, setting, fault, writable } = difference;
+      if (!writable || !isEnforced(setting)) return [];
+      return updates(
+        table,
+        { ...row, values: { [field]: fault } },
+        { [field]: setting.value },
+        () => setting.askers,
+      );
+    }
     case 'unexpected':
       return difference.askers.length > 0 ? [deletion(table, difference.row, difference.askers)] : [];
     case 'unread':
     case 'awaitsCapacity':
     case 'notRunning':
-    case 'faulty':
     case 'unmanaged':
       return [];
   }

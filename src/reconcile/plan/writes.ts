@@ -55,12 +55,24 @@ export function withUnchanged(write: Write, row: Row | undefined): Write {
   return { ...write, unchanged: pick(row.values, others) };
 }
 
+/** Whether the write starts what is enabled and has stopped. It changes no setting, so it has no inverse. */
+export function revives({ table, before }: Write): boolean {
+  return TABLES[table].fields.some(
+    ({ name, revivedFrom }) => revivedFrom !== undefined && before[name] === revivedFrom,
+  );
+}
+
+/** The row's values as a write sees them: for one that revives, with the faults in their place. */
+export function seenBy(write: Write, row: Row): Values {
+  return revives(write) ? { ...row.values, ...row.faults } : row.values;
+}
+
 const ACTIONS = ['delete', 'set', 'add'];
 
 /**
  * Active before stored, so that the running node tries a value before the next start depends on it.
  * Within a table deletes go first, which makes room where it is full. SNMP waits until it has a login to take,
- * and RPC stays on until SNMP is.
+ * and RPC stays on until SNMP is. What has stopped may well stop again, so it is started last.
  */
 export function inOrder(writes: readonly Write[]): Write[] {
   const waitsForLogin = ({ layer, values }: Write): boolean =>
@@ -73,7 +85,9 @@ export function inOrder(writes: readonly Write[]): Write[] {
     return waitsForLogin(write) ? TABLE_NAMES.indexOf('parameters') + 0.5 : TABLE_NAMES.indexOf(write.table);
   };
   const rank = (write: Write): number =>
-    (write.layer === 'active' ? 0 : 1000) + place(write) * 10 + ACTIONS.indexOf(write.action);
+    (revives(write) ? 2000 : write.layer === 'active' ? 0 : 1000) +
+    place(write) * 10 +
+    ACTIONS.indexOf(write.action);
   return writes.toSorted((a, b) => rank(a) - rank(b));
 }
 
