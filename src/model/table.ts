@@ -91,6 +91,8 @@ export interface Table {
   readonly checksBounds?: boolean;
   /** The setting that says how many rows fit. It takes effect at a restart. */
   readonly sizedBy?: { readonly table: TableName; readonly field: string };
+  /** The node's own word for an add that does not fit. */
+  readonly refusalWhenFull?: string;
   /** The setting that names the OpenVMS account which holds this table's quotas. */
   readonly accountFrom?: { readonly table: TableName; readonly field: string };
 }

@@ -102,7 +102,7 @@ describe('the operator', () => {
 
     await site.apply(configOf('baseline', spec));
     await site.configIs('baseline', 'Ready=True/PendingRestart');
-    expect((await site.node('node1')).status.pendingRestart).toEqual(['the Remote Manager']);
+    expect((await site.node('node1')).status.pendingRestart).toEqual(['ACMS']);
     await node.restart('manager');
     await site.pass('node1');
     await site.configIs('baseline', READY);

@@ -147,7 +147,20 @@ describe.each(BOTH_IDLS)('with %s', (_, idl) => {
       'PendingRestart',
       ['total_entity_slots', 'exc/A18/pool', 'exc/A19/pool'],
     ]);
+    expect(drift(after).map(({ restart }) => restart)).toEqual(['ACMS', 'ACMS', 'ACMS']);
+
+    // The manager now shows the new size, and the table does not have it.
     await served.restart('manager');
+    const early = await apply({ ...spec, parameters: { ...spec.parameters, max_logins: 30 } });
+    expect(early.result.records.map(({ status, undo }) => undo ?? status)).toEqual([
+      'done',
+      'failed',
+      'failed',
+      'done',
+    ]);
+    expect(early.result.records[1].message).toContain('waits for a restart of ACMS');
+
+    await served.restart('acms');
     expect(stateOf(await plan(spec))).toBe('InSync');
   });
 

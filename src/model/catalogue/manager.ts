@@ -56,6 +56,7 @@ export const collections: Table = {
   description: 'Which figures the ACMS processes collect, and where snapshots of them are saved.',
   rows: 'managed',
   sizedBy: { table: 'parameters', field: 'total_entity_slots' },
+  refusalWhenFull: 'TABLE_FULL',
   keys: [
     { name: 'entity', type: keyword('*', 'acc', 'agent', 'cp', 'exc', 'group', 'qti', 'server', 'tsc'), description: 'The kind of process.' },
     column('name', NAME, '*', 'A process or application, or APPLICATION.NAME for a server or group.'),
@@ -73,7 +74,7 @@ export const collections: Table = {
     field('storage.end', { kind: 'time', zero: 'never' }, 'never', "When snapshots stop, in the node's local time."),
   ],
   layers: ['active', 'stored'],
-  restart: 'the Remote Manager',
+  restart: 'ACMS',
 };
 
 // prettier-ignore

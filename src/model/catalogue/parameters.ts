@@ -70,7 +70,7 @@ const fields: readonly Field[] = [
   dynamic('timer_interval', 30, 1, SECONDS_MAX, 'Seconds between ticks of the timer that drives all others.'),
   priority('timer_priority', 'timer'),
   stackSize('timer_stacksize', 'timer'),
-  atStart('total_entity_slots', 20, 1, INT32_MAX, 'Rows that the collection table can hold.'),
+  { ...atStart('total_entity_slots', 20, 1, INT32_MAX, 'Rows that the collection table can hold.'), restart: 'ACMS' },
   dynamic('trace_msg_wait_time', 5, 1, MINUTES_MAX, 'Seconds to wait for the ACC to take up a new interval.'),
   dynamic('trace_start_wait_time', 5, 1, MINUTES_MAX, 'Seconds to wait for the trace monitor to start.'),
   auditLevel('trap_audit_level', 'the trap sender'),

@@ -1,9 +1,11 @@
 /** Sends writes that have passed the guards and the gate: in order, read back, and undone if one fails. */
 import { TABLES } from '../../model/catalogue/index.js';
 import { findRow } from '../../model/rows.js';
+import type { Target } from '../../model/table.js';
 import type { Scene } from '../guards/guard.js';
 import { objectionsTo } from '../guards/guards.js';
 import { distinctTargets, sameTarget } from '../observe.js';
+import { waitingFor } from '../plan/findings.js';
 import { revives, seenBy } from '../plan/writes.js';
 import type { Write } from '../port.js';
 import { isMet, type NodeResult, type Outcome, type WriteRecord } from './results.js';
@@ -40,9 +42,9 @@ export async function applyWrites(
   return { node: scene.node, status, records, reasons };
 }
 
-/** An interface that will not start fails on every apply, and says nothing against the other writes. */
-function failsTheRest({ sent, outcome }: Step): boolean {
-  return !isMet(outcome) && !revives(sent.write);
+/** An interface that will not start, or a table that has yet to grow, says nothing against the other writes. */
+function failsTheRest({ sent, outcome, awaitsCapacity }: Step): boolean {
+  return !isMet(outcome) && !revives(sent.write) && awaitsCapacity !== true;
 }
 
 /**
@@ -66,20 +68,38 @@ function batchesOf(writes: readonly Write[], scene: Scene): Write[][] {
 
 /** Stops at the first write that fails. Those the node accepts are verified together, one read a table. */
 async function writeAndVerify(sender: Sender, writes: readonly Write[]): Promise<Step[]> {
-  const judged = new Map<Sent, Outcome | undefined>();
+  const judged = new Map<Sent, Step | undefined>();
   for (const write of writes) {
     if (sender.stopped) break;
     const { sent, outcome } = await sendOnce(sender, write);
-    judged.set(sent, outcome);
-    if (outcome && !isMet(outcome)) break;
+    const step = outcome && (await withCapacity(sender, { sent, outcome }));
+    judged.set(sent, step);
+    if (step && failsTheRest(step)) break;
   }
-  const unjudged = [...judged].flatMap(([sent, outcome]) => (outcome ? [] : [sent.write]));
+  const unjudged = [...judged].flatMap(([sent, step]) => (step ? [] : [sent.write]));
   await sender.reread(distinctTargets(unjudged));
   const steps: Step[] = [];
-  for (const [sent, outcome] of judged)
-    steps.push({ sent, outcome: outcome ?? (await sender.outcome(sent)) });
+  for (const [sent, step] of judged) steps.push(step ?? { sent, outcome: await sender.outcome(sent) });
   await Promise.all(steps.map(({ sent, outcome }) => sender.settle(sent, outcome)));
   return steps;
+}
+
+/** A manager that has restarted can show a size which the table gets only at its own restart. */
+async function withCapacity(sender: Sender, step: Step): Promise<Step> {
+  const { write, result } = step.sent;
+  const { sizedBy, refusalWhenFull, restart } = TABLES[write.table];
+  if (!sizedBy || refusalWhenFull === undefined || isMet(step.outcome)) return step;
+  if (result.kind !== 'refused' || !result.reason.includes(refusalWhenFull)) return step;
+  const size: Target = { table: sizedBy.table, layer: write.layer };
+  await sender.reread([size]);
+  const [table, sizes] = [sender.read(write), sender.read(size)];
+  if (table.kind === 'unread' || sizes.kind === 'unread') return step;
+  const slots = Number(sizes.rows[0]?.values[sizedBy.field]);
+  if (!(table.rows.length < slots)) return step;
+  const message =
+    `the running table is full at ${table.rows.length} rows, though ${sizedBy.field} is ${slots}; ` +
+    `it ${waitingFor(restart)}`;
+  return { ...step, outcome: { status: 'failed', message }, awaitsCapacity: true };
 }
 
 /**

@@ -34,6 +34,8 @@ export interface Sent {
 export interface Step {
   readonly sent: Sent;
   outcome: Outcome;
+  /** It failed only because the running table has yet to grow. */
+  readonly awaitsCapacity?: boolean;
 }
 
 export class Sender {

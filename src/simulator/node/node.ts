@@ -38,6 +38,8 @@ export class SimulatedNode {
   /** A person at the console, with every right and no need of a login. */
   readonly byHand = { active: new Session(this, 'hand', () => true), stored: new ConfigEditor(this, 'hand') };
   private readonly files: Files;
+  /** The size of the collection table, which outlasts the Remote Manager. */
+  private slots = 0;
   /** Undefined while the Remote Manager is stopped. */
   manager: Manager | undefined;
   /** Called when the Remote Manager has stopped or started. */
@@ -139,20 +141,22 @@ export class SimulatedNode {
   private startManager(): void {
     if (this.manager) return;
     this.manager = new Manager(
-      loadTables(this.startupFile, this.now),
+      loadTables(this.startupFile, this.slots, this.now),
       this.options.snmpDelayMs ?? 0,
       this.now,
     );
     this.onManagerChange?.();
   }
 
-  /** ACMS reads the collection table from the file as it starts (section 9.4). */
+  /** ACMS sizes the collection table and fills it from the file as it starts (sections 9.4 and 9.10.1). */
   private startAcms(): void {
     if (this.acms.running) return;
+    this.slots = this.startupFile.parameters.get('total_entity_slots');
     const tables = this.manager?.tables;
     if (tables) {
       const { rows } = this.startupFile.collections;
-      tables.collections = new CollectionTable(this.now, rows, tables.collections.capacity);
+      tables.collections = new CollectionTable(this.now, rows, this.slots);
+      tables.parameters.values = { ...tables.parameters.values, total_entity_slots: this.slots };
     }
     this.acms.start(undefined, this.options.neverStarted);
   }

@@ -20,12 +20,12 @@ export function newConfigFile(now: () => number): Tables {
   };
 }
 
-/** What a manager runs on after it has read `file`. */
-export function loadTables(file: Tables, now: () => number): Tables {
+/** What a manager runs on after it has read `file`. The collection table has the `slots` that ACMS gave it. */
+export function loadTables(file: Tables, slots: number, now: () => number): Tables {
   return {
     parameters: new ParameterTable(true, file.parameters.values),
     interfaces: { ...file.interfaces },
     traps: new TrapTable(file.traps.rows),
-    collections: new CollectionTable(now, file.collections.rows, file.parameters.get('total_entity_slots')),
+    collections: new CollectionTable(now, file.collections.rows, slots),
   };
 }

@@ -73,7 +73,7 @@ describe('acmsctl drift', () => {
     nodes[0].byHand.stored.setParameters({ total_entity_slots: 40 });
     const [lenient, strict] = await Promise.all([drift(), drift('--strict')]);
     expect([lenient.status, strict.status]).toEqual([0, 2]);
-    expect(lenient.stdout).toContain('waits for a restart of the Remote Manager');
+    expect(lenient.stdout).toContain('waits for a restart of ACMS');
   });
 
   it('exits with 1 for a conflict, and names both configs', async () => {
