@@ -22,6 +22,8 @@ export interface Read {
   readonly rows: readonly Row[];
   /** Why a field is left out of the rows' values, such as a name that the IDL lacks. */
   readonly unreadFields?: Values;
+  /** By key or field: the length at which text fills its column on the screen, and can no longer be read. */
+  readonly widths?: Readonly<Record<string, number>>;
   readonly hints?: Readonly<Record<string, Hint>>;
 }
 
@@ -31,6 +33,8 @@ export interface Unread {
   readonly reason: string;
   /** The path to the node is down, so this driver's other tables would fail in the same way. */
   readonly unreachable?: boolean;
+  /** The node showed the table, and we could not understand it. A row of ours can be the cause. */
+  readonly garbled?: boolean;
 }
 
 export type TableRead = Read | Unread;

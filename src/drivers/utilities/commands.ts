@@ -39,6 +39,10 @@ export function commandFor(write: Write): string {
 
 /** Why no command expresses this write, if none does. */
 export function objectionTo(write: Write): string | undefined {
+  const { action, table, id } = write;
+  // A screen's columns are told apart by their words.
+  if (action === 'add' && table === 'traps' && / (?:exists|event_severity)(?: |$)/i.test(id.name ?? ''))
+    return `SHOW TRAP could not be read with the name "${id.name ?? ''}" in it; choose another`;
   try {
     commandFor(write);
     return undefined;

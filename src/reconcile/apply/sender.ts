@@ -29,6 +29,8 @@ export interface Sent {
   /** Its number in the journal. Left out if it never got there, and so was never sent. */
   readonly entry?: number;
   readonly result: WriteResult;
+  /** Its table, as the last read before it showed it. */
+  readonly earlier: TableRead;
 }
 
 export interface Step {
@@ -53,13 +55,18 @@ export class Sender {
 
   async send(write: Write, undoes?: number): Promise<Sent> {
     const { journal, signal } = this.options;
+    const earlier = this.read(write);
     const whole = withUnchanged(write, this.scene.observed.row(write, write));
     const entry = await this.record(() => journal.intend(this.scene.node, whole, undoes));
     if (entry === undefined)
-      return { write, result: { kind: 'refused', reason: `not sent: ${this.journalFailure ?? ''}` } };
+      return {
+        write,
+        earlier,
+        result: { kind: 'refused', reason: `not sent: ${this.journalFailure ?? ''}` },
+      };
     if (this.stopped)
-      return { write, entry, result: { kind: 'refused', reason: 'not sent: the run was stopped' } };
-    return { write, entry, result: await this.scene.session.driver(write).write(whole, signal) };
+      return { write, entry, earlier, result: { kind: 'refused', reason: 'not sent: the run was stopped' } };
+    return { write, entry, earlier, result: await this.scene.session.driver(write).write(whole, signal) };
   }
 
   /** A second try covers a connection that was lost, or a manager that moved to another port. */

@@ -80,7 +80,12 @@ function readBrief(screen: Screen): Read {
     }
     return makeRow('collections', id, values);
   });
-  return { kind: 'read', rows: collections, unreadFields };
+  return {
+    kind: 'read',
+    rows: collections,
+    unreadFields,
+    widths: { name: nameWidth, 'storage.location': locationWidth },
+  };
 }
 
 function labelled(text: string): { label: string; value: string } | undefined {

@@ -6,7 +6,7 @@ import { complaintIn, explain } from '../complaints.js';
 import { OBJECTS } from '../qualifiers.js';
 import { readCollections } from './collections.js';
 import { ScreenError, type Screen } from './lines.js';
-import { readFilters, readInterfaces, readParameters, readTraps } from './manager.js';
+import { noTraps, readFilters, readInterfaces, readParameters, readTraps } from './manager.js';
 import { noValue, readSystem } from './system.js';
 
 export type { Screen };
@@ -41,13 +41,17 @@ export function readScreen(screen: Screen, layer: Layer, status = 1): TableRead 
     const reason = `${command} failed: ${explain(complaint, 'ACMS$MGMT_READ')}`;
     return { kind: 'unread', reason, ...(complaint.barsAll ? { unreachable: true } : {}) };
   }
-  if (none && !hasBody(screen)) return { kind: 'read', rows: [] };
+  if (none && !hasBody(screen)) return table === 'traps' ? noTraps(screen) : { kind: 'read', rows: [] };
 
   try {
     return completed(READERS[table]?.(screen) ?? readSystem(screen, layer, old), table, layer);
   } catch (error) {
     if (!(error instanceof ScreenError)) throw error;
-    return { kind: 'unread', reason: `the screen of ${command} cannot be read: ${error.message}` };
+    return {
+      kind: 'unread',
+      reason: `the screen of ${command} cannot be read: ${error.message}`,
+      garbled: true,
+    };
   }
 }
 

@@ -13,6 +13,9 @@ const PARAMETERS = { heading: /parametervaluedefault/, rowStart: /^[a-z]+_\w+ [0
 const TRAPS = { heading: /name.*parameter.*min.*max/, rowStart: /^(?:\*|acc|cp|exc|mgr|qti|tsc) \S/i };
 const FILTERS = { heading: /filteredmessagename/, rowStart: /^%?[\w$]+-\S/, rulerOptional: true };
 
+/** As the rulers in HP's guide have them. */
+const TRAP_NAME_WIDTHS = { ACMSCFG: 23, ACMSMGR: 11 };
+
 export function readInterfaces(screen: Screen): Read {
   const values: Record<string, string> = {};
   const faults: Record<string, string> = {};
@@ -61,7 +64,12 @@ export function readTraps(screen: Screen): Read {
   if (longest === widths[1]) {
     throw new ScreenError(`a name fills its column of ${longest} characters, so it may be cut short`);
   }
-  return { kind: 'read', rows: traps };
+  return { kind: 'read', rows: traps, widths: { name: widths[1] ?? TRAP_NAME_WIDTHS[screen.utility] } };
+}
+
+/** An empty table that printed no ruler. */
+export function noTraps({ utility }: Screen): Read {
+  return { kind: 'read', rows: [], widths: { name: TRAP_NAME_WIDTHS[utility] } };
 }
 
 function readTrap(row: ColumnRow, { utility }: Screen): Row {

@@ -126,15 +126,10 @@ function trapCells(row: TrapRow): Cell[] {
   return [row.entity, row.name, row.parameter, row.min, row.max, row.severity.charAt(0)];
 }
 
-/** Wider than any name, since one that just fills its column cannot be told from one cut to fit. */
-function trapNameWidth(editor: TableEditor, least: number): number {
-  return Math.max(least, ...editor.traps().map(({ name }) => name.length + 1));
-}
-
 export function storedTrapScreen(editor: TableEditor): string[] {
   const columns: Column[] = [
     ['Entity\nType', 7],
-    ['Entity\nName', trapNameWidth(editor, 23)],
+    ['Entity\nName', 23],
     ['Parameter', 16],
     ['Min', -7],
     ['Max', -8],
@@ -146,7 +141,7 @@ export function storedTrapScreen(editor: TableEditor): string[] {
 export function activeTrapScreen(editor: TableEditor, node: string): string[] {
   const columns: Column[] = [
     ['Entity', 7],
-    ['Entity Name', trapNameWidth(editor, 15)],
+    ['Entity Name', 11],
     ['Parameter', 14],
     ['Min', -3],
     ['Max', -3],

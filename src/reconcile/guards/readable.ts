@@ -1,0 +1,58 @@
+/** We never blind ourselves: a write is sent only if the next read could show it, and the rest of its table. */
+import { canonicalName, rowLabel, settingLabel, type RowRef } from '../../model/rows.js';
+import { sameTarget } from '../observe.js';
+import type { Read, Write } from '../port.js';
+import { objection, type Guard } from './guard.js';
+
+export const readableAfterwards: Guard = {
+  check: (writes, { observed }) =>
+    writes.flatMap((write) => {
+      const read = observed.get(write);
+      if (read.kind === 'unread') return [];
+      const label = `${write.layer} ${settingLabel(write.table, rowLabel(write.table, write))}`;
+      const deleted = writes.filter((each) => each.action === 'delete' && sameTarget(each, write));
+      return [...unreadableName(write, read, deleted), ...unreadableValues(write, read)].map((why) =>
+        objection(write, 'Unwritable', `${label} could not be read back, so it is not written: ${why}`),
+      );
+    }),
+};
+
+/** A name that fills its column may have been cut. Only a longer one beside it shows that the screen cuts none. */
+function unreadableName(write: Write, { rows, widths }: Read, deleted: readonly Write[]): string[] {
+  const width = widths?.name;
+  if (width === undefined) return [];
+  const length = ({ id }: RowRef): number => canonicalName(write.table, id).length;
+  if (write.action === 'add') {
+    const cutsNone = rows.some((row) => length(row) > width);
+    return length(write) === width || (length(write) > width && !cutsNone)
+      ? [
+          `the screen has ${width} characters for a name, and one that fills them hides the whole table; ${advice(write, width)}`,
+        ]
+      : [];
+  }
+  const left = rows.filter(({ key }) => !deleted.some((each) => each.key === key));
+  const filling = left.find((row) => length(row) === width);
+  return write.action === 'delete' &&
+    length(write) > width &&
+    filling &&
+    !left.some((row) => length(row) > width)
+    ? [
+        `without it ${filling.key}, whose name fills its column, would hide the whole table; delete that row too`,
+      ]
+    : [];
+}
+
+function unreadableValues(write: Write, { rows, widths, unreadFields }: Read): string[] {
+  return Object.entries(write.values).flatMap(([field, value]) => {
+    const width = widths?.[field];
+    if (width !== undefined)
+      return value.length < width ? [] : [`${field} fills its column on the screen; ${advice(write, width)}`];
+    const why = unreadFields?.[field];
+    const shown = rows.some(({ values }) => field in values);
+    return why === undefined || shown ? [] : [`${field} is unread in every row (${why}); leave it out`];
+  });
+}
+
+function advice({ layer }: Write, width: number): string {
+  return `keep it to ${width - 1} characters${layer === 'active' ? ', or use activeVia: rpc' : ''}`;
+}
