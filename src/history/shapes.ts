@@ -57,6 +57,7 @@ export const OUTCOME = record(
   {
     message: TEXT,
     fields: VALUES,
+    sideEffects: record({ values: VALUES, before: VALUES }),
     undo: record({ status: { enum: ['undone', 'failed'] } }, { message: TEXT }),
   },
 );

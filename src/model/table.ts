@@ -53,6 +53,8 @@ export interface Field extends Column {
   readonly needs?: Exclude<Permission, 'disableRpc'>;
   /** The value that would cut off our own access. */
   readonly cutsAccessAt?: string;
+  /** HP's guide gives its qualifier a default, so a write that leaves it out may reset it. */
+  readonly mayReset?: boolean;
   /** The fault that ends when the field's value is written again. Such a write has it as its `before`. */
   readonly revivedFrom?: string;
   /** How OpenVMS alters a stored quota as it starts a process. */

@@ -69,7 +69,7 @@ export const collections: Table = {
       sendWith: { when: 'enabled', field: 'storage.interval' },
     },
     field('storage.interval', integer(1, INT32_MAX), '300', 'Seconds between snapshots, rounded up to a multiple of timer_interval.'),
-    field('storage.location', FILE, 'ACMS$MGMT_SNAPSHOT', 'The snapshot file.'),
+    { ...field('storage.location', FILE, 'ACMS$MGMT_SNAPSHOT', 'The snapshot file.'), mayReset: true },
     field('storage.begin', { kind: 'time', zero: 'now' }, 'now', "When snapshots start, in the node's local time."),
     field('storage.end', { kind: 'time', zero: 'never' }, 'never', "When snapshots stop, in the node's local time."),
   ],

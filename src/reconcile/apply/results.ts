@@ -8,7 +8,7 @@ import type { Held } from '../rollout/gate.js';
 /**
  * - `done`: a read showed it.
  * - `already`: the node refused it, and a read showed its result all the same. That change is not ours.
- * - `partial`: some of its fields were written.
+ * - `partial`: some of its fields were written, or others of its row changed with them.
  * - `failed`: it changed nothing.
  * - `unknown`: it was sent, and no read has shown what came of it.
  * - `skipped`: it was never sent.
@@ -22,6 +22,8 @@ export interface Outcome {
   readonly message?: string;
   /** Of a partial write: for each field, `written` or why it was not. */
   readonly fields?: Values;
+  /** Fields that the write changed without sending them. An undo or a rollback puts them back too. */
+  readonly sideEffects?: Pick<Write, 'values' | 'before'>;
   /** Set once an undo was tried. */
   readonly undo?: { readonly status: 'undone' | 'failed'; readonly message?: string };
 }

@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../io/errors.js';
 import { TABLES } from '../../model/catalogue/index.js';
+import { findRow } from '../../model/rows.js';
 import type { Target } from '../../model/table.js';
 import type { Scene } from '../guards/guard.js';
 import { observe } from '../observe.js';
@@ -10,6 +11,7 @@ import type { TableRead, Write, WriteResult } from '../port.js';
 import { effectOf, type Effect } from './inverse.js';
 import type { Journal } from './journal.js';
 import type { Outcome } from './results.js';
+import { ofWholeRow } from './side-effects.js';
 
 /** Pauses between reads of a table that is slow to settle: about ten seconds in all. */
 const SETTLE_PAUSES_MS = [100, 200, 400, 800, 1500, 3000, 4000];
@@ -43,6 +45,7 @@ export interface Step {
 export class Sender {
   /** Set once the journal has failed. From then on nothing is sent. */
   journalFailure: string | undefined;
+  private readonly sent: Write[] = [];
 
   constructor(
     private readonly scene: Scene,
@@ -66,6 +69,7 @@ export class Sender {
       };
     if (this.stopped)
       return { write, entry, earlier, result: { kind: 'refused', reason: 'not sent: the run was stopped' } };
+    this.sent.push(write);
     return { write, entry, earlier, result: await this.scene.session.driver(write).write(whole, signal) };
   }
 
@@ -82,7 +86,7 @@ export class Sender {
   }
 
   /** What the latest read says of a write. It reads again while a slow table may still be catching up. */
-  async outcome({ write, result }: Sent): Promise<Outcome> {
+  async outcome({ write, result, earlier }: Sent): Promise<Outcome> {
     const { signal } = this.options;
     const waits = TABLES[write.table].slowToSettle && result.kind !== 'refused' ? SETTLE_PAUSES_MS : [];
     for (const milliseconds of result.kind === 'unknown' ? waits.slice(0, 3) : waits) {
@@ -90,7 +94,12 @@ export class Sender {
       await (this.options.pause ?? wait)(milliseconds, signal).catch(() => undefined);
       await this.reread([write]);
     }
-    return judge(write, result, this.effect(write), this.read(write));
+    const outcome = judge(write, result, this.effect(write), this.read(write));
+    const was = earlier.kind === 'read' ? findRow(write.table, earlier.rows, write) : undefined;
+    const now = this.scene.observed.row(write, write);
+    const mayHaveWritten =
+      write.action === 'set' && result.kind !== 'refused' && outcome.status !== 'unknown';
+    return mayHaveWritten && was && now ? ofWholeRow(outcome, write, [was, now], this.sent) : outcome;
   }
 
   async settle({ entry }: Sent, outcome: Outcome): Promise<void> {

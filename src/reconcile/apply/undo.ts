@@ -10,6 +10,7 @@ import type { Read, TableRead } from '../port.js';
 import { KEPT_FOR_ACCESS, inverseOf, type Inverse } from './inverse.js';
 import { isMet, leftChange, type Outcome } from './results.js';
 import type { Sender, Step } from './sender.js';
+import { withSideEffects } from './side-effects.js';
 
 type Undo = NonNullable<Outcome['undo']>;
 
@@ -30,7 +31,7 @@ export async function undoSteps(sender: Sender, steps: readonly Step[], forward:
 async function undoStep(sender: Sender, step: Step, later: readonly Step[], scene: Scene): Promise<Undo> {
   const failed = (message: string | undefined): Undo => ({ status: 'failed', message });
   const inverseFor = ({ sent, outcome }: Step): Inverse =>
-    inverseOf(sent.write, scene.observed, outcome.status !== 'partial');
+    inverseOf(withSideEffects(sent.write, outcome), scene.observed, outcome.status !== 'partial');
   await sender.reread(distinctTargets(guardNeeds(inverseFor(step).writes)));
   const latest = sender.read(step.sent.write);
   const read = presumedRead(step, latest) ?? latest;
