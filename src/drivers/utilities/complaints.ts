@@ -34,7 +34,7 @@ const BARRIERS = new Map([
 
 const ADVICE = new Map([
   ['NOT_MAPPED', 'ACMS is not running; start it with ACMS/START SYSTEM'],
-  ['TABLE_FULL', 'delete a collection, or raise total_entity_slots and restart the Remote Manager'],
+  ['TABLE_FULL', 'delete a collection, or raise total_entity_slots and restart ACMS'],
   ['XLATE_FAILED', 'check the name of the message, or declare the filter by its code'],
 ]);
 
