@@ -54,8 +54,18 @@ async function start({ driver: name, idl, quirks, access = 'proxy' }, node = {})
     return result.rows;
   };
   const row = async (table, key = '', layer) => (await rows(table, layer)).find((one) => one.key === key);
-  const send = (action, table, id, values = {}, layer = usual) => {
-    const write = { action, table, layer, id, key: rowKey(table, id), values, before: {}, sources: [] };
+  const send = (action, table, id, values = {}, layer = usual, unchanged) => {
+    const write = {
+      action,
+      table,
+      layer,
+      id,
+      key: rowKey(table, id),
+      values,
+      unchanged,
+      before: {},
+      sources: [],
+    };
     expect(driver.objection(write)).toBeUndefined();
     return driver.write(write, signal);
   };
@@ -177,7 +187,7 @@ describe.each(WAYS.map((way) => [way.title, way]))('%s', (_, way) => {
     const { rows, row, write } = await start(way);
     const id = { entity: 'acc', name: 'ACMS01ACC001000', parameter: 'exists' };
     await write('add', 'traps', id, { min: '1', max: '0', severity: 'fatal' });
-    await write('set', 'traps', id, { min: '-1' });
+    await write('set', 'traps', id, { min: '-1' }, undefined, { max: '0', severity: 'fatal' });
     const { values } = await row('traps', 'acc/ACMS01ACC001000/exists');
     expect(values).toEqual({ min: '-1', max: '0', severity: 'fatal' });
     for (const trap of await rows('traps')) await write('delete', 'traps', trap.id);

@@ -409,13 +409,49 @@ describe.each(BOTH_IDLS)('with %s', (_, idl) => {
     expect(await refusals(one)).toEqual(cut);
   });
 
-  it('does not call an interface in sync that is enabled and yet stopped', async () => {
+  it('starts an interface again that is enabled and yet stopped', async () => {
     const engine = await start();
     await converges(engine, { scope: 'active', interfaces: { snmp: 'enabled' } }, ['active set interfaces']);
     engine.node.manager.snmp.fail();
     expect(await engine.plan({ scope: 'active', interfaces: { snmp: 'enabled' } })).toMatchObject({
-      writes: [],
       findings: [{ type: 'Changed', actual: 'stopped' }],
     });
+    await converges(engine, { scope: 'active', interfaces: { snmp: 'enabled' } }, ['active set interfaces']);
+    expect(engine.node.manager.snmp.runningState).toBe('started');
+  });
+
+  it('takes a filter that the node lists with another severity as the same', async () => {
+    const spec = { prune: ['errorFilters'], errorFilters: [{ name: 'SYSTEM-I-TOOMUCHDATA' }] };
+    await converges(await start(), spec, ['active add errorFilters SYSTEM-I-TOOMUCHDATA']);
+  });
+});
+
+describe('over ACMSMGR', () => {
+  it("keeps a trap's thresholds when its severity changes", async () => {
+    const { apply, node } = await startEngine({ activeVia: 'ssh' });
+    const before = node.snapshot();
+    await apply({ traps: [{ entity: '*', severity: 'fatal' }] });
+    expect(differences(before, node.snapshot()).map(({ after }) => after)).toEqual(['fatal', 'fatal']);
+  });
+
+  it.each([
+    ['active', 11],
+    ['stored', 23],
+  ])('adds no %s trap whose name fills its column', async (scope, width) => {
+    const { apply } = await startEngine({ activeVia: 'ssh' });
+    const statusWith = async (length) =>
+      (await apply({ scope, traps: [{ entity: 'exc', name: 'N'.repeat(length), min: 1 }] })).result.status;
+    expect([await statusWith(width), await statusWith(width - 1)]).toEqual(['refused', 'applied']);
+  });
+
+  it('adds no collection with a time where only the brief screen can be read', async () => {
+    const { apply, served, node } = await startEngine({ activeVia: 'ssh' });
+    served.onCall = ({ name }) => (name.includes('/FULL') ? 'malformed' : undefined);
+    const { result } = await apply({ collections: [{ ...POOL, storage: { end: '2090-01-05T09:00' } }] });
+    expect([result.status, result.reasons[0], ourWrites(node)]).toEqual([
+      'refused',
+      expect.stringContaining('storage.end is unread in every row'),
+      [],
+    ]);
   });
 });

@@ -154,20 +154,29 @@ describe.each(Object.entries(WAYS))('%s', (_, apply) => {
     const answer = await apply(site, undefined, '-o', 'json');
     expect([answer.status, nodesOf(answer)[0].findings]).toMatchObject([
       0,
-      [{ type: 'PendingRestart', message: 'waits for a restart of the terminal subsystem' }],
+      [{ type: 'PendingRestart', message: 'waits for a restart of ACMS' }],
     ]);
     site.configs.later.mode = 'audit';
     expect([(await site.run('plan')).status, (await apply(site)).status]).toEqual([0, 0]);
   });
 
   it('fails if the last read shows that an enforced value has moved', async () => {
-    const site = await openSite(1, { site: { parameters: { max_logins: 30, timer_interval: 30 } } });
+    const site = await openSite(1, {
+      site: {
+        scope: 'active',
+        traps: [
+          { entity: '*', min: 1 },
+          { entity: 'acc', min: 1 },
+        ],
+      },
+    });
+    const everything = { entity: '*', name: '*', parameter: 'exists' };
     site.fleet.nodes[0].onCall = ({ isWrite }) =>
-      void (isWrite && site.nodes[0].byHand.active.setParameters({ timer_interval: 5 }));
+      void (isWrite && site.nodes[0].byHand.active.setTrap(everything, { min: 0 }));
     const answer = await apply(site, undefined, '-o', 'json');
     expect([answer.status, nodesOf(answer)[0]]).toMatchObject([
       1,
-      { status: 'applied', findings: [{ key: 'timer_interval', actual: '5' }] },
+      { status: 'applied', findings: [{ field: 'min', actual: '0' }] },
     ]);
   });
 

@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { LABELS } from '../../../src/simulator/terminal/utilities/entity-labels.js';
 import { acmsctl, scratch } from '../../support/cli.js';
 import { startNodes } from '../../support/fleet.js';
 
@@ -7,7 +8,7 @@ async function fleetOf(count: number, options = {}) {
   const fleet = await startNodes(count, options);
   const { flags, nodes: file } = await fleet.write(scratch());
   const get = (...args: string[]) => acmsctl(['get', ...flags, '--timeout', '30s', ...args]);
-  return { nodes: fleet.nodes.map(({ node }) => node), get, file };
+  return { nodes: fleet.nodes.map(({ node }) => node), get, file, flags };
 }
 
 describe('acmsctl get', () => {
@@ -27,6 +28,18 @@ describe('acmsctl get', () => {
       expect.stringMatching(/max_logins +20 +7 +<- differs/),
       expect.stringMatching(/qti\/\*\/exists +present +absent +<- differs: active only/),
     ]);
+  });
+
+  it("does not fail, nor does an import, for the file limit that the TSC's screen lacks", async () => {
+    const { tsc } = LABELS;
+    LABELS.tsc = Object.fromEntries(Object.entries(tsc).filter(([name]) => name !== 'fillm'));
+    onTestFinished(() => void (LABELS.tsc = tsc));
+    const { get, flags } = await fleetOf(1, { activeVia: 'ssh' });
+    expect(await get('all')).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining('only RPC reads it'),
+    });
+    expect((await acmsctl(['import', '--system', ...flags])).status).toBe(0);
   });
 
   it.each(['rpc', 'ssh'])('gives every table of one node as JSON, over %s', async (activeVia) => {

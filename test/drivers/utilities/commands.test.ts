@@ -53,6 +53,11 @@ it.each([
     /one row/,
   ],
   ['a part of a trap', write('active', 'set', 'traps', PAY, { severity: 'warn' }), /would reset min/],
+  [
+    'a name that looks like the next column',
+    write('active', 'add', 'traps', { ...PAY, name: 'A exists' }),
+    /could not be read/,
+  ],
   ['a wildcard application', write('active', 'set', 'applications', { name: 'P*' }), /one row/],
   ['a field of another table', write('active', 'set', 'parameters', {}, { node: 'OTHER' }), /no field node/],
   ['a value of another type', write('active', 'set', 'parameters', {}, { max_logins: '1/NODE=X' }), /takes/],

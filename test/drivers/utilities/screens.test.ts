@@ -9,7 +9,7 @@ const title = (name) =>
 const cfg = (table, text, more) => readScreen({ utility: 'ACMSCFG', table, text, ...more }, 'stored');
 const mgr = (table, text, layer = 'active', status) =>
   readScreen({ utility: 'ACMSMGR', table, text }, layer, status);
-const unread = (reason) => ({ kind: 'unread', reason: expect.stringMatching(reason) });
+const unread = (reason) => expect.objectContaining({ kind: 'unread', reason: expect.stringMatching(reason) });
 
 const INTERFACES = 'Interface Enable\nType State\n--------------------\nrpc enabled\nsnmp disabled\n';
 const PARAMETERS = `Management Parameters
@@ -126,7 +126,7 @@ describe('reading a screen', () => {
   });
 
   it('knows an empty table by its heading or by NODATA', () => {
-    expect(cfg('traps', NO_TRAPS)).toEqual({ kind: 'read', rows: [] });
+    expect(cfg('traps', NO_TRAPS)).toEqual({ kind: 'read', rows: [], widths: { name: 12 } });
     expect(mgr('errorFilters', '%ACMSMGMT-W-NODATA, none\n', 'active', 0)).toEqual({
       kind: 'read',
       rows: [],

@@ -80,3 +80,42 @@ describe('an undo', () => {
     expect(node.sent).toEqual([SET]);
   });
 });
+
+describe('a write that spoils its screen', () => {
+  async function spoil(lines, unread, script = []) {
+    const node = new FakeNode(ROWS, script);
+    const look = node.look.bind(node);
+    node.look = (target) =>
+      look(target).rows.some(({ key }) => key === 'BAD')
+        ? { kind: 'unread', reason: 'cut', ...unread }
+        : look(target);
+    const scene = node.scene();
+    const { records } = await applyWrites(lines.map(writeOf), scene, node.options());
+    return [
+      records.map((record) => record.undo?.status),
+      node.sent.slice(lines.length),
+      scene.observed.get(records[0].write).kind,
+    ];
+  }
+  const BAD = 'add active traps BAD min=1';
+
+  it('is undone all the same, and then those before it', async () => {
+    expect(await spoil([SET, BAD], { garbled: true })).toEqual([
+      ['undone', 'undone'],
+      ['delete active traps BAD min=1', BACK],
+      'read',
+    ]);
+  });
+
+  it('is not undone blindly where the node is silent, or never said yes', async () => {
+    expect(await spoil([BAD], {})).toEqual([['failed'], [], 'unread']);
+    const lost = { result: { kind: 'unknown', reason: 'no reply' } };
+    expect(await spoil([BAD], { garbled: true }, [lost])).toEqual([['failed'], [], 'unread']);
+  });
+
+  it('is undone where only its own field can no longer be read', async () => {
+    const node = new FakeNode(ROWS, [{ after: () => node.put('active traps A max=3') }]);
+    await applyWrites([writeOf(SET)], node.scene(), node.options());
+    expect(node.sent).toEqual([SET, BACK]);
+  });
+});

@@ -1,0 +1,27 @@
+import { expect, it } from 'vitest';
+import { objectionsTo } from '../../../src/reconcile/guards/guards.js';
+import { FakeNode, writeOf } from '../../support/fake-node.js';
+
+const C = 'active collections';
+const BRIEF = {
+  widths: { name: 4, 'storage.location': 3 },
+  unreadFields: { 'storage.end': 'no times', state: 'cut' },
+};
+
+// prettier-ignore
+it.each([
+  ['passes what fits', [], [`add ${C} ABC storage.location=XY state=enabled`], []],
+  ['refuses a name that fills its column', ['LONGER'], [`add ${C} ABCD`], ['keep it to 3 characters']],
+  ['refuses a name that may be cut', [], [`add ${C} ABCDE`], ['hides the whole table']],
+  ['passes a long name where the screen is seen to cut none', ['LONGER'], [`add ${C} ABCDE`], []],
+  ['keeps the row that shows it', ['LONGER', 'ABCD'], [`delete ${C} LONGER`], ['delete that row too']],
+  ['lets both rows go', ['LONGER', 'ABCD'], [`delete ${C} LONGER`, `delete ${C} ABCD`], []],
+  ['lets one of two long names go', ['LONGER', 'LONGEST', 'ABCD'], [`delete ${C} LONGER`], []],
+  ['refuses a value that fills its column', [], [`add ${C} B storage.location=XYZ`], ['storage.location fills its column']],
+  ['refuses a field that no row shows', [], [`add ${C} B storage.end=never`], ['storage.end is unread in every row (no times)']],
+])('the guard of what screens show %s', (_, keys, lines, messages) => {
+  const scene = new FakeNode([`${C} A state=enabled`, ...keys.map((key) => `${C} ${key}`)]).scene();
+  const writes = lines.map(writeOf);
+  scene.observed.set(writes[0], { ...scene.observed.get(writes[0]), ...BRIEF });
+  expect(objectionsTo(writes, scene).map(({ message }) => message)).toEqual(messages.map((each) => expect.stringContaining(each)));
+});
