@@ -13,7 +13,7 @@ export function stateOf(node: SimulatedNode): State {
   const state = {};
   for (const [path, parts] of PATHS) state[path] = valueAt(node, parts)?.toString();
   // The CP's own account keeps its quota while the CP is set to run under another.
-  state['account/ACMS_CP/fillm'] = String(node.acms['disk'].get('sysuaf/ACMS_CP/fillm') ?? 128);
+  state['account/ACMS_CP/fillm'] = String(node.acms['disk'].sysuaf.get('sysuaf/ACMS_CP/fillm') ?? 128);
   return state;
 }
 
