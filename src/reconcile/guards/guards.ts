@@ -10,7 +10,7 @@ import { fewDeletions } from './deletions.js';
 import { expressible } from './driver.js';
 import { oneWordPerFilter } from './filters.js';
 import { objection, type Guard, type Need, type Objection, type Scene } from './guard.js';
-import { readableAfterwards } from './readable.js';
+import { readableAfterwards, visibleUntilRestart } from './readable.js';
 import { withinBounds, withinNodeRange } from './values.js';
 
 const GUARDS: readonly Guard[] = [
@@ -25,6 +25,7 @@ const GUARDS: readonly Guard[] = [
   fewDeletions,
   expressible,
   readableAfterwards,
+  visibleUntilRestart,
   asRead,
 ];
 

@@ -1,5 +1,8 @@
 /** We never blind ourselves: a write is sent only if the next read could show it, and the rest of its table. */
+import { TABLES } from '../../model/catalogue/index.js';
+import { startsAs } from '../../model/quotas.js';
 import { canonicalName, rowLabel, settingLabel, type RowRef } from '../../model/rows.js';
+import { fieldOf } from '../../model/table.js';
 import { sameTarget } from '../observe.js';
 import type { Read, Write } from '../port.js';
 import { objection, type Guard } from './guard.js';
@@ -56,3 +59,26 @@ function unreadableValues(write: Write, { rows, widths, unreadFields }: Read): s
 function advice({ layer }: Write, width: number): string {
   return `keep it to ${width - 1} characters${layer === 'active' ? ', or use activeVia: rpc' : ''}`;
 }
+
+function chargedQuotas({ table, layer, values }: Write): string[] {
+  return Object.keys(values).filter(
+    (name) => layer === 'stored' && fieldOf(TABLES[table], name)?.adjusted === 'lessCharges',
+  );
+}
+
+/** A change that is smaller than what OpenVMS charges a process would pass as in force before its restart. */
+export const visibleUntilRestart: Guard = {
+  needs: (write) => (chargedQuotas(write).length > 0 ? [{ table: write.table, layer: 'active' }] : []),
+  check: (writes, { observed }) =>
+    writes.flatMap((write) =>
+      chargedQuotas(write).flatMap((name) => {
+        const { table, key, before, values } = write;
+        const running = observed.row({ table, layer: 'active' }, write)?.values[name];
+        const hidden = [before, values].every((each) => startsAs(table, name, each[name], running));
+        const message =
+          `${settingLabel(table, key, name)}: ${values[name] ?? ''} is so near the running ${running ?? ''} ` +
+          'that no read could tell whether it is in force; make a larger change';
+        return hidden && running !== values[name] ? [objection(write, 'Unwritable', message)] : [];
+      }),
+    ),
+};

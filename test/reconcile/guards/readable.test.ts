@@ -25,3 +25,13 @@ it.each([
   scene.observed.set(writes[0], { ...scene.observed.get(writes[0]), ...BRIEF });
   expect(objectionsTo(writes, scene).map(({ message }) => message)).toEqual(messages.map((each) => expect.stringContaining(each)));
 });
+
+it.each([
+  ['would pass as in force at once', 500_000, 501_024, 1],
+  ['is large enough to show', 500_000, 510_000, 0],
+  ['puts back what the process started from', 900_000, 501_024, 0],
+  ['is just what runs', 501_024, 500_000, 0],
+])('is wary of a byte limit that %s', (_, from, to, objections) => {
+  const scene = new FakeNode(['active qti bytlm=500000', `stored qti bytlm=${from}`]).scene();
+  expect(objectionsTo([writeOf(`set stored qti bytlm=${from}>${to}`)], scene)).toHaveLength(objections);
+});
