@@ -104,3 +104,13 @@ it('refuses a filter that is present with one severity and absent with another',
   );
   expect(result.reasons).toEqual([expect.stringContaining('with different severity letters')]);
 });
+
+it('plans each write to a trap with the rest of its row, as the writes before it leave that', async () => {
+  const staged = { ...stored(['traps A max=0'], 'b'), rollout: { canary: 1 } };
+  const node = new FakeNode(['stored traps A min=-1 max=-1 severity=info']);
+  const { plan } = await apply(node, stored(['traps A min=1']), staged);
+  expect(plan.writes.map(({ unchanged }) => unchanged)).toEqual([
+    { max: '-1', severity: 'info' },
+    { min: '1', severity: 'info' },
+  ]);
+});
