@@ -187,15 +187,8 @@ describe.each(BOTH_IDLS)('with %s', (_, idl) => {
 
   it.each([
     [{ parameters: { rpc_priority: 7 } }, 'stored set parameters', 'the Remote Manager', 'manager'],
-    [{ system: { tsc: { cp_slots: 8 } } }, 'stored set tsc', 'ACMS', 'acms'],
-    [
-      { allow: { quotas: true }, system: { cp: { wsdefault: 5001 } } },
-      'stored set cp',
-      'the terminal subsystem',
-      'tsc',
-    ],
-    [{ system: { qti: { qti_priority: 9 } } }, 'stored set qti', 'ACMS', 'acms'],
-    [{ allow: { quotas: true }, system: { qti: { fillm: 9 } } }, 'stored set qti', 'the QTI', 'qti'],
+    [{ system: { tsc: { cp_slots: 8 } } }, 'stored set tsc', 'the terminal subsystem', 'tsc'],
+    [{ system: { qti: { qti_priority: 9 } } }, 'stored set qti', 'the QTI', 'qti'],
     [{ system: { acc: { max_appl: 33 } } }, 'stored set acc', 'ACMS', 'acms'],
     [
       { allow: { sysgen: true }, system: { acc: { gblsections: 777 } } },

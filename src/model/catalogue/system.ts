@@ -21,11 +21,6 @@ const dynamic = living('dynamic');
 const atStart = living('static');
 const whileRunning = living('activeOnly');
 
-/** A value of ACMSGEN's file, which is read when ACMS as a whole starts. */
-function acmsgen(name: string, type: ValueType, description: string): Field {
-  return { ...atStart(name, type, description), restart: 'ACMS' };
-}
-
 function quota(name: string, what: string, adjusted?: Field['adjusted']): Field {
   return { ...atStart(name, SIZE, `The account's quota of ${what}.`), needs: 'quotas', adjusted };
 }
@@ -96,15 +91,15 @@ export const tsc: Table = {
   restart: 'the terminal subsystem',
   accountFrom: { table: 'tsc', field: 'tsc_username' },
   fields: [
-    acmsgen('cp_priority', PRIORITY, 'Base priority of the command processes.'),
-    acmsgen('cp_slots', SIZE, 'How many command processes can exist.'),
-    acmsgen('cp_username', ACCOUNT, 'The account that command processes run under.'),
+    atStart('cp_priority', PRIORITY, 'Base priority of the command processes.'),
+    atStart('cp_slots', SIZE, 'How many command processes can exist.'),
+    atStart('cp_username', ACCOUNT, 'The account that command processes run under.'),
     dynamic('max_logins', COUNT, 'How many terminal users can be signed in.'),
     dynamic('max_tts_cp', SIZE, 'How many terminals one command process serves.'),
     dynamic('min_cpis', COUNT, 'How many terminal slots are kept free.'),
     dynamic('perm_cps', COUNT, 'How many command processes stay when idle.'),
-    acmsgen('tsc_priority', PRIORITY, 'Base priority of the TSC.'),
-    acmsgen('tsc_username', ACCOUNT, 'The account that the TSC runs under.'),
+    atStart('tsc_priority', PRIORITY, 'Base priority of the TSC.'),
+    atStart('tsc_username', ACCOUNT, 'The account that the TSC runs under.'),
     ...QUOTAS,
   ],
 };
@@ -117,8 +112,8 @@ export const qti: Table = {
   accountFrom: { table: 'qti', field: 'qti_username' },
   fields: [
     dynamic('polling_timer', COUNT, 'The wait before a locked queue is read again.'),
-    acmsgen('qti_priority', PRIORITY, 'Base priority of the QTI.'),
-    acmsgen('qti_username', ACCOUNT, 'The account that the QTI runs under.'),
+    atStart('qti_priority', PRIORITY, 'Base priority of the QTI.'),
+    atStart('qti_username', ACCOUNT, 'The account that the QTI runs under.'),
     dynamic('retry_timer', COUNT, 'The wait before a failed task is tried again.'),
     dynamic('sub_timeout', COUNT, 'How long an idle submitter stays signed in.'),
     ...QUOTAS,
