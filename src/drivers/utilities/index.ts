@@ -1,4 +1,5 @@
 /** The port, over the node's own utilities: ACMSCFG for its configuration file, ACMSMGR for the rest. */
+import { isSuccess } from '../../dcl/messages.js';
 import { ShellError } from '../../dcl/shell-error.js';
 import { messageOf } from '../../io/errors.js';
 import type { AcmsNode } from '../../model/node.js';
@@ -17,6 +18,8 @@ export interface UtilityDrivers {
   readonly acmsmgr: Driver;
   /** Logs in ahead of first use. Rejects with a `ShellError`, which names the step that failed. */
   connect(signal: AbortSignal): Promise<void>;
+  /** What `WRITE SYS$OUTPUT` prints for a DCL expression, or undefined if it fails. Rejects as `connect` does. */
+  evaluate(expression: string, signal: AbortSignal): Promise<string | undefined>;
   close(): Promise<void>;
 }
 
@@ -27,6 +30,10 @@ export function utilityDrivers(node: AcmsNode, options: SessionOptions): Utility
     acmscfg: new UtilityDriver('ACMSCFG', session),
     acmsmgr: new UtilityDriver('ACMSMGR', session),
     connect: (signal) => session.connect(signal),
+    async evaluate(expression, signal) {
+      const { output, status } = await session.run(`WRITE SYS$OUTPUT ${expression}`, signal);
+      return isSuccess(status) ? output.trim() : undefined;
+    },
     close: () => session.close(),
   };
 }

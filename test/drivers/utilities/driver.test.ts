@@ -45,6 +45,13 @@ it('connects on first use, once for both utilities, and hangs up at the end', as
   await vi.waitFor(() => expect(served.terminal.openConnections).toBe(0), { timeout: 20_000 });
 });
 
+it('evaluates an expression in the same process, and gives nothing for one that fails', async () => {
+  const { served, drivers } = await start();
+  expect(await drivers.evaluate('" a " + "b "', signal)).toBe('a b');
+  expect(await drivers.evaluate('F$NONSENSE()', signal)).toBeUndefined();
+  expect(served.terminal.connections).toBe(1);
+});
+
 it('never lets ACMSCFG create a missing file, and ACMSMGR still works', async () => {
   const { node, served, stored, active } = await start();
   node.configFile = undefined;
