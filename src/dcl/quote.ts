@@ -4,6 +4,9 @@ export const MAX_TOKEN_LENGTH = 255;
 /** The longest command that DCL takes, over all its continuation lines. */
 export const MAX_COMMAND_LENGTH = 4095;
 
+/** What every version of DCL reads as one line. */
+const MAX_LINE_LENGTH = 255;
+
 /** Text that cannot be put in a DCL command and still mean itself. */
 export class DclQuotingError extends Error {
   override readonly name = 'DclQuotingError';
@@ -56,6 +59,13 @@ export function continuationLines(command: string, width: number): string[] {
     line += piece;
   }
   return [...lines, line];
+}
+
+/** A continuation line that is too long holds one qualifier, whose value then gets a line of its own. */
+export function withinLine(line: string): string[] {
+  if (line.length <= MAX_LINE_LENGTH) return [line];
+  const value = line.indexOf('=') + 1;
+  return [`${line.slice(0, value)}-`, line.slice(value)];
 }
 
 function checkToken(token: string): string {

@@ -1,9 +1,11 @@
 import { randomBytes } from 'node:crypto';
-import { continuationLines } from './quote.js';
+import { loginPrompt } from './login-prompt.js';
+import { MAX_PIPED_COMMAND, pipeLine, statusLine, WORD_LENGTH } from './pipe-line.js';
+import { continuationLines, withinLine } from './quote.js';
 import { redactor, type Redact } from './redact.js';
 import { ShellError } from './shell-error.js';
 import { openTerminalLine, TERMINAL_WIDTH, type SshLogin } from './ssh/connection.js';
-import { MAX_OUTPUT, Terminal, type Expectation, type Reading } from './terminal.js';
+import { MAX_OUTPUT, Terminal, type Reading } from './terminal.js';
 
 export interface CommandResult {
   /** What the command printed, without echo, prompts or terminal controls. It is not redacted. */
@@ -24,6 +26,15 @@ export interface ShellOptions extends SshLogin {
   /** Secrets to hide besides the SSH credentials. */
   readonly secrets?: readonly (string | undefined)[];
   readonly onExchange?: ((exchange: Exchange) => void) | undefined;
+  /** Left out: `LOGIN_TIMEOUTS` times `timeoutMs`, and two seconds. */
+  readonly login?: LoginLimits;
+}
+
+interface LoginLimits {
+  /** For the account's login procedures to reach a prompt. */
+  readonly timeoutMs: number;
+  /** How long a question or an unusual prompt must stand to count as one. */
+  readonly quietMs: number;
 }
 
 interface RunOptions {
@@ -47,18 +58,19 @@ const CONTROL_Y = '\x19';
 const PASSWORD_PROMPT = /password: *$/i;
 const QUESTION = /\?|(?:[\])]|password|name) ?: *$/i;
 
-/** A site's prompt can be any text, but one that does not look like DCL's must stand for a while. */
-const LOGIN: Expectation = {
-  prompt: (line) => /[$>] ?$/.test(line) && !line.includes('?'),
-  stalled: { at: (line) => line.trim() !== '', quietMs: 2000 },
-  // SET TERMINAL/INQUIRE, common in login procedures, waits for the terminal's type and size.
-  replies: new Map([
-    ['\x1b[c', '\x1b[?1;2c'],
-    ['\x1b[6n', `\x1b[24;${TERMINAL_WIDTH}R`],
-  ]),
-};
+/** Login procedures do far more than a command does, and the node has shown by then that it is alive. */
+const LOGIN_TIMEOUTS = 6;
 
-/** Logs in to a node and readies its DCL for commands. `options.signal` covers only this. */
+/** SET TERMINAL/INQUIRE, common in login procedures, waits for the terminal's type and size. */
+const REPLIES = new Map([
+  ['\x1b[c', '\x1b[?1;2c'],
+  ['\x1b[0c', '\x1b[?1;2c'],
+  ['\x1bZ', '\x1b[?1;2c'],
+  ['\x1b[5n', '\x1b[0n'],
+  ['\x1b[6n', `\x1b[24;${TERMINAL_WIDTH}R`],
+]);
+
+/** Logs in to a node and waits for its DCL prompt. `options.signal` covers only this. */
 export async function openShell(options: ShellOptions): Promise<DclShell> {
   const terminal = new Terminal(await openTerminalLine(options), options.timeoutMs);
   const shell = new TerminalShell(terminal, options);
@@ -69,15 +81,21 @@ export async function openShell(options: ShellOptions): Promise<DclShell> {
 /**
  * Nothing is typed ahead, because a utility that asks a question would take it as the answer. Each line
  * waits for a prompt, and PIPE puts the request for `$STATUS` on the command's own line. The prompt and
- * the marks around the output hold a random word, which no data on the node can know. Each mark is
- * typed in two parts, so that the echo of the line does not contain it.
+ * the marks around the output hold a random word, which no data on the node can know. The terminal
+ * is set up on the line of the first command.
  */
 class TerminalShell implements DclShell {
-  private readonly word = randomBytes(5).toString('hex').toUpperCase();
+  private readonly word = randomBytes(WORD_LENGTH / 2)
+    .toString('hex')
+    .toUpperCase();
   private readonly prompt = `K${this.word}>`;
   private readonly redact: Redact;
   private queue: Promise<unknown> = Promise.resolve();
-  private atPrompt = true;
+  private atPrompt = false;
+  /** Empty once it has run. */
+  private setup =
+    `SET PROMPT="${this.prompt} " ; SET TERMINAL/WIDTH=${TERMINAL_WIDTH}/NOWRAP/NOBROADCAST ; ` +
+    'SET MESSAGE/FACILITY/SEVERITY/IDENTIFICATION/TEXT ; ';
 
   constructor(
     private readonly terminal: Terminal,
@@ -92,16 +110,36 @@ class TerminalShell implements DclShell {
   }
 
   async start(): Promise<void> {
-    const greeting = await this.terminal.read(LOGIN);
-    const asking = greeting.ending === 'stalled' && /\?|: *$|\b(?:press|hit)\b/i.test(greeting.lastLine);
-    if (asking || (greeting.ending !== 'prompt' && greeting.ending !== 'stalled')) this.failLogin(greeting);
+    const { timeoutMs, quietMs } = this.options.login ?? {
+      timeoutMs: LOGIN_TIMEOUTS * this.options.timeoutMs,
+      quietMs: 2000,
+    };
+    const greeting = await this.terminal.read({
+      prompt: (_, raw) => loginPrompt(raw) === 'dcl',
+      stalled: { at: (_, raw) => ['unusual', 'question'].includes(loginPrompt(raw)), quietMs },
+      replies: REPLIES,
+      timeoutMs,
+    });
+    const { ending } = greeting;
+    const shown = loginPrompt(greeting.raw);
+    if (ending === 'prompt' || (ending === 'stalled' && shown === 'unusual')) return;
 
-    this.terminal.type(
-      `PIPE SET PROMPT="${this.prompt} " ; SET TERMINAL/WIDTH=${TERMINAL_WIDTH}/NOWRAP/NOBROADCAST ; ` +
-        'SET MESSAGE/FACILITY/SEVERITY/IDENTIFICATION/TEXT\r',
+    if (ending === 'stalled' || (ending === 'timeout' && shown === 'label')) {
+      const asked: Reading = { ...greeting, ending: 'stalled' };
+      this.hangUp('the login', asked);
+      const orSlow = shown === 'label' ? ', or raise --timeout if it was still at work' : '';
+      const problem = `the login stopped at a menu or question, and nothing was typed${this.lastWords(asked)}`;
+      throw new ShellError('login', `${problem}; ${this.reachDcl}${orSlow}`);
+    }
+    if (ending !== 'timeout') {
+      throw new ShellError('login', this.giveUp('the login', greeting, false).message);
+    }
+    this.hangUp('the login', greeting);
+    throw new ShellError(
+      'timeout',
+      `${this.options.username} was let in, but its login procedures did not reach a prompt within ` +
+        `${timeoutMs} ms${this.lastWords(greeting)}; raise --timeout, of which they get ${LOGIN_TIMEOUTS} times`,
     );
-    const setup = await this.terminal.read({ ...LOGIN, prompt: this.isPrompt, stalled: undefined });
-    if (setup.ending !== 'prompt') this.failLogin(setup);
   }
 
   run(command: string, { password, signal }: RunOptions = {}): Promise<CommandResult> {
@@ -121,18 +159,28 @@ class TerminalShell implements DclShell {
   private readonly isPrompt = (line: string): boolean =>
     line.endsWith(`${this.prompt} `) && !line.endsWith(`"${this.prompt} `);
 
+  private get reachDcl(): string {
+    return `${this.options.username} must get to a DCL prompt with no menu or question`;
+  }
+
   private async runNow(command: string, password: string | undefined): Promise<CommandResult> {
-    const lines = continuationLines(
-      `PIPE WRITE SYS$OUTPUT "<","${this.word}" ; ${command} ; WRITE SYS$OUTPUT ">${this.word}",$STATUS`,
-      LINE_LENGTH,
-    );
+    // A password is typed only to what has proved to be DCL, and so is a line that needs a continuation.
+    if (this.setup !== '' && (password !== undefined || !this.fitsWithSetup(command))) {
+      await this.runNow('CONTINUE', undefined).catch(notSent);
+    }
+    const piped = command.length <= MAX_PIPED_COMMAND;
+    const typed = piped ? pipeLine(command, this.word, this.setup) : command;
+    const lines = continuationLines(typed, LINE_LENGTH).flatMap(withinLine);
     if (!this.isOpen) throw new ShellError('command', 'the SSH connection is closed');
     if (/\p{Cc}/u.test(password ?? '')) {
       throw new ShellError('credentials', 'the password cannot be typed: it holds a control character');
     }
     this.atPrompt = false;
-    const reading = await this.converse(command, lines, password);
+    const shown = await this.converse(command, lines, password);
+    const reading = piped ? shown : await this.asIfPiped(shown, lines.at(-1) ?? '');
     const [, printed] = reading.text.split(`<${this.word}`);
+    if (this.setup !== '' && printed === undefined) throw this.notSetUp(reading);
+    this.setup = '';
     const [output = '', rest = ''] = (printed ?? '').replace(/^ *\n/, '').split(`>${this.word}%X`);
 
     if (reading.ending === 'stalled') return this.leaveQuestion(command, output, reading);
@@ -147,6 +195,22 @@ class TerminalShell implements DclShell {
     return { output, status };
   }
 
+  private fitsWithSetup(command: string): boolean {
+    if (this.setup.length + command.length > MAX_PIPED_COMMAND) return false;
+    return pipeLine(command, this.word, this.setup).length <= LINE_LENGTH;
+  }
+
+  /** A command that is too long for PIPE is typed alone, and its status is asked for at the next prompt. */
+  private async asIfPiped(shown: Reading, typed: string): Promise<Reading> {
+    const text = `<${this.word}\n${withoutEcho(shown.text, typed)}`;
+    if (shown.ending !== 'prompt') return { ...shown, text };
+    this.terminal.type(`${statusLine(this.word)}\r`);
+    const status = await this.terminal.read({ prompt: this.isPrompt });
+    const mark = status.text.indexOf(`>${this.word}%X`);
+    const output = text.slice(0, text.lastIndexOf('\n') + 1);
+    return { ...status, text: output + (mark < 0 ? '' : status.text.slice(mark)) };
+  }
+
   private async converse(command: string, lines: string[], password: string | undefined): Promise<Reading> {
     for (const line of lines.slice(0, -1)) {
       this.terminal.type(`${line}\r`);
@@ -159,6 +223,7 @@ class TerminalShell implements DclShell {
     const first = await this.terminal.read({
       prompt: (line) => this.isPrompt(line) || wantsPassword(line),
       stalled,
+      replies: this.setup === '' ? undefined : REPLIES,
     });
     if (first.ending !== 'prompt' || !wantsPassword(first.lastLine)) return first;
 
@@ -167,26 +232,41 @@ class TerminalShell implements DclShell {
     return { ...second, text: first.text + second.text };
   }
 
-  /** Ctrl/Y abandons the command without giving it any input, and the process stays usable. */
+  /** Ctrl/Y gives the command no input, but only interrupts it. STOP ends it, and the process stays usable. */
   private async leaveQuestion(command: string, output: string, reading: Reading): Promise<never> {
     this.report(command, output);
-    this.terminal.type(CONTROL_Y);
-    this.atPrompt = (await this.terminal.read({ prompt: this.isPrompt })).ending === 'prompt';
+    this.atPrompt = (await this.promptsAfter(CONTROL_Y)) && (await this.promptsAfter('STOP\r'));
     if (!this.atPrompt) this.terminal.close();
     const message = `${command} asked a question, which was left unanswered${this.lastWords(reading)}`;
     throw new ShellError('question', message, true);
   }
 
-  private failLogin(reading: Reading): never {
-    const { message } = this.giveUp('the login', reading, false);
-    const advice = `${this.options.username} must get to a DCL prompt with no menu or question`;
-    throw new ShellError('login', reading.ending === 'cancelled' ? message : `${message}; ${advice}`);
+  private async promptsAfter(keys: string): Promise<boolean> {
+    this.terminal.type(keys);
+    return (await this.terminal.read({ prompt: this.isPrompt })).ending === 'prompt';
+  }
+
+  /** A node that has said nothing but the echo may only be slow. One that has answered otherwise is not our DCL. */
+  private notSetUp(reading: Reading): ShellError {
+    const what = 'the set-up of the terminal';
+    const answered =
+      reading.ending !== 'timeout' || /\n\s*\S/.test(reading.text.split('$STATUS').at(-1) ?? '');
+    if (!answered || ['closed', 'cancelled', 'overflow'].includes(reading.ending)) {
+      return this.giveUp(what, reading, true);
+    }
+    this.hangUp(what, reading);
+    const problem = `the prompt after the login did not run our first line${this.lastWords(reading)}`;
+    return new ShellError('login', `${problem}; ${this.reachDcl}, and DCL must have PIPE`, true);
   }
 
   /** With DCL's state unknown nothing more can be typed safely, so the connection is dropped. */
-  private giveUp(what: string, reading: Reading, sent: boolean): ShellError {
+  private hangUp(what: string, reading: Reading): void {
     this.terminal.close();
     this.report(what, wholeLines(reading));
+  }
+
+  private giveUp(what: string, reading: Reading, sent: boolean): ShellError {
+    this.hangUp(what, reading);
     const causes = {
       timeout: `${what} did not finish within ${this.options.timeoutMs} ms`,
       overflow: `${what} printed more than the limit of ${MAX_OUTPUT / 1024 / 1024} MiB`,
@@ -195,8 +275,10 @@ class TerminalShell implements DclShell {
       stalled: `${what} stopped at a question`,
       prompt: `${what} ended early`,
     };
-    const step = reading.ending === 'timeout' ? 'timeout' : 'command';
-    return new ShellError(step, causes[reading.ending] + this.lastWords(reading), sent);
+    const message = causes[reading.ending] + this.lastWords(reading);
+    return reading.ending === 'timeout'
+      ? new ShellError('timeout', `${message}; raise --timeout if the node is only slow`, sent)
+      : new ShellError('command', message, sent);
   }
 
   /** The node's last line, other than our own echo and marks. */
@@ -214,6 +296,20 @@ class TerminalShell implements DclShell {
       ...(status === undefined ? {} : { status }),
     });
   }
+}
+
+/** The terminal may have wrapped the echo, cut it short or left it out. */
+function withoutEcho(text: string, typed: string): string {
+  const lines = text.split('\n');
+  let rest = typed;
+  while (rest !== '' && lines.length > 1 && rest.startsWith(lines[0] ?? '')) {
+    rest = rest.slice(lines.shift()?.length);
+  }
+  return lines.join('\n');
+}
+
+function notSent(error: unknown): never {
+  throw error instanceof ShellError ? new ShellError(error.step, error.message) : error;
 }
 
 /** Output that was cut off can end inside a secret, where redaction would not know it. A question is whole. */

@@ -8,13 +8,20 @@ export const MAX_OUTPUT = 4 * 1024 * 1024;
 /** Enough of the end of the output to hold its last line, so that watching it costs constant time. */
 const TAIL_LENGTH = 1024;
 
-/** What to wait for. Both tests see the unfinished last line, which is where a prompt stands. */
+const ESCAPE = '\x1b';
+
+/** Sees the unfinished last line, which is where a prompt stands, and the end of the output as it was sent. */
+type Test = (line: string, raw: string) => boolean;
+
+/** What to wait for. */
 export interface Expectation {
-  readonly prompt: (line: string) => boolean;
+  readonly prompt: Test;
   /** Also ends the wait, once the node has been silent for `quietMs` after such a line. */
-  readonly stalled?: { readonly at: (line: string) => boolean; readonly quietMs: number } | undefined;
+  readonly stalled?: { readonly at: Test; readonly quietMs: number } | undefined;
   /** Replies to requests made of the terminal itself, by the escape sequence that makes them. */
-  readonly replies?: ReadonlyMap<string, string>;
+  readonly replies?: ReadonlyMap<string, string> | undefined;
+  /** Left out: the terminal's own. */
+  readonly timeoutMs?: number;
 }
 
 export type Ending = 'prompt' | 'stalled' | 'timeout' | 'overflow' | 'closed' | 'cancelled';
@@ -24,12 +31,16 @@ export interface Reading {
   /** All that was shown since the previous reading. */
   readonly text: string;
   readonly lastLine: string;
+  /** The end of the output as it was sent. */
+  readonly raw: string;
 }
 
 /** Types on a terminal line, and reads from it up to a prompt. One reading at a time. */
 export class Terminal {
   private received = '';
   private tail = '';
+  /** What has not been searched for requests yet. */
+  private unanswered = '';
   private ended: Ending | undefined;
   private wake: (() => void) | undefined;
 
@@ -60,35 +71,34 @@ export class Terminal {
 
   /** Types `keys`, forgetting whatever the node showed unasked before them. */
   type(keys: string): void {
-    this.received = this.tail = '';
+    this.received = this.tail = this.unanswered = '';
     if (this.isOpen) this.line.stream.write(keys);
   }
 
-  read({ prompt, stalled, replies }: Expectation): Promise<Reading> {
+  read({ prompt, stalled, replies, timeoutMs = this.timeoutMs }: Expectation): Promise<Reading> {
     return new Promise((resolve) => {
       let cancelSilence: (() => void) | undefined;
       const finish = (ending: Ending): void => {
         cancelDeadline();
         cancelSilence?.();
         this.wake = undefined;
-        resolve({ ending, text: visibleText(this.received), lastLine: this.lastLine() });
+        resolve({ ending, text: visibleText(this.received), lastLine: this.lastLine(), raw: this.tail });
       };
-      const cancelDeadline = deadline(this.timeoutMs, () => {
-        finish(stalled?.at(this.lastLine()) === true ? 'stalled' : 'timeout');
+      const cancelDeadline = deadline(timeoutMs, () => {
+        finish(stalled?.at(this.lastLine(), this.tail) === true ? 'stalled' : 'timeout');
       });
 
       this.wake = () => {
         cancelSilence?.();
         const line = this.lastLine();
-        const ending = this.ended !== 'overflow' && prompt(line) ? 'prompt' : this.ended;
+        const ending = this.ended !== 'overflow' && prompt(line, this.tail) ? 'prompt' : this.ended;
         if (ending !== undefined) {
           finish(ending);
           return;
         }
-        for (const [request, reply] of replies ?? []) {
-          if (this.tail.endsWith(request)) this.line.stream.write(reply);
-        }
-        if (stalled?.at(line) === true) cancelSilence = deadline(stalled.quietMs, () => finish('stalled'));
+        if (replies !== undefined) this.answer(replies);
+        if (stalled?.at(line, this.tail) === true)
+          cancelSilence = deadline(stalled.quietMs, () => finish('stalled'));
       };
       this.wake();
     });
@@ -98,10 +108,26 @@ export class Terminal {
     this.end('closed');
   }
 
+  /** Answers each request once, in order. One that is cut in two waits for its second half. */
+  private answer(replies: ReadonlyMap<string, string>): void {
+    const sequences = this.unanswered.replaceAll('\0', '').split(ESCAPE).slice(1);
+    const requests = [...replies.keys()];
+    let answers = '';
+    this.unanswered = '';
+    for (const sequence of sequences.map((rest) => ESCAPE + rest)) {
+      const request = requests.find((each) => sequence.startsWith(each));
+      answers += replies.get(request ?? '') ?? '';
+      const unfinished = request === undefined && requests.some((each) => each.startsWith(sequence));
+      this.unanswered = unfinished ? sequence : '';
+    }
+    if (answers !== '') this.line.stream.write(answers);
+  }
+
   private receive(data: string): void {
     if (!this.isOpen) return;
     this.received += data;
-    this.tail = (this.tail + data.replaceAll('\0', '')).slice(-TAIL_LENGTH);
+    this.unanswered += data;
+    this.tail = (this.tail + data).replace(/\0{2,}/g, '\0').slice(-TAIL_LENGTH);
     if (this.received.length > MAX_OUTPUT) this.end('overflow');
     else this.wake?.();
   }

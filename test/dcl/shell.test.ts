@@ -1,13 +1,16 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
+import { setImmediate as setImmediateAsync } from 'node:timers/promises';
 import ssh2 from 'ssh2';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { MAX_PIPED_COMMAND } from '../../src/dcl/pipe-line.js';
 import { openShell } from '../../src/dcl/shell.js';
 import { fetchHostKey } from '../../src/dcl/ssh/connection.js';
 import { speakDcl } from '../support/small-dcl.js';
 
 const PASSWORD = 'Tr0ub4dor&3';
 const [hostKey, otherKey] = [1, 2].map(() => ssh2.utils.generateKeyPairSync('ecdsa', { bits: 256 }));
+const IMPATIENT = { login: { timeoutMs: 20_000, quietMs: 5 } };
 const never = () => new Promise(() => {});
 
 function byPassword(context) {
@@ -76,23 +79,45 @@ describe('running commands', () => {
     ['no echo', { echo: false }],
     ["a site's own prompt", { prompt: '\x1b[1mSPARKS>\x1b[0m ' }],
     ['a prompt unlike any other', { prompt: 'sparks # ' }],
+    ['a prompt that ends like a question', { prompt: '\0ORDER1::' }],
     ['a banner', { greet: (stream) => stream.write('Cost: 5 $\r\n%SET-W-NOTSET, error\r\n') }],
     ['one character a packet, with NULs', { deliver: oneByOne }],
     ['wrapped echo', { deliver: (stream, text) => stream.write(text.replace(/.{60}/g, '$&\r\n')) }],
   ])('returns output and status with %s', async (_, behaviour) => {
-    const shell = await (await startNode(behaviour)).open();
+    const shell = await (await startNode(behaviour)).open(behaviour.prompt ? IMPATIENT : {});
     expect(await shell.run('WRITE SYS$OUTPUT "a ; b"')).toEqual({ output: 'a ; b\n', status: 1 });
     expect(await shell.run('NONSENSE')).toMatchObject({ status: 0x38090 });
   });
 
-  it('tells a login procedure what terminal it has', async () => {
-    let reply;
-    const greet = async (stream) => {
-      stream.write('\x1b[c');
-      [reply] = await once(stream, 'data');
-    };
+  it.each([
+    [['\x1b[c'], '\x1b[?1;2c'],
+    [['\x1b7\x1b[6n\x1b8'], '\x1b[24;511R'],
+    [['text\x1b', '[6', 'n\r\n'], '\x1b[24;511R'],
+    [['\x1b[6n', '\0', '\x1b[1m\x1bZ\x1b[5n.'], '\x1b[24;511R\x1b[?1;2c\x1b[0n'],
+  ])('answers each request in the packets %j once', async (packets, expected) => {
+    let replies = '';
+    const greet = (stream) =>
+      new Promise((resolve) => {
+        stream.on('data', (data) => (replies += data).length >= expected.length && resolve());
+        for (const packet of packets) stream.write(packet);
+      });
     await (await startNode({ greet })).open();
-    expect(String(reply)).toBe('\x1b[?1;2c');
+    expect(replies).toBe(expected);
+  });
+
+  it('does not answer a request in the output of a command, where the reply could answer a question', async () => {
+    const node = await startNode({
+      commands: { SHOW: async ({ print }) => (print('\x1b[6n'), setImmediateAsync()) },
+    });
+    const shell = await node.open();
+    for (const command of ['CONTINUE', 'SHOW', 'CONTINUE']) await shell.run(command);
+    expect(node.typed.join()).not.toContain('\x1b');
+  });
+
+  it('sets the terminal up on the line of the first command', async () => {
+    const node = await startNode();
+    await (await node.open()).run('@SYS$STARTUP:ACMS$MGMT_ENV.COM');
+    expect(node.typed).toEqual([expect.stringMatching(/^PIPE SET PROMPT.*MGMT_ENV.*\$STATUS$/)]);
   });
 
   it('is not fooled by output that imitates a prompt or a status', async () => {
@@ -104,27 +129,54 @@ describe('running commands', () => {
   it('sends a long command in lines that DCL can read, and commands one at a time', async () => {
     const node = await startNode();
     const shell = await node.open();
-    const text = 'x'.repeat(150);
+    const text = 'x'.repeat(MAX_PIPED_COMMAND - 'WRITE SYS$OUTPUT ""'.length);
     const results = await Promise.all([
-      shell.run(`WRITE SYS$OUTPUT "${text}", "${text}", "${text}"`),
+      shell.run(`WRITE SYS$OUTPUT "${text}"`),
       shell.run('WRITE SYS$OUTPUT "next"'),
     ]);
-    expect(results.map(({ output }) => output)).toEqual([`${text.repeat(3)}\n`, 'next\n']);
+    expect(results.map(({ output }) => output)).toEqual([`${text}\n`, 'next\n']);
     expect(Math.max(...node.typed.map((line) => line.length))).toBeLessThan(255);
   });
 
-  it('never answers a question, says what was asked, and carries on', async () => {
-    const answers = [];
-    const ASK = async ({ ask }) => void answers.push(await ask('Create a new file? [Y]: '));
-    const shell = await (await startNode({ commands: { ASK } })).open();
-    const [asked, next] = [shell.run('ASK'), shell.run('WRITE SYS$OUTPUT "ok"')];
-    await expect(asked).rejects.toMatchObject({
-      step: 'question',
-      message: expect.stringMatching(/Create a new file\?/),
-    });
-    expect(await next).toEqual({ output: 'ok\n', status: 1 });
-    expect(answers).toEqual([]);
-  });
+  it.each([
+    ['an ordinary terminal', {}],
+    ['no echo', { echo: false }],
+    ['wrapped echo', { deliver: (stream, text) => stream.write(text.replace(/.{60}/g, '$&\r\n')) }],
+  ])(
+    'runs a command that is too long for PIPE alone, and still has its status, with %s',
+    async (_, behaviour) => {
+      const node = await startNode({ ...behaviour, commands: { LONG: ({ print }) => (print('said'), 44) } });
+      const shell = await node.open();
+      for (const command of [
+        'LONG/A='.padEnd(MAX_PIPED_COMMAND + 1, 'X'),
+        `LONG${'/A='.padEnd(255, 'X')}/B`,
+      ]) {
+        expect(await shell.run(command)).toEqual({ output: 'said\n', status: 44 });
+      }
+      expect(Math.max(...node.typed.map((line) => line.length))).toBeLessThanOrEqual(255);
+    },
+  );
+
+  it.each([
+    ['short', 'ASK'],
+    ['long', 'ASK/A='.padEnd(200, 'X')],
+  ])(
+    'never answers the question of a %s command, says what was asked, and carries on',
+    async (_, command) => {
+      const answers = [];
+      const ASK = async ({ ask }) => void answers.push(await ask('Create a new file? [Y]: '));
+      const node = await startNode({ commands: { ASK } });
+      const shell = await node.open();
+      const [asked, next] = [shell.run(command), shell.run('WRITE SYS$OUTPUT "ok"')];
+      await expect(asked).rejects.toMatchObject({
+        step: 'question',
+        message: expect.stringMatching(/Create a new file\?/),
+      });
+      expect(await next).toEqual({ output: 'ok\n', status: 1 });
+      expect(answers).toEqual([]);
+      expect(node.typed.at(-2)).toBe('STOP');
+    },
+  );
 
   it('answers a password prompt once, and keeps the echo out of errors and transcripts', async () => {
     const LOGIN = async ({ ask }) => ask(`${(await ask('Password:')).toUpperCase()} is wrong. Password:`);
@@ -146,11 +198,15 @@ describe('a command that does not finish', () => {
   it('has an unknown outcome after a timeout, and the next one is not sent', async () => {
     const HANG = vi.fn(never);
     const shell = await (await startNode({ commands: { HANG } })).open();
+    await shell.run('CONTINUE');
     const error = await timeOut(
       () => shell.run('HANG'),
       () => HANG.mock.calls.length > 0,
     );
-    expect(error).toMatchObject({ sent: true, message: 'HANG did not finish within 20000 ms' });
+    expect(error).toMatchObject({
+      sent: true,
+      message: 'HANG did not finish within 20000 ms; raise --timeout if the node is only slow',
+    });
     await expect(shell.run('HANG')).rejects.toMatchObject({ sent: false });
     expect(HANG).toHaveBeenCalledOnce();
   });
@@ -174,6 +230,7 @@ describe('a command that does not finish', () => {
     const run = new AbortController();
     const node = await startNode({ commands: { HANG: () => (run.abort(), never()) } });
     const shell = await node.open();
+    await shell.run('CONTINUE');
     await expect(shell.run('HANG', { signal: run.signal })).rejects.toMatchObject({
       sent: true,
       message: 'HANG was cancelled',
@@ -250,13 +307,60 @@ describe('logging in', () => {
     expect((await node.open({ legacyAlgorithms: true })).isOpen).toBe(true);
   });
 
-  it('types nothing into a login procedure that asks a question', async () => {
-    const node = await startNode({ prompt: 'Restart ACMS now? ' });
-    await expect(node.open()).rejects.toMatchObject({
+  it.each(['Restart ACMS now? ', 'Menu> ', '\0Menu> '])('types nothing at %j', async (prompt) => {
+    const node = await startNode({ prompt });
+    await expect(node.open(IMPATIENT)).rejects.toMatchObject({
       step: 'login',
-      message: expect.stringMatching(/Restart ACMS now/),
+      message: expect.stringContaining(
+        `nothing was typed (the node last showed "${prompt.replace('\0', '').trim()}")`,
+      ),
     });
     expect(node.typed).toEqual([]);
+  });
+
+  it('types one line, and no password, at a prompt that turns out not to be DCL', async () => {
+    let typed = '';
+    const greet = (stream) => {
+      stream.on('data', (data) => ((typed += data), stream.write('\r\nPassword: '))).write('Orders> ');
+      return never();
+    };
+    const shell = await (await startNode({ greet })).open();
+    await expect(shell.run('LOGIN', { password: PASSWORD })).rejects.toMatchObject({
+      sent: false,
+      message: expect.stringContaining('did not run our first line'),
+    });
+    expect(typed).toMatch(/^PIPE [^\r]*\r$/);
+  });
+
+  /** Login procedures that print `text` and take `milliseconds`, of which a request shows the start. */
+  async function slowLogin(text, milliseconds) {
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+    onTestFinished(() => void vi.useRealTimers());
+    const greet = async (stream) => {
+      stream.write(`${text}\x1b[c`);
+      await once(stream, 'data');
+      vi.advanceTimersByTime(milliseconds);
+      await setImmediateAsync();
+      stream.write('\r\n');
+    };
+    return (await startNode({ greet })).open({ timeoutMs: 5000 });
+  }
+
+  it.each(['Welcome\r\n', 'Mounting disks...', 'Checking quotas: '])('waits 29 s after %j', async (text) => {
+    expect((await slowLogin(text, 29_000)).isOpen).toBe(true);
+  });
+
+  it('names the flag when login procedures take too long, and blames nothing else', async () => {
+    const error = await slowLogin('Welcome\r\n', 30_000).catch((failure) => failure);
+    expect(error).toMatchObject({
+      step: 'timeout',
+      message: expect.stringMatching(/30000 ms.*raise --timeout/),
+    });
+    expect(error.message).not.toMatch(/menu|secret/);
+  });
+
+  it('takes a line that ends in a colon for a question once the time is up', async () => {
+    await expect(slowLogin('Badge: ', 30_000)).rejects.toThrow(/nothing was typed.*Badge:.*--timeout/);
   });
 
   it('gives up on a port that stays silent', async () => {

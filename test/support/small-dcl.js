@@ -40,6 +40,8 @@ export function speakDcl(input, write, { commands = {}, echo = true, prompt = '$
     SET: (_, text) => {
       prompt = /PROMPT="(.*)"/.exec(text)?.[1] ?? prompt;
     },
+    CONTINUE: () => status,
+    STOP: () => status,
     WRITE: (_, text) => {
       const items = text.match(/(?:"[^"]*")+|\$STATUS/g);
       terminal.print(items.map(item).join(''));
@@ -56,6 +58,10 @@ export function speakDcl(input, write, { commands = {}, echo = true, prompt = '$
       try {
         let line = await ask(prompt);
         while (line.endsWith('-')) line = line.slice(0, -1) + (await ask(`_${prompt}`));
+        if (line.startsWith('PIPE ') && line.length > 'PIPE '.length + 255) {
+          terminal.print('%DCL-W-TKNOVF, command element is too long - shorten');
+          continue;
+        }
         for (const part of line.replace(/^PIPE /, '').match(/(?:"[^"]*"|[^";])+/g) ?? []) {
           const text = part.trim();
           status = (await (verbs[text.split(/[ /]/)[0]] ?? unknown)(terminal, text)) ?? 1;
