@@ -1,6 +1,7 @@
 import type { ServerChannel } from 'ssh2';
 import { succeeded } from './dcl/conditions.js';
 import { Keyboard } from './keyboard.js';
+import { INQUIRIES, menuOf } from './login.js';
 import { greeting } from './quirks.js';
 import { MAX_WIDTH } from './screen.js';
 import { LineFault, openSession, type SessionOptions, type TerminalSession } from './session.js';
@@ -9,6 +10,9 @@ import { LineFault, openSession, type SessionOptions, type TerminalSession } fro
 export class TerminalChannel {
   private readonly session: TerminalSession;
   private finished = false;
+  /** What was typed while the login procedures ran, which waits for the first prompt. */
+  private typedAhead = '';
+  private receive = (keys: string): void => void (this.typedAhead += keys);
 
   /** `cut` drops the whole connection. */
   constructor(
@@ -31,7 +35,7 @@ export class TerminalChannel {
     const keyboard = new Keyboard(process, columns !== undefined);
     process.screen.width = Math.min(Math.max(columns ?? 0, process.screen.width), MAX_WIDTH);
     this.channel.setEncoding('latin1');
-    this.channel.on('data', (keys: string) => this.step(() => keyboard.type(keys)));
+    this.channel.on('data', (keys: string) => this.step(() => this.receive(keys)));
     this.channel.on('end', () =>
       this.step(() => {
         keyboard.end();
@@ -41,7 +45,10 @@ export class TerminalChannel {
     this.step(() => {
       const lines = greeting(process.machine.name, process.machine.time(), this.options.quirks ?? {});
       process.screen.writeLine(lines.join('\n'));
-      keyboard.prompt();
+      const { slowLogin, inquire } = this.options.quirks ?? {};
+      const goOn = (): void => this.logIn(keyboard, inquire ? INQUIRIES : []);
+      if (slowLogin) void slowLogin().then(() => this.step(goOn));
+      else goOn();
     });
   }
 
@@ -55,6 +62,22 @@ export class TerminalChannel {
       keyboard.end();
       process.loggedOut = true;
     });
+  }
+
+  /** Puts each of `inquiries` to the terminal in turn, and then prompts. */
+  private logIn(keyboard: Keyboard, [inquiry, ...later]: typeof INQUIRIES): void {
+    const { process } = this.session;
+    if (inquiry) {
+      process.screen.control(inquiry.request);
+      this.receive = (keys) => {
+        if (keys.endsWith(inquiry.replyEnd)) this.logIn(keyboard, later);
+      };
+      return;
+    }
+    const { menu } = this.options.quirks ?? {};
+    keyboard.ask(menu && menuOf(process, menu));
+    this.receive = (keys) => keyboard.type(keys);
+    keyboard.type(this.typedAhead);
   }
 
   /** All that one piece of input prints goes out in one write. */

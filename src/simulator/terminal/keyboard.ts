@@ -25,8 +25,14 @@ export class Keyboard {
   prompt(): void {
     const { screen, prompt } = this.process;
     if (!this.interactive && this.question) screen.writeLine(this.question.prompt);
-    else if (this.question) screen.writePrompt(this.question.prompt);
-    else if (this.interactive) screen.writePrompt(this.joiner.continuing ? `_${prompt}` : prompt);
+    else if (this.question) screen.writePrompt(this.question.prompt, 'program');
+    else if (this.interactive) screen.writePrompt(this.joiner.continuing ? `_${prompt}` : prompt, 'dcl');
+  }
+
+  /** Gives the terminal to a program that the login procedures have started. */
+  ask(question: Question | undefined): void {
+    this.question = question;
+    this.prompt();
   }
 
   /** Text typed ahead is echoed only when its turn comes, as on OpenVMS. */
@@ -54,7 +60,7 @@ export class Keyboard {
     if (key === '\r' || (key === '\n' && this.previous !== '\r')) this.enter();
     else if (key === '\x7f' || key === '\b') this.erase(1);
     else if (key === CONTROL.U) this.erase(this.line.length);
-    else if (key === CONTROL.C || key === CONTROL.Y) this.cancel();
+    else if (key === CONTROL.C || key === CONTROL.Y) this.cancel(key === CONTROL.Y);
     else if (key === CONTROL.Z) this.endOfFile();
     else if (key === CONTROL.D && this.line === '' && !this.question) this.type('LOGOUT\r');
     else if (key === ESCAPE) this.inEscape = true;
@@ -95,8 +101,11 @@ export class Keyboard {
     this.question = this.process.settle(() => question?.answer(text));
   }
 
-  private cancel(): void {
-    this.discard('*Cancel*');
+  /** Ctrl/Y only interrupts a program. Neither key leaves a captive one. */
+  private cancel(interrupts: boolean): void {
+    if (this.question?.captive) return;
+    this.discard(interrupts ? '*Interrupt*' : '*Cancel*');
+    if (interrupts) this.process.interrupted = this.question ?? this.process.interrupted;
     this.question = undefined;
     this.prompt();
   }

@@ -14,6 +14,14 @@ export interface Quirks {
   echoPassword: boolean;
   /** The utilities exit with success even when they have printed an error. */
   alwaysSucceeds: boolean;
+  /** The site's own DCL prompt, such as `ORDER1::`. It comes after a NUL, as DCL sends it. */
+  prompt: string;
+  /** The login procedures ask the terminal for its type and size, and wait for each answer. */
+  inquire: boolean;
+  /** The login procedures take until this has resolved. */
+  slowLogin: () => Promise<unknown>;
+  /** The login ends in a menu, which never leads to DCL. It is given each line that is typed there. */
+  menu: (choice: string) => void;
 }
 
 export const BANNER = 'This is a simulated OpenVMS node. It holds no real data.\r\n';

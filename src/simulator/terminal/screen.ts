@@ -20,9 +20,14 @@ export class Screen {
     }
   }
 
-  writePrompt(prompt: string): void {
-    if (this.quirks.nuls) this.pending += '\r\0';
+  writePrompt(prompt: string, asker: 'dcl' | 'program'): void {
+    if (this.quirks.nuls || (asker === 'dcl' && this.quirks.prompt !== undefined)) this.pending += '\r\0';
     this.write(prompt);
+  }
+
+  /** Sends controls, which take no place on the line. */
+  control(sequence: string): void {
+    this.pending += sequence;
   }
 
   /** Writes part of a line. */

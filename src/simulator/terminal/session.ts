@@ -59,6 +59,7 @@ export function openSession(options: SessionOptions): TerminalSession {
   ]);
   const machine = machineOf(node, images);
   const process = new DclProcess(machine, username.toUpperCase(), new Screen(quirks), BUILT_INS);
+  process.prompt = quirks.prompt ?? process.prompt;
   return { process, close: () => logins.close() };
 }
 

@@ -74,6 +74,27 @@ describe('at the prompt', () => {
     expect(output.split('\n').slice(2)).toEqual(['2', '3']);
   });
 
+  it('all that follows PIPE is one token', () => {
+    const { run } = typist();
+    const pipe = (length) => run(`pipe ${'write sys$output 1 ;'.padEnd(length - 5)}x = 1`);
+    expect(pipe(255)).toBe('1');
+    expect(pipe(256)).toContain('TKNOVF');
+  });
+
+  it.each([
+    ['show time', true],
+    ['stop', false],
+    ['exit', false],
+  ])('after Ctrl/Y and %s, whether CONTINUE goes back to the program is %s', (command, resumes) => {
+    const { keys } = typist();
+    expect(keys('mcr acms$mgmt_cmd login/user=ops\r\x19')).toContain('*Interrupt*');
+    expect(/password/i.test(keys(`${command}\rcontinue\r`))).toBe(resumes);
+  });
+
+  it("a site's prompt comes after a NUL", () => {
+    expect(typist({ quirks: { prompt: 'ORDER1::' } }).keys('\r')).toBe('\r\n\r\0ORDER1::');
+  });
+
   it('a procedure can be pasted into a file and run', () => {
     const { keys, run } = typist();
     keys('create x.com\r$ write sys$output p1, p2\r\x1a');

@@ -86,6 +86,15 @@ it('a hung process stays silent while the node serves others', async () => {
   expect(node.writes).toEqual([]);
 });
 
+it('a captive menu takes what is typed, Ctrl/Y or not', async () => {
+  const menu = vi.fn();
+  const client = await connect((await start({ quirks: { menu } })).terminal);
+  const stream = await new Promise((resolve) => client.shell((_error, opened) => resolve(opened)));
+  stream.resume().write('\x19show time\r2\r');
+  await once(stream, 'close');
+  expect(menu.mock.calls).toEqual([['show time'], ['2']]);
+});
+
 it('a dropped connection gives back its ACMSMGR login', async () => {
   const { terminal, node } = await start();
   const client = await connect(terminal);

@@ -1,9 +1,10 @@
 import { splitPipe, type PipeStep } from '../../../dcl/syntax/symbols.js';
-import { succeeded } from './conditions.js';
-import type { DclProcess, Outcome, Question } from './process.js';
+import { dclCondition, succeeded } from './conditions.js';
+import { MAX_TOKEN, type DclProcess, type Outcome, type Question } from './process.js';
 
-/** Sequences only (`;`, `&&` and `||`), which run in the process itself. */
+/** Sequences only (`;`, `&&` and `||`), which run in the process itself. As before V8.2, all of `text` is one token. */
 export function runPipe(process: DclProcess, text: string): Outcome {
+  if (text.trim().length > MAX_TOKEN) throw dclCondition('TKNOVF');
   return runSteps(process, splitPipe(text));
 }
 
@@ -16,7 +17,7 @@ function runSteps(process: DclProcess, steps: PipeStep[]): Outcome {
   return process.status;
 }
 
-/** The remaining steps wait for the answer, and are dropped with the question if it is cancelled. */
+/** The remaining steps wait for the answer, and go with the question if it is cancelled or interrupted. */
 function resumeAfter(process: DclProcess, question: Question, steps: PipeStep[]): Question {
   return {
     ...question,

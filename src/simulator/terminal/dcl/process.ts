@@ -25,7 +25,7 @@ import { evaluate, type Scope, type Value } from './expression.js';
 import { Level } from './level.js';
 
 export const MAX_COMMAND = 4096;
-const MAX_TOKEN = 255;
+export const MAX_TOKEN = 255;
 const MAX_LEVELS = 32;
 const MAX_NESTED_COMMANDS = 256;
 /** A procedure that loops for ever must not stop the other nodes of the fleet. */
@@ -35,6 +35,8 @@ const MAX_STEPS = 20_000;
 export interface Question {
   prompt: string;
   secret?: boolean;
+  /** The user cannot get from it to DCL. */
+  captive?: boolean;
   answer(text: string | undefined): Outcome;
 }
 
@@ -67,6 +69,8 @@ export class DclProcess implements Scope {
   prompt = '$ ';
   verifying = false;
   loggedOut = false;
+  /** Where Ctrl/Y left a program. CONTINUE goes back there, until STOP, EXIT or another program ends it. */
+  interrupted: Question | undefined;
   private readonly top = new Level();
   private readonly procedures: Level[] = [];
   private steps = 0;
@@ -142,6 +146,7 @@ export class DclProcess implements Scope {
     const [file, commandLine] = splitFileName(text);
     const image = this.machine.image(fileStem(file));
     if (!image) throw dclCondition('ACTIMAGE', file);
+    this.interrupted = undefined;
     return image(commandLine, this);
   }
 
@@ -166,6 +171,7 @@ export class DclProcess implements Scope {
 
   /** STOP ends every procedure at once. */
   stop(): void {
+    this.interrupted = undefined;
     for (const level of this.procedures) level.exit();
   }
 

@@ -58,7 +58,11 @@ const SHOW: Record<string, Verb> = {
 };
 
 const VERBS: Record<string, Verb> = {
-  CONTINUE: () => undefined,
+  CONTINUE(process) {
+    const { interrupted } = process;
+    process.interrupted = undefined;
+    return interrupted;
+  },
   CREATE: (process, rest) => createFile(process, process.fileName(parameters(rest)[0]), ''),
   DEASSIGN: action(({ logicals }, rest) => logicals.delete(parameters(rest)[0])),
   DEFINE: action(({ logicals }, rest) => {
@@ -76,6 +80,7 @@ const VERBS: Record<string, Verb> = {
   ENDIF: () => undefined,
   EXIT(process, rest) {
     if (rest.trim() !== '') process.status = toInteger(evaluate(rest, process));
+    process.interrupted = undefined;
     process.level.exit();
     return undefined;
   },
