@@ -1,5 +1,6 @@
 /** The port, over the node's own utilities: ACMSCFG for its configuration file, ACMSMGR for the rest. */
 import { isSuccess } from '../../dcl/messages.js';
+import { DclQuotingError } from '../../dcl/quote.js';
 import { ShellError } from '../../dcl/shell-error.js';
 import { messageOf } from '../../io/errors.js';
 import type { AcmsNode } from '../../model/node.js';
@@ -11,7 +12,8 @@ import { utilityFor, type Utility } from './qualifiers.js';
 import { readScreen } from './screens/index.js';
 import { edgeOf } from './screens/lines.js';
 import { UtilitySession, type SessionOptions } from './session.js';
-import { writeResult } from './write-result.js';
+import { partsToSend } from './split.js';
+import { splitResult, writeResult } from './write-result.js';
 
 export interface UtilityDrivers {
   readonly acmscfg: Driver;
@@ -23,15 +25,17 @@ export interface UtilityDrivers {
   close(): Promise<void>;
 }
 
-/** Both drivers share one SSH connection and one DCL process. */
+/** Both drivers share one SSH connection and one DCL process, in which their calls take turns. */
 export function utilityDrivers(node: AcmsNode, options: SessionOptions): UtilityDrivers {
   const session = new UtilitySession(node, options);
   return {
     acmscfg: new UtilityDriver('ACMSCFG', session),
     acmsmgr: new UtilityDriver('ACMSMGR', session),
-    connect: (signal) => session.connect(signal),
+    connect: (signal) => session.inTurn(() => session.connect(signal)),
     async evaluate(expression, signal) {
-      const { output, status } = await session.run(`WRITE SYS$OUTPUT ${expression}`, signal);
+      const { output, status } = await session.inTurn(() =>
+        session.run(`WRITE SYS$OUTPUT ${expression}`, signal),
+      );
       return isSuccess(status) ? output.trim() : undefined;
     },
     close: () => session.close(),
@@ -47,7 +51,27 @@ class UtilityDriver implements Driver {
     private readonly session: UtilitySession,
   ) {}
 
-  async read(target: Target, signal: AbortSignal): Promise<TableRead> {
+  read(target: Target, signal: AbortSignal): Promise<TableRead> {
+    return this.session.inTurn(() => this.readNow(target, signal));
+  }
+
+  objection(write: Write): string | undefined {
+    return this.outOfReach(write) ?? objectionTo(write);
+  }
+
+  /** A write that needs several commands stops at the first that is not accepted. */
+  async write(write: Write, signal: AbortSignal): Promise<WriteResult> {
+    const objection = this.objection(write);
+    if (objection !== undefined) return { kind: 'refused', reason: objection };
+    const parts = partsToSend(write, this.session.roomFor(this.utility));
+    for (const [index, part] of parts.entries()) {
+      const result = await this.session.inTurn(() => this.send(part, signal));
+      if (result.kind !== 'accepted') return splitResult(parts, index, result);
+    }
+    return { kind: 'accepted' };
+  }
+
+  private async readNow(target: Target, signal: AbortSignal): Promise<TableRead> {
     const outside = this.outOfReach(target);
     if (outside !== undefined) return { kind: 'unread', reason: outside };
     try {
@@ -62,13 +86,7 @@ class UtilityDriver implements Driver {
     }
   }
 
-  objection(write: Write): string | undefined {
-    return this.outOfReach(write) ?? objectionTo(write);
-  }
-
-  async write(write: Write, signal: AbortSignal): Promise<WriteResult> {
-    const objection = this.objection(write);
-    if (objection !== undefined) return { kind: 'refused', reason: objection };
+  private async send(write: Write, signal: AbortSignal): Promise<WriteResult> {
     try {
       const result = writeResult(write, await this.session.run(commandFor(write), signal));
       if (result.kind === 'accepted') return result;
@@ -76,7 +94,7 @@ class UtilityDriver implements Driver {
       if (result.kind !== 'partial') return { ...result, reason };
       return { ...result, reason, refused: this.redactAll(result.refused) };
     } catch (error) {
-      const notSent = error instanceof ShellError && !error.sent;
+      const notSent = error instanceof DclQuotingError || (error instanceof ShellError && !error.sent);
       return { kind: notSent ? 'refused' : 'unknown', reason: this.describe(error) };
     }
   }

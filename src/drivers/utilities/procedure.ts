@@ -1,5 +1,5 @@
 /** A node's plan as a DCL command procedure, for a person to review and run. */
-import { comment, continuationLines, quote } from '../../dcl/quote.js';
+import { comment, continuationLines, quote, withinLine } from '../../dcl/quote.js';
 import { TABLES } from '../../model/catalogue/index.js';
 import { displayName } from '../../model/node.js';
 import { stateOf } from '../../model/report.js';
@@ -10,6 +10,7 @@ import type { Write } from '../../reconcile/port.js';
 import { count } from '../../text/words.js';
 import { commandFor } from './commands.js';
 import { DEFINE_UTILITIES, utilityFor } from './qualifiers.js';
+import { ROOM_WITHOUT_PIPE, splitWrite } from './split.js';
 
 export interface Provenance {
   /** Where the node's present values came from, to follow "Planned against". */
@@ -44,7 +45,12 @@ export function procedureFor(plan: NodePlan, { plannedAgainst, commit }: Provena
     ...remarks(`Planned against ${plannedAgainst}; render again if the node has changed since.`),
     ...gaps.flatMap((gap) => ['$!', ...remarks(`NOT COVERED: ${gap}`)]),
     '$!',
-    ...(plan.writes.length > 0 ? body(plan.writes, gaps.length > 0) : noChanges(plan, gaps.length > 0)),
+    ...(plan.writes.length > 0
+      ? body(
+          plan.writes.flatMap((write) => splitWrite(write, ROOM_WITHOUT_PIPE)),
+          gaps.length > 0,
+        )
+      : noChanges(plan, gaps.length > 0)),
   ];
   return `${lines.join('\n')}\n`;
 }
@@ -105,9 +111,9 @@ function step(write: Write, name: string): string[] {
     '$!',
     ...[...changes, `asked for by ${write.sources.join(', ')}`].flatMap(remarks),
     `$ STEP = ${quote(name)}`,
-    ...continuationLines(command, WIDTH).map(
-      (line, index) => (index === 0 ? '$ ' : INDENT) + line.replace(/-$/, ' -'),
-    ),
+    ...continuationLines(command, WIDTH)
+      .map((line, index) => (index === 0 ? '$ ' : INDENT) + line.replace(/-$/, ' -'))
+      .flatMap(withinLine),
   ];
 }
 

@@ -1,6 +1,7 @@
 /** One DCL process on a node, in which both utilities run. */
 import { messagesIn } from '../../dcl/messages.js';
 import type { PasswordTrials } from '../../dcl/password-trials.js';
+import { MAX_PIPED_COMMAND } from '../../dcl/pipe-line.js';
 import { qualifier } from '../../dcl/quote.js';
 import { redactor, type Redact } from '../../dcl/redact.js';
 import { ShellError } from '../../dcl/shell-error.js';
@@ -11,7 +12,7 @@ import type { Log } from '../../io/log.js';
 import { displayName, type AcmsNode, type SshSpec } from '../../model/node.js';
 import type { Credentials } from '../credentials.js';
 import { complaintIn, explain } from './complaints.js';
-import { DEFINE_UTILITIES } from './qualifiers.js';
+import { DEFINE_UTILITIES, type Utility } from './qualifiers.js';
 
 export interface SessionOptions {
   readonly credentials: () => Promise<Credentials>;
@@ -38,11 +39,14 @@ const LOGIN = 'ACMSMGR LOGIN';
 /** Why a login can fail before its password is looked at. */
 const NOT_THE_PASSWORD = new Set(['2MANY_USERS', 'NOCLNT_ATTACH', 'NOCLIENTS']);
 const LONG_LINE = 'x'.repeat(140);
+/** Stands for the name that F$GETSYI will give, which is not known before the login. */
+const LONGEST_NODE_NAME = 'N'.repeat(15);
 
-/** Connects on first use and again after a loss. Methods reject with a `ShellError`. One call at a time. */
+/** Connects on first use and again after a loss. Methods reject with a `ShellError`. Callers use `inTurn`. */
 export class UtilitySession {
   redact: Redact = (text) => text;
   private process: Process | undefined;
+  private queue: Promise<unknown> = Promise.resolve();
   // Credentials that were refused are not tried again: OpenVMS locks an account after a few failures.
   private sshRefusal: ShellError | undefined;
   private loginRefusal: ShellError | undefined;
@@ -51,6 +55,22 @@ export class UtilitySession {
     private readonly node: AcmsNode,
     private readonly options: SessionOptions,
   ) {}
+
+  /** Starts `work` once all earlier work has ended, since the drivers that share this process can be called at once. */
+  inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.queue.then(work);
+    this.queue = result.catch(() => undefined);
+    return result;
+  }
+
+  /** The longest command of this utility that `run` can send on one line with the request for its status. */
+  roomFor(utility: Utility): number {
+    const { ssh } = this.node.spec;
+    if (utility === 'ACMSCFG' || ssh === undefined) return MAX_PIPED_COMMAND;
+    const { node = LONGEST_NODE_NAME, access, username = ssh.username } = ssh.acmsmgr;
+    const user = access === 'login' ? `/USER="${username}"` : '';
+    return MAX_PIPED_COMMAND - `/NODE="${node}"${user}`.length;
+  }
 
   async connect(signal: AbortSignal): Promise<void> {
     await this.current(signal);
@@ -199,5 +219,5 @@ function codesOnly(output: string): string {
 /** A failure on the way to a command means that the command itself was not sent. */
 function beforeSending(error: unknown): never {
   if (!(error instanceof ShellError)) throw error;
-  throw error.sent ? new ShellError('login', error.message) : error;
+  throw error.sent ? new ShellError(error.step === 'timeout' ? 'timeout' : 'login', error.message) : error;
 }

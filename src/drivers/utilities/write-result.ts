@@ -31,6 +31,26 @@ export function writeResult(write: Write, { output, status }: CommandResult): Wr
     : { kind: 'refused', reason };
 }
 
+/** What became of a write whose `parts` were accepted up to `index`, where one had this `result` and the rest were not sent. */
+export function splitResult(
+  parts: readonly Write[],
+  index: number,
+  result: Exclude<WriteResult, { kind: 'accepted' }>,
+): WriteResult {
+  if (parts.length === 1 || (index === 0 && result.kind === 'refused')) return result;
+  const reason = `command ${index + 1} of ${parts.length}: ${result.reason}`;
+  if (result.kind === 'unknown') return { kind: 'unknown', reason };
+  const blamed = (some: readonly Write[], why: string): Values =>
+    Object.fromEntries(
+      some.flatMap(({ values }) => Object.keys(values).map((field) => [field, why] as const)),
+    );
+  const refused = {
+    ...(result.kind === 'partial' ? result.refused : blamed(parts.slice(index, index + 1), result.reason)),
+    ...blamed(parts.slice(index + 1), 'not sent, since an earlier command failed'),
+  };
+  return { kind: 'partial', reason, refused };
+}
+
 /** The fields that a failure message names, each with that message. */
 function refusedFields({ table, values }: Write, { failures }: Complaint): Values {
   const entries = Object.keys(values).flatMap((field) => {

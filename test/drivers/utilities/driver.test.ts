@@ -3,6 +3,7 @@ import { PasswordTrials } from '../../../src/dcl/password-trials.js';
 import { utilityDrivers } from '../../../src/drivers/utilities/index.js';
 import { writeResult } from '../../../src/drivers/utilities/write-result.js';
 import { SILENT_LOG } from '../../../src/io/log.js';
+import { TABLES } from '../../../src/model/catalogue/index.js';
 import { TABLE_NAMES } from '../../../src/model/table.js';
 import { startNodes } from '../../support/fleet.js';
 
@@ -69,6 +70,62 @@ it('does not claim that nothing was written when ACMSCFG refuses one value of se
   const result = await drivers.acmscfg.write(write, signal);
   expect(result).toMatchObject({ kind: 'partial', refused: { rpc_priority: expect.any(String) } });
   expect((await stored('parameters')).rows[0].values).toMatchObject({ max_logins: '30', rpc_priority: '5' });
+});
+
+it('logs in once when both utilities are asked at the same time', async () => {
+  const { served, stored, active } = await start();
+  const reads = await Promise.all([stored('traps'), active('traps')]);
+  expect(reads.map(({ kind }) => kind)).toEqual(['read', 'read']);
+  expect(served.terminal.connections).toBe(1);
+});
+
+const AUDIT_LEVELS = Object.fromEntries(
+  TABLES.parameters.fields.flatMap(({ name }) => (name.endsWith('audit_level') ? [[name, 'F']] : [])),
+);
+
+it.each(['stored', 'active'])('writes all %s audit levels, in commands that DCL takes', async (layer) => {
+  const started = await start({ acmsmgr: { access: 'login' } });
+  const driver = started.drivers[layer === 'stored' ? 'acmscfg' : 'acmsmgr'];
+  expect(await driver.write({ ...SET_LOGINS, layer, values: AUDIT_LEVELS }, signal)).toEqual({
+    kind: 'accepted',
+  });
+  expect((await started[layer]('parameters')).rows[0].values).toMatchObject(AUDIT_LEVELS);
+});
+
+it('sends no more of a long write after a command that failed', async () => {
+  const { drivers, exchanges } = await start();
+  const write = { ...SET_LOGINS, layer: 'stored', values: { rpc_priority: '11', ...AUDIT_LEVELS } };
+  const { kind, refused } = await drivers.acmscfg.write(write, signal);
+  expect([kind, refused[Object.keys(AUDIT_LEVELS).at(-1)]]).toEqual([
+    'partial',
+    expect.stringMatching(/not sent/),
+  ]);
+  expect(exchanges.filter(({ command }) => command.includes(' SET '))).toHaveLength(1);
+});
+
+it.each(['disabled', 'enabled'])(
+  'adds a long collection with storage %s, and objects to one that cannot fit',
+  async (state) => {
+    const { drivers, stored, credentials } = await start();
+    const values = {
+      state: 'enabled',
+      'storage.location': 'L'.repeat(100),
+      'storage.state': state,
+      'storage.interval': '600',
+    };
+    const id = { entity: 'acc', name: '*', class: 'pool' };
+    const write = { table: 'collections', layer: 'stored', action: 'add', id, values, before: {} };
+    const tooLong = { ...write, values: { ...values, 'storage.location': 'L'.repeat(250) } };
+    expect(drivers.acmscfg.objection(tooLong)).toMatch(/at most 255 characters/);
+    expect(credentials).not.toHaveBeenCalled();
+    expect(await drivers.acmscfg.write(write, signal)).toEqual({ kind: 'accepted' });
+    expect((await stored('collections')).rows.at(-1).values).toMatchObject(values);
+  },
+);
+
+it('reads a node whose login is slow, asks about the terminal and sets its own prompt', async () => {
+  const quirks = { slowLogin: () => new Promise(setImmediate), inquire: true, prompt: 'ORDER1::' };
+  expect((await (await start({ ssh: { quirks } })).stored('traps')).kind).toBe('read');
 });
 
 it('logs in to the Remote Manager once where proxies are off, and logs out', async () => {
