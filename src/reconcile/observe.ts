@@ -61,7 +61,7 @@ export function distinctTargets(targets: readonly Target[]): Target[] {
   return distinct;
 }
 
-/** One read at a time. A path that is down is tried once, not once for each of its tables. */
+/** Drivers read side by side, each one table at a time. A path that is down is tried once, not once for each of its tables. */
 export async function observe(
   session: Pick<Session, 'driver'>,
   targets: readonly Target[],
@@ -69,16 +69,22 @@ export async function observe(
   observed = new Observed(),
   down = new Map<Driver, Unread>(),
 ): Promise<Observed> {
+  const byDriver = new Map<Driver, Target[]>();
   for (const { table, layer } of targets) {
-    const target = { table, layer };
-    const driver = session.driver(target);
-    const stopped: Unread | undefined = signal.aborted
-      ? { kind: 'unread', reason: 'the run was stopped' }
-      : undefined;
-    const read = stopped ?? down.get(driver) ?? (await driver.read(target, signal));
-    if (read.kind === 'unread' && read.unreachable) down.set(driver, read);
-    observed.set(target, read);
+    const driver = session.driver({ table, layer });
+    byDriver.set(driver, [...(byDriver.get(driver) ?? []), { table, layer }]);
   }
+  const readAll = async ([driver, own]: [Driver, Target[]]): Promise<void> => {
+    for (const target of own) {
+      const stopped: Unread | undefined = signal.aborted
+        ? { kind: 'unread', reason: 'the run was stopped' }
+        : undefined;
+      const read = stopped ?? down.get(driver) ?? (await driver.read(target, signal));
+      if (read.kind === 'unread' && read.unreachable) down.set(driver, read);
+      observed.set(target, read);
+    }
+  };
+  await Promise.all(Array.from(byDriver, readAll));
   return observed;
 }
 
