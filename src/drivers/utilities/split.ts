@@ -43,8 +43,8 @@ export function splitWrite(write: Write, room: number): Write[] {
 function groupsOf(write: Write): string[][] {
   const { fields, bounds = [] } = TABLES[write.table];
   const names = Object.keys(write.values);
-  // SET TRAP resets the qualifiers that it is not given.
-  if (write.table === 'traps') return [names];
+  // SET TRAP resets the qualifiers that it is not given, and SET COLLECTION may do so with the location.
+  if (write.table === 'traps' || names.includes('storage.location')) return [names];
   const companions = fields.flatMap(({ name, sendWith }) => (sendWith ? [[name, sendWith.field]] : []));
   const ties = [bounds.flat(), ...companions];
   const groups = new Map<readonly string[] | string, string[]>();

@@ -22,19 +22,13 @@ it('leaves a write that fits exactly as it is', () => {
 });
 
 it.each([
-  [
-    'enabled',
-    ['add storage.begin', 'set storage.location', 'set storage.end', 'set storage.state storage.interval'],
-  ],
-  [
-    'disabled',
-    ['add storage.state storage.interval', 'set storage.begin', 'set storage.location', 'set storage.end'],
-  ],
+  ['enabled', ['add storage.begin', 'set state', 'set storage.end', 'set storage.state storage.interval']],
+  ['disabled', ['add storage.state storage.interval', 'set storage.begin', 'set state', 'set storage.end']],
 ])('keeps fields together, and writes no snapshot under half of its settings (%s)', (state, expected) => {
   const values = {
     'storage.state': state,
     'storage.begin': 'now',
-    'storage.location': 'A',
+    state: 'enabled',
     'storage.end': 'never',
     'storage.interval': '60',
   };
@@ -67,9 +61,14 @@ it('never splits a trap', () => {
   expect(splitWrite(write, 0)).toEqual([write]);
 });
 
+it('sends no later part that could reset the location of snapshots', () => {
+  const write = collection('add', { 'storage.location': 'A', state: 'enabled' });
+  expect(splitWrite(write, 0)).toEqual([write]);
+});
+
 it('leaves a write whole if splitting would not make it fit', () => {
-  const write = collection('add', { state: 'enabled', 'storage.location': 'L'.repeat(100) });
-  expect([177, 150].map((room) => partsToSend(write, room).length)).toEqual([2, 1]);
+  const write = collection('add', { state: 'enabled', 'storage.interval': '60' });
+  expect([80, 50].map((room) => partsToSend(write, room).length)).toEqual([2, 1]);
 });
 
 const PARTS = ['a', 'b', 'c'].map((field) => ({ values: { [field]: '1' } }));
