@@ -6,6 +6,7 @@ import { neighboursAmong, shareStore } from '../model/neighbours.js';
 import { byName, displayName, type AcmsNode } from '../model/node.js';
 import { inverseOf } from '../reconcile/apply/inverse.js';
 import { leftChange } from '../reconcile/apply/results.js';
+import { withSideEffects } from '../reconcile/apply/side-effects.js';
 import { distinctTargets, type Observed } from '../reconcile/observe.js';
 import { accountTargets } from '../reconcile/plan/accounts.js';
 import { preconditionsOf } from '../reconcile/plan/preconditions.js';
@@ -68,7 +69,7 @@ export function writesInEffect(run: Run): Map<AcmsNode, Entry[]> {
 }
 
 export function fromJournal(node: AcmsNode, entries: readonly Entry[]): Source {
-  const written = entries.map(({ write }) => write);
+  const written = entries.map(({ write, outcome }) => withSideEffects(write, outcome));
   const targets = distinctTargets(written);
   return {
     node,
@@ -84,7 +85,11 @@ function inverses(entries: readonly Entry[], observed: Observed): Wanted {
   const distinct = new Map<string, Write>();
   const refusals: Refusal[] = [];
   for (const { write, outcome } of entries) {
-    const { writes, changedSince, unrestorable } = inverseOf(write, observed, outcome?.status !== 'partial');
+    const { writes, changedSince, unrestorable } = inverseOf(
+      withSideEffects(write, outcome),
+      observed,
+      outcome?.status !== 'partial',
+    );
     // A filter that was added by name and by code is deleted once.
     for (const inverse of writes)
       distinct.set(JSON.stringify({ ...inverse, sources: [] }), { ...inverse, reaches: write.reaches });

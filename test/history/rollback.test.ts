@@ -54,6 +54,7 @@ describe('a rollback', () => {
     ['reverses each write', ['set active traps B min=1>2', ADD], ['active traps A min=1', 'active traps B min=2'], undefined, ['set active traps B min=2>1', 'delete active traps A min=1'], []],
     ['deletes once a row that two configs added', [`${ADD} @from=a`, `${ADD} @from=b`], ['active traps A min=1'], undefined, ['delete active traps A min=1'], []],
     ['deletes a row that was added in part', [ADD], ['active traps A min=7'], { status: 'partial' }, ['delete active traps A min=7'], []],
+    ['puts back a field that the write moved unasked', ['set active traps B min=1>2'], ['active traps B min=2 max=-1'], { status: 'partial', sideEffects: { values: { max: '-1' }, before: { max: '5' } } }, ['set active traps B min=2>1 max=-1>5'], []],
     ['is refused for a row that has changed since', [ADD], ['active traps A min=7'], { status: 'done' }, [], ['was left at 1, and is 7 now']],
     ['is refused for a deleted row that was not read in full', ['delete active traps A min=1'], ['active traps'], undefined, [], ['cannot be put back']],
   ])('%s', (_, lines, rows, outcome, writes, messages) => {
