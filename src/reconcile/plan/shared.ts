@@ -6,7 +6,7 @@ import { isRow } from '../../model/rows.js';
 import { sameTarget, type Observed } from '../observe.js';
 import type { Write } from '../port.js';
 import type { NodePlan } from './plan.js';
-import { pick, updates } from './writes.js';
+import { pick, revives, updates } from './writes.js';
 
 /** Says whom each write reaches. One whose values are kept in files that different members share becomes several. */
 export function withReach(writes: readonly Write[], node: AcmsNode, members: readonly AcmsNode[]): Write[] {
@@ -52,6 +52,7 @@ export function remainderOf(write: Write, observed: Observed): Write[] {
   const row = observed.row(write, write);
   if (write.action === 'delete') return row ? [{ ...write, before: row.values }] : [];
   if (!row) return [write];
+  if (revives(write)) return row.faults ? [write] : [];
   const { values, before, sources, account, reaches } = write;
   const lacking = Object.keys(values).filter(
     (field) => values[field] !== before[field] && values[field] !== row.values[field],
