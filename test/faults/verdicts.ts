@@ -84,8 +84,9 @@ export function unaccountedWrites(
 ) {
   const breaches = writes.flatMap((write, index) => {
     const entry = entries.find((one) => one.entry === write.intent);
-    if (!entry || !describes(entry, write)) return [`not in the journal: ${tell(write)}`];
-    if (writes[index - 1]?.intent === write.intent) return [`sent twice on one intent: ${tell(write)}`];
+    const earlier = writes.slice(0, index).filter(({ intent }) => intent === write.intent);
+    if (!entry || !describes(entry, write, earlier.length > 0)) return [`not in the journal: ${tell(write)}`];
+    if (earlier.some((one) => !areParts(one, write))) return [`sent twice on one intent: ${tell(write)}`];
     const denied =
       ['already', 'failed', 'skipped'].includes(entry.outcome?.status) && write.changes.length > 0;
     // A restart or a person may have wiped it out before any read could see it.
@@ -100,7 +101,21 @@ export function unaccountedWrites(
   return [...breaches, ...imagined.map(({ write }) => `done in the journal only: ${JSON.stringify(write)}`)];
 }
 
-function describes({ write: intent }: Entry, write: Witnessed) {
+/** The fields that a command gave. The node's ADD supplies an interval of 300 itself. */
+const given = ({ action, fields }: Witnessed) =>
+  Object.keys(fields).filter(
+    (name) =>
+      fields[name] !== undefined &&
+      !(action === 'add' && name === 'storage_interval' && fields[name] === 300),
+  );
+
+/** A write that is too long for DCL arrives in parts, of which no two hold the same field. */
+function areParts(first: Witnessed, next: Witnessed) {
+  const fields = given(next);
+  return next.via !== 'rpc' && fields.length > 0 && !fields.some((name) => given(first).includes(name));
+}
+
+function describes({ write: intent }: Entry, write: Witnessed, follows: boolean) {
   const sameRow =
     ['system', 'errorFilters'].includes(write.table) || intent.key.toUpperCase() === write.key.toUpperCase();
   const numbers = (values: object) =>
@@ -108,11 +123,16 @@ function describes({ write: intent }: Entry, write: Witnessed) {
       .filter((value) => /^-?\d{2,}$/.test(value))
       .map(Number);
   const sent = Object.values(write.fields);
+  const isPart = write.via !== 'rpc' && given(write).length < Object.keys(intent.values).length;
+  // The intent has audit levels in hexadecimal.
+  const decimals = given(write).flatMap((name) => (name.endsWith('audit_level') ? [] : [write.fields[name]]));
   return (
     `${intent.layer}/${intent.table}` === tableWritten(write) &&
-    intent.action === write.action &&
+    write.action === (follows && isPart ? 'set' : intent.action) &&
     sameRow &&
-    numbers(intent.values).every((value) => sent.includes(value))
+    (isPart
+      ? numbers(decimals).every((value) => numbers(intent.values).includes(value))
+      : numbers(intent.values).every((value) => sent.includes(value)))
   );
 }
 
