@@ -4,8 +4,7 @@ import { makeRow } from '../../src/model/rows.js';
 import { fieldOf, layersOf, needsAcmscfg, type TableName, type Target } from '../../src/model/table.js';
 import { canonical } from '../../src/model/values.js';
 import type { Driver, Session, Write } from '../../src/reconcile/port.js';
-import { Refusal, type Session as Login } from '../../src/simulator/node/index.js';
-import type { Machine } from './world.js';
+import { Refusal, type Session as Login, type SimulatedNode } from '../../src/simulator/node/index.js';
 
 /** The simulator's names, where they are not the catalogue's. */
 const NAMES = {
@@ -18,6 +17,12 @@ const NAMES = {
   sp_mon_interval: 'sp_monitoring_interval',
   server_proc_dmpflag: 'server_process_dump_flag',
 };
+
+interface Machine {
+  readonly node: SimulatedNode;
+  readonly down: boolean;
+  noteRead(layer: Target['layer']): void;
+}
 
 export function sessionOn(machine: Machine): Session {
   const { node } = machine;
