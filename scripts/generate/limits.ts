@@ -1,5 +1,6 @@
 /** docs/limits.md, from the constants that hold each limit. */
 import { MAX_LOG_BYTES } from '../../src/cli/commands/render/saved-logs.js';
+import { MAX_PIPED_COMMAND } from '../../src/dcl/pipe-line.js';
 import { MAX_COMMAND_LENGTH, MAX_TOKEN_LENGTH } from '../../src/dcl/quote.js';
 import { MAX_OUTPUT } from '../../src/dcl/terminal.js';
 import { MAX_ALIAS_FILE_BYTES } from '../../src/drivers/rpc/protocol.js';
@@ -73,9 +74,10 @@ export function files(): Record<string, string> {
         ],
       ),
       '## What we send',
-      `A node gets one call or command at a time, on at most one RPC and one SSH connection, and so loses one of its \`max_logins\` to a run. ` +
+      `A node gets at most one RPC and one SSH connection, with one call or command at a time on each, and so loses one of its \`max_logins\` to a run. ` +
         `\`--concurrency\` is lowered where the process's limit on open files needs it. ` +
         `A DCL token holds ${many(MAX_TOKEN_LENGTH, 'characters')} and a command ${many(MAX_COMMAND_LENGTH, 'characters')}; a write that would pass them is refused when it is planned. ` +
+        `A write whose command is longer than ${many(MAX_PIPED_COMMAND, 'characters')} is split where it can be. ` +
         "The bounds on the operator's reports and events are in [The operator](operator.md).",
     ]),
   };

@@ -67,7 +67,7 @@ export type WriteResult =
   | { readonly kind: 'unknown'; readonly reason: string };
 
 /**
- * No method rejects: trouble, an abort included, comes back as a result. The engine makes one call at
+ * No method rejects: trouble, an abort included, comes back as a result. A driver gets one call at
  * a time. A driver connects on first use, connects again after a loss, and never sends a write twice.
  */
 export interface Driver {

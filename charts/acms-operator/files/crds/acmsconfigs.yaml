@@ -573,12 +573,12 @@ spec:
                       nullable: true
                     snmp_agent_time_out:
                       description: >-
-                        Seconds that the SNMP master agent waits for an answer. Default: 10. Stored only;
-                        takes effect when the Remote Manager restarts. Takes a whole number from 1 to
-                        863999999.
+                        Seconds that the SNMP master agent waits for an answer. TCP/IP Services 4.2 takes at
+                        most 10. Default: 10. Stored only; takes effect when the Remote Manager restarts.
+                        Takes a whole number from 1 to 60.
                       type: integer
                       minimum: 1
-                      maximum: 863999999
+                      maximum: 60
                       nullable: true
                     snmp_are_you_there:
                       description: >-
@@ -671,7 +671,7 @@ spec:
                     total_entity_slots:
                       description: >-
                         Rows that the collection table can hold. Default: 20. Stored only; takes effect when
-                        the Remote Manager restarts. Takes a whole number from 1 to 2147483647.
+                        ACMS restarts. Takes a whole number from 1 to 2147483647.
                       type: integer
                       minimum: 1
                       maximum: 2147483647
