@@ -4,7 +4,7 @@ import { isIP } from 'node:net';
 import { PasswordTrials } from '../dcl/password-trials.js';
 import type { CredentialSource } from '../drivers/credentials.js';
 import type { Protocol } from '../drivers/rpc/index.js';
-import { utilityDrivers } from '../drivers/utilities/index.js';
+import { utilityDrivers, type UtilityDrivers } from '../drivers/utilities/index.js';
 import { codeOf, messageOf } from '../io/errors.js';
 import type { Log } from '../io/log.js';
 import type { DesiredTable } from '../model/desired.js';
@@ -24,6 +24,7 @@ export interface DoctorOptions {
   readonly signal: AbortSignal;
   /** The system's resolver by default. */
   readonly resolve?: (host: string) => Promise<{ address: string }>;
+  readonly afterPaths?: (nodeCheck: NodeCheck, utilities: UtilityDrivers) => Promise<void>;
 }
 
 export class Doctor {
@@ -76,6 +77,7 @@ export class Doctor {
     const rpc = await this.#rpc.walk(nodeCheck);
     try {
       await comparePaths(nodeCheck, rpc, await walkSsh(nodeCheck, utilities));
+      await this.options.afterPaths?.(nodeCheck, utilities);
     } finally {
       rpc?.close();
       await utilities.close();
