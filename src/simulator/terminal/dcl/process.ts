@@ -49,6 +49,10 @@ export type Image = (commandLine: string, process: DclProcess) => Outcome;
 export interface Machine {
   readonly name: string;
   readonly logicals: ReadonlyMap<string, string>;
+  /** What F$GETSYI says of its boot and its cluster, by item. */
+  readonly system: Readonly<Record<string, string>>;
+  /** What F$FILE_ATTRIBUTES says of a file, by item. Undefined if there is no such file. */
+  attributes(name: string): Readonly<Record<string, string>> | undefined;
   time(): string;
   image(name: string): Image | undefined;
   readFile(name: string): string | undefined;
