@@ -29,10 +29,20 @@ const LEXICALS: Record<string, Lexical> = {
       if (kind === 'AS') return String(value);
       return kind === 'XL' ? statusText(toInteger(value)).slice(2) : String(toInteger(value));
     }),
-  F$GETDVI: ({ screen }, _device, name = '') => item({ DEVBUFSIZ: screen.width }, name),
+  F$FILE_ATTRIBUTES: (process, name = '', wanted = '') => {
+    const file = process.fileName(String(name));
+    const attributes = process.machine.attributes(file);
+    if (!attributes) throw dclCondition('OPENIN', file);
+    return item(attributes, wanted);
+  },
+  F$GETDVI: ({ screen }, device = '', name = '') =>
+    item<Value>({ DEVBUFSIZ: screen.width, ALLDEVNAM: `${String(device).replace(/:.*/, '')}:` }, name),
   F$GETJPI: (process, _pid, name = '') => item({ USERNAME: process.username, MODE: 'INTERACTIVE' }, name),
   F$GETSYI: ({ machine }, name = '') =>
-    item({ NODENAME: machine.name, SCSNODE: machine.name.padEnd(8), VERSION: 'V8.4    ' }, name),
+    item(
+      { NODENAME: machine.name, SCSNODE: machine.name.padEnd(8), VERSION: 'V8.4    ', ...machine.system },
+      name,
+    ),
   F$INTEGER: (_, value = 0) => toInteger(value),
   F$LENGTH: (_, text = '') => String(text).length,
   F$LOCATE: (_, part = '', text = '') => {
