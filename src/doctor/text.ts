@@ -39,14 +39,17 @@ function heading(diagnosis: Diagnosis, colors: Colors): string {
 function nodeLines(diagnosis: Diagnosis, colors: Colors): string[] {
   const steps = folded(diagnosis.steps);
   const width = Math.max(...steps.map(({ name }) => name.length));
-  // Later faults on a path often follow from its first, so only that one gets its remedy.
+  // Later faults on a path often follow from its first, so only that one gets its remedy. The node's own stand alone.
   const firstFault = ({ path }: Step): Step | undefined =>
     steps.find((step) => step.path === path && step.status === 'failed') ??
     steps.find((step) => step.path === path && isFault(step));
   const lines = steps.flatMap((step) => {
     const [mark, hue] = MARKS[step.status];
     const line = `  ${colors[hue](mark.padEnd(7))}  ${step.name.padEnd(width)}  ${printable(step.detail)}`;
-    const notes = [...itemLines(step), ...(step === firstFault(step) ? remedyLines(step, colors) : [])];
+    const notes = [
+      ...itemLines(step),
+      ...(step.path === 'node' || step === firstFault(step) ? remedyLines(step, colors) : []),
+    ];
     return [line, ...notes.map((note) => INDENT + note)];
   });
   return [heading(diagnosis, colors), ...lines];

@@ -18,7 +18,8 @@ export function define(program: Command, terminal: Terminal): void {
     .summary('check the path to each node, and say how to fix it')
     .description(
       'Check the name, portmapper, IDL, proxy access, host key, SSH login and every table of each node, and that ' +
-        'RPC and ACMSMGR show the same values. Nothing is written. A node may lack spec.ssh.hostKey: its key is ' +
+        'RPC and ACMSMGR show the same values. Then compare the nodes, to find files that they share otherwise ' +
+        'than spec.cluster says, and one machine under two names. Nothing is written. A node may lack spec.ssh.hostKey: its key is ' +
         'printed, to be pinned. Exits with 1 if a step fails.',
     )
     .option('--capture <dir>', 'save what each node sent, without secrets, for a bug report')
@@ -28,7 +29,7 @@ export function define(program: Command, terminal: Terminal): void {
 
 async function run(flags: Flags, terminal: Terminal): Promise<void> {
   const { loadFleet, openFleet } = await import('../fleet/connect.js');
-  const { Doctor, Transcript, diagnosesText, makeCaptureFolder, saveCapture } =
+  const { Census, Doctor, Transcript, diagnosesText, makeCaptureFolder, saveCapture } =
     await import('../../doctor/index.js');
   const { structured } = await import('../../report/formats/structured.js');
   const { API_VERSION } = await import('../../model/node.js');
@@ -37,15 +38,18 @@ async function run(flags: Flags, terminal: Terminal): Promise<void> {
   const open = await openFleet(flags, terminal);
   if (capture !== undefined) await makeCaptureFolder(capture);
 
-  const doctor = new Doctor({ ...open, timeoutMs: flags.timeout });
-  const nodes = await open.each(fleet.nodes, 'Checking', async (node) => {
+  const census = new Census();
+  const doctor = new Doctor({ ...open, timeoutMs: flags.timeout, afterPaths: census.ask });
+  const examined = await open.each(fleet.nodes, 'Checking', async (node) => {
     const transcript = new Transcript(capture !== undefined);
     const diagnosis = await doctor.examine(node, fleet.desired(node).tables, transcript);
-    if (capture !== undefined) {
-      await saveCapture(capture, node, { ...transcript.files, 'steps.json': structured(diagnosis, 'json') });
-    }
+    if (capture !== undefined) await saveCapture(capture, node, transcript.files);
     return diagnosis;
   });
+  const nodes = census.complete(examined);
+  if (capture !== undefined) {
+    for (const node of nodes) await saveCapture(capture, node, { 'steps.json': structured(node, 'json') });
+  }
 
   const report = { apiVersion: API_VERSION, kind: 'AcmsDiagnosis', nodes };
   terminal.out(output === 'text' ? diagnosesText(nodes, terminal.colors) : structured(report, output));
