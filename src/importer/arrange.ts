@@ -3,17 +3,21 @@ import { groupBy } from '../data/group-by.js';
 import { TABLES } from '../model/catalogue/index.js';
 import type { Scope } from '../model/config.js';
 import type { AcmsNode } from '../model/node.js';
+import { borrowings, withoutDisputes } from './clusters.js';
 import type { Group } from './drafts.js';
-import { declarationsOf, defaultOf, PRESENCE, type Declaration, type Fact } from './facts.js';
+import {
+  declarationsOf,
+  defaultOf,
+  PRESENCE,
+  type Declaration,
+  type Fact,
+  type Remark,
+  type Survey,
+} from './facts.js';
+import { isNodeName, withOwnNames } from './node-names.js';
 import { selectorFor } from './selectors.js';
 
-export interface Survey {
-  readonly node: AcmsNode;
-  /** By slot, defaults included. */
-  readonly facts: ReadonlyMap<string, Fact>;
-  /** Whether the node is known not to have the fact's row. */
-  lacksRow(fact: Fact): boolean;
-}
+export type { Survey };
 
 /**
  * A value is shared when this part of the nodes has it. Being over a half, it also means that any two
@@ -22,8 +26,10 @@ export interface Survey {
 const SHARED_BY = 0.75;
 const OVERRIDE_PRIORITY = 10;
 
-/** `surveys` are of one namespace, and `all` is every node in it, imported or not. */
-export function arrange(surveys: readonly Survey[], all: readonly AcmsNode[], scope: Scope): Group[] {
+/** `found` are of one namespace, and `all` is every node in it, imported or not. */
+export function arrange(found: readonly Survey[], all: readonly AcmsNode[], scope: Scope): Group[] {
+  const remarks: Remark[] = [];
+  const surveys = withoutDisputes(withOwnNames(found, remarks), remarks);
   const nodes = surveys.map(({ node }) => node);
   const namespace = nodes[0]?.namespace ?? 'default';
   const shared = sharedFacts(surveys);
@@ -37,6 +43,7 @@ export function arrange(surveys: readonly Survey[], all: readonly AcmsNode[], sc
     purpose:
       nodes.length === 1 ? `The settings of ${nodes[0]?.name ?? ''}.` : `What ${everyone.words} share.`,
     declarations: declarationsOf([...shared.values()], scope),
+    remarks,
   };
   const overrides = overridesOf(surveys, shared, scope).map(({ nodes: owners, declarations }): Group => {
     const { selector, tag, words } = selectorFor(owners, all);
@@ -49,7 +56,19 @@ export function arrange(surveys: readonly Survey[], all: readonly AcmsNode[], sc
       declarations,
     };
   });
-  return [base, ...overrides];
+  const borrowed = borrowings(surveys, all).map(({ members, facts, remark }): Group => {
+    const { selector, tag, words } = selectorFor(members, all);
+    return {
+      namespace,
+      selector,
+      priority: OVERRIDE_PRIORITY,
+      tag: `${tag}-shared`,
+      purpose: `For ${words}: what other members of the cluster showed of the files that they share.`,
+      declarations: declarationsOf(facts, scope),
+      remarks: [remark],
+    };
+  });
+  return [base, ...overrides, ...borrowed];
 }
 
 /** An override can change a value or remove a row, but cannot say "unknown": that keeps a fact out. */
@@ -59,7 +78,7 @@ function sharedFacts(surveys: readonly Survey[]): Map<string, Fact> {
   const needed = Math.ceil(surveys.length * SHARED_BY);
   for (const { facts } of surveys) {
     for (const [slot, fact] of facts) {
-      if (fact.value === defaultOf(fact)) continue;
+      if (fact.value === defaultOf(fact) || isNodeName(fact)) continue;
       const ballot = `${slot}\n${fact.value}`;
       const total = (votes.get(ballot) ?? 0) + 1;
       votes.set(ballot, total);

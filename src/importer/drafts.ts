@@ -1,7 +1,7 @@
 import type { Mode, Scope } from '../model/config.js';
 import type { Selector } from '../model/selector.js';
 import type { Draft } from './documents.js';
-import { cutsAccess, type Declaration } from './facts.js';
+import { cutsAccess, type Declaration, type Remark } from './facts.js';
 
 export interface Naming {
   /** The name of the shared config, and the start of every other. */
@@ -17,6 +17,8 @@ export interface Group {
   readonly tag: string;
   readonly purpose: string;
   readonly declarations: readonly Declaration[];
+  /** About what was left out of it, or put in, in arranging it. */
+  readonly remarks?: readonly Remark[];
 }
 
 const SCOPES: readonly (readonly [Scope, string])[] = [

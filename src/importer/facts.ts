@@ -1,6 +1,7 @@
 /** What an import finds, before it is arranged into configs. */
 import { TABLES } from '../model/catalogue/index.js';
 import type { Scope } from '../model/config.js';
+import type { AcmsNode } from '../model/node.js';
 import type { RowRef } from '../model/rows.js';
 import { fieldOf, layersOf, type TableName, type Target, type Values } from '../model/table.js';
 
@@ -19,6 +20,23 @@ export interface Fact extends Statement, Target {}
 /** One value as a config will declare it. */
 export interface Declaration extends Statement {
   readonly scope: Scope;
+}
+
+export interface Survey {
+  readonly node: AcmsNode;
+  /** By slot, defaults included. */
+  readonly facts: ReadonlyMap<string, Fact>;
+  /** Whether the node is known not to have the fact's row. */
+  lacksRow(fact: Fact): boolean;
+}
+
+/** The survey of a node, had it not shown these facts. */
+export function without(survey: Survey, isLeftOut: (fact: Fact) => boolean): Survey {
+  return {
+    node: survey.node,
+    facts: new Map([...survey.facts].filter(([, fact]) => !isLeftOut(fact))),
+    lacksRow: (fact) => !isLeftOut(fact) && survey.lacksRow(fact),
+  };
 }
 
 /** A `gap` is something that the manifests lack and should have. A `note` loses nothing. */

@@ -34,7 +34,10 @@ export function outputOf({ source, groups, remarks: found }: Imported, naming: N
   const invalid = drafts.flatMap((draft) =>
     objectionsTo(draft).map((message): Remark => ({ kind: 'gap', where: draft.name, message })),
   );
-  const remarks = [...new Map([...found, ...invalid].map((remark) => [remarkText(remark), remark])).values()];
+  const arranged = groups.flatMap((group) => group.remarks ?? []);
+  const remarks = [
+    ...new Map([...found, ...arranged, ...invalid].map((remark) => [remarkText(remark), remark])).values(),
+  ];
   const gaps = remarks.filter(({ kind }) => kind === 'gap').map(remarkText);
 
   const header = [`Imported by acmsctl from ${source}.`];

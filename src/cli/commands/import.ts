@@ -108,7 +108,10 @@ async function fromNodes(flags: Flags, terminal: Terminal): Promise<Imported> {
   const nodes = chosen.filter(({ spec }) => !spec.suspend);
   if (nodes.length === 0) throw new InputError('every node is suspended, so none was contacted');
   for (const node of chosen.filter(({ spec }) => spec.suspend)) {
-    terminal.err(`${displayName(node)}: note: it is suspended, so it is not read and no config selects it`);
+    const but = node.spec.cluster ? ', except for what it shares' : '';
+    terminal.err(
+      `${displayName(node)}: note: it is suspended, so it is not read and no config selects it${but}`,
+    );
   }
   if (fleet.configs.length > 0) {
     terminal.err(
