@@ -1,6 +1,6 @@
 /**
  * FLEET_SEQUENCES=10000 runs the long form. FLEET_SEED is the first seed, and each sequence takes the next,
- * so FLEET_SEED=n FLEET_SEQUENCES=1 repeats the one that a failure names.
+ * so FLEET_SEED=n FLEET_SEQUENCES=1 repeats the one that a failure names. FLEET_CLUSTERS=1 plays only those with a cluster.
  */
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -17,8 +17,13 @@ const SEQUENCES = Number(process.env.FLEET_SEQUENCES ?? SHORT_FORM);
 const SEED = Number(process.env.FLEET_SEED ?? 1);
 /** The operator takes several times as long as the commands. */
 const TWINS_EVERY = 12;
+const CLUSTERED_TWINS_EVERY = 3;
+const ONLY_CLUSTERS = process.env.FLEET_CLUSTERS === '1';
 
-const seeds = Array.from({ length: SEQUENCES }, (_, index) => SEED + index);
+const hasCluster = (seed: number) => scenarioFor(seed).members.some(({ cluster }) => cluster);
+const seeds = Array.from({ length: SEQUENCES }, (_, index) => SEED + index).filter(
+  (seed) => !ONLY_CLUSTERS || hasCluster(seed),
+);
 const timeout = 300_000 + SEQUENCES * 1000;
 
 /** The journal syncs each line, which costs nothing in memory. */
@@ -48,7 +53,7 @@ async function hold(play: Play, chosen: number[], least: Record<string, number>)
     );
   if (failures.length > 0) expect.fail(await explain(failures, (scenario) => play(scenario, cli)));
 
-  if (SEQUENCES < SHORT_FORM) return;
+  if (SEQUENCES < SHORT_FORM || ONLY_CLUSTERS) return;
   const neglected = Object.entries(least).filter(
     ([rule, share]) => (counts.get(rule) ?? 0) < Math.floor((share * SEQUENCES) / 1000),
   );
@@ -62,7 +67,9 @@ it(`keeps a fleet safe and converges it through ${SEQUENCES} sequences from seed
 it('reaches the same state by the operator as by the CLI', { timeout }, () =>
   hold(
     playTwins,
-    seeds.filter((seed) => SEQUENCES === 1 || seed % TWINS_EVERY === 0),
+    seeds.filter(
+      (seed) => SEQUENCES === 1 || seed % (hasCluster(seed) ? CLUSTERED_TWINS_EVERY : TWINS_EVERY) === 0,
+    ),
     LEAST_PER_THOUSAND.twins,
   ),
 );

@@ -1,5 +1,6 @@
 /** A seed to a scenario. Nothing here looks at a node, so a seed means the same under any engine. */
 import { diceFor, type Dice } from '../faults/dice.js';
+import { withClusters } from './clusters.js';
 import { NAME_LABEL } from './scenario.js';
 import type { Command, Config, Declaration, Flags, Incident, Rollout, Scenario, Step } from './scenario.js';
 import { BOUNDS, CUTS_ACCESS, isWritable, layersOf, nameOf, SETTINGS, tableOf } from './settings.js';
@@ -24,7 +25,7 @@ const THEMES = [
 const CONFIG_NAMES = ['alpha', 'beta', 'gamma', 'delta'];
 
 export function scenarioFor(seed: number): Scenario {
-  return new Generator(diceFor(seed)).scenario();
+  return withClusters(new Generator(diceFor(seed)).scenario(), seed);
 }
 
 class Generator {

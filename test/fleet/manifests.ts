@@ -5,8 +5,13 @@ import { CUTS_ACCESS, FILTER_NAMES } from './settings.js';
 const apiVersion = 'acmsoperator.io/v1alpha1';
 
 /** No address is ever dialled: the drivers are in memory. */
-export function nodeDocument({ name, labels, suspend }: Member) {
-  const spec = { host: '127.0.0.1', rpc: { port: Number(name.slice(-1)) }, ...(suspend && { suspend }) };
+export function nodeDocument({ name, labels, suspend, cluster }: Member) {
+  const spec = {
+    host: '127.0.0.1',
+    rpc: { port: Number(name.slice(-1)) },
+    ...(suspend && { suspend }),
+    ...(cluster && { cluster }),
+  };
   return { apiVersion, kind: 'AcmsNode', metadata: { name, labels }, spec };
 }
 

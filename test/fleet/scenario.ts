@@ -31,6 +31,7 @@ export interface Member {
   readonly name: string;
   readonly labels: Labels;
   readonly suspend?: boolean;
+  readonly cluster?: { readonly name: string; readonly shares: readonly string[] };
 }
 
 export interface Flags extends Rollout {

@@ -2,9 +2,11 @@
 import type { Cli } from './cli.js';
 import { startCluster } from './operator.js';
 import { isStaged } from './oracle/canaries.js';
+import { judgeSharedWrites } from './oracle/clusters.js';
 import { judgeLockouts } from './oracle/guards.js';
 import { Oracle } from './oracle/oracle.js';
 import type { Invariant, Verdicts } from './oracle/run.js';
+import { isShared } from './oracle/stores.js';
 import { isCommand, type Command, type Scenario } from './scenario.js';
 import { tellCommand, tellFleet, tellStep, tellWrites } from './story.js';
 import { World } from './world.js';
@@ -75,6 +77,7 @@ export const playTwins: Play = async (scenario, cli) => {
       const atRest = await cluster.converge();
       outcome.story.push('the operator runs on the twin fleet', ...tellWrites(theirs.sent));
       judgeLockouts(theirs.sent, outcome);
+      judgeSharedWrites('the operator', theirs.sent, theirs.members, outcome);
       const [difference] = theirs.sights().flatMap(({ name, state }, index) =>
         Object.keys(state)
           .filter((path) => state[path] !== end[index].state[path])
@@ -87,6 +90,8 @@ export const playTwins: Play = async (scenario, cli) => {
       const rule =
         sent.length === 0 ? 'nothing is written' : staged ? 'a rollout completes' : 'values are written';
       outcome.check('parity', rule, breach && `${breach} (${cluster.conditions().join('; ')})`);
+      if (sent.some((write) => isShared(write, ours.members)))
+        outcome.check('parity', 'members share a write');
       if (outcome.broken.size > 0) break;
     }
   } finally {

@@ -8,8 +8,8 @@ const flow = (value: unknown) => JSON.stringify(value).replaceAll('"', '').repla
 
 export function tellFleet(members: readonly Member[]) {
   return members.map(
-    ({ name, labels, suspend }) =>
-      `${name} has the labels ${flow(labels)}${suspend ? ' and is suspended' : ''}`,
+    ({ name, labels, suspend, cluster }) =>
+      `${name} has the labels ${flow(labels)}${cluster ? `, shares ${flow(cluster.shares)} in ${cluster.name}` : ''}${suspend ? ' and is suspended' : ''}`,
   );
 }
 

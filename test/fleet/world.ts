@@ -1,5 +1,5 @@
 /** The simulated fleet, the configs as they stand, and all that reaches a node, in order. */
-import { Refusal, SimulatedNode, type WriteRequest } from '../../src/simulator/node/index.js';
+import { Cluster, Refusal, SimulatedNode, type WriteRequest } from '../../src/simulator/node/index.js';
 import { sessionOn } from './driver.js';
 import type { Config, Edit, Incident, Member } from './scenario.js';
 import { FILTER_NAMES, SETTINGS } from './settings.js';
@@ -20,6 +20,8 @@ export interface Sent {
   readonly refused: boolean;
   readonly before: State;
   readonly after: State;
+  /** The other members of the node's cluster afterwards, by name. */
+  readonly fellows: Readonly<Record<string, State>>;
   /** Times count the fleet's reads and writes. */
   readonly at: number;
   readBackAt: number;
@@ -42,9 +44,10 @@ export class Machine {
   constructor(
     readonly member: Member,
     private readonly world: World,
+    cluster?: Cluster,
   ) {
     const applications = [{ name: 'ORDERS', servers: ['READ_SERVER'] }];
-    const node = (this.node = new SimulatedNode({ name: member.name, applications }));
+    const node = (this.node = new SimulatedNode({ name: member.name, applications, cluster }));
     node.log.intercept = ({ layer, table }) => {
       if (['everything', layer, table].includes(this.refuses)) throw new Refusal('NORIGHT');
     };
@@ -63,6 +66,11 @@ export class Machine {
           refused: node.writes.at(-1).refused !== undefined,
           before,
           after: stateOf(node),
+          fellows: Object.fromEntries(
+            [...world.machines]
+              .filter(([, other]) => cluster && other !== this && other.node.cluster === cluster)
+              .map(([name, other]) => [name, stateOf(other.node)]),
+          ),
           at: ++world.time,
           readBackAt: Infinity,
         });
@@ -114,7 +122,14 @@ export class World {
   time = 0;
 
   constructor(readonly members: readonly Member[]) {
-    this.machines = new Map(members.map((member) => [member.name, new Machine(member, this)]));
+    const clusters = new Map(
+      members.flatMap(({ cluster }) =>
+        cluster ? [[cluster.name, new Cluster(cluster.name, cluster.shares)]] : [],
+      ),
+    );
+    this.machines = new Map(
+      members.map((member) => [member.name, new Machine(member, this, clusters.get(member.cluster?.name))]),
+    );
   }
 
   readonly connect = ({ name }: { name: string }) => sessionOn(this.machines.get(name));

@@ -57,10 +57,17 @@ function judgeStage(run: Run, stage: Stage, verdicts: Verdicts) {
   const needsOf = (node: Outlook) => node.needs.filter((need) => asks(node, need));
   const sentTo = (node: Outlook, time: number) =>
     run.sent.filter((write) => write.node === node.name && write.at < time);
-  const stateAt = (node: Outlook, time: number) => sentTo(node, time).at(-1)?.after ?? node.state;
+  const stateAfter = (node: Outlook, write: Sent) =>
+    write.node === node.name ? write.after : write.fellows[node.name];
+  const reaching = (node: Outlook, time: number) =>
+    run.sent.filter((write) => stateAfter(node, write) && write.at < time);
+  const stateAt = (node: Outlook, time: number) =>
+    reaching(node, time)
+      .map((write) => stateAfter(node, write))
+      .at(-1) ?? node.state;
   const hasShown = (node: Outlook, change: Change, time: number) =>
     holds(node.state, change) ||
-    sentTo(node, time).some((write) => holds(write.after, change) && write.readBackAt < time);
+    reaching(node, time).some((write) => holds(stateAfter(node, write), change) && write.readBackAt < time);
 
   const chosen = namedCanaries(run, stage);
   // A config's named canary does not wait for the waves of the flags.
@@ -72,6 +79,11 @@ function judgeStage(run: Run, stage: Stage, verdicts: Verdicts) {
   const starters = [...new Set(writes.map(({ node }) => named(run.nodes, node)))];
   // Which of those the flag counts among its own canaries cannot be told from outside.
   if (early.length > 0 && chosen.length === 0 && rollout.canary > 0) return;
+  // Nor can it be told whether a member was counted that had nothing left to send.
+  const served = run.nodes.some(
+    (node) => !starters.includes(node) && needsOf(node).some((need) => hasShown(node, need, Infinity)),
+  );
+  if (served && rollout.canary > 1) return;
   const standIns = chosen.some((node) => needsOf(node).length > 0) ? [] : starters.slice(0, rollout.canary);
   const canaries = [...new Set([...chosen, ...standIns])];
   const isAmong = (nodes: Outlook[], write: Sent) => nodes.some(({ name }) => name === write.node);

@@ -6,11 +6,12 @@ import { isDeepStrictEqual } from 'node:util';
 import { matches, type Config } from '../scenario.js';
 import type { Sight } from '../world.js';
 import { isStaged, judgeCanaries } from './canaries.js';
+import { amongMembers, judgeCountedCanary, judgeDisagreements, judgeSharedWrites } from './clusters.js';
 import { judgeExitStatus } from './exit-status.js';
 import { changesSince, judgeGuards, judgeLockouts } from './guards.js';
 import { judgeLiveness } from './liveness.js';
 import { outlookOf, type Outlook } from './outlook.js';
-import { effectsOf, judgeRollback, rollbackOutlook } from './rollback.js';
+import { changesTo, effectsOf, judgeRollback, rollbackOutlook } from './rollback.js';
 import { named, withoutUndos, type Observed, type Run, type Verdicts } from './run.js';
 
 const MAX_DELETES = 10;
@@ -25,6 +26,7 @@ export class Oracle {
 
   judge(seen: Observed, configs: readonly Config[]) {
     judgeLockouts(seen.sent, this.verdicts);
+    judgeSharedWrites(seen.kind, seen.sent, seen.start, this.verdicts);
     if (seen.kind === 'rollback') return this.rollback(seen);
     const run = seen.kind === 'apply --plan' ? this.savedPlan(seen) : this.fresh(seen, configs);
     if (run.kind === 'plan') this.plan = run;
@@ -33,7 +35,11 @@ export class Oracle {
 
   private fresh(seen: Observed, configs: readonly Config[]) {
     const limit = seen.flags.maxDeletes ?? MAX_DELETES;
-    const run = runOf(seen, configs, seen.start, (sight) => outlookOf(sight, configs, limit));
+    const run = runOf(seen, configs, seen.start, (sight) =>
+      amongMembers(outlookOf(sight, configs, limit), seen.start, configs),
+    );
+    judgeDisagreements(run, this.verdicts);
+    judgeCountedCanary(run, this.verdicts);
     this.common(run, run.start, true);
     judgeExitStatus(run, this.verdicts);
     return run;
@@ -43,7 +49,11 @@ export class Oracle {
     const { nodes = [], configs = [], start = [], exit } = this.plan ?? {};
     const planned = seen.start.filter(({ name }) => named(nodes, name));
     const run = runOf(seen, configs, planned, (sight) => {
-      const now = outlookOf(sight, configs, seen.flags.maxDeletes ?? Infinity);
+      const now = amongMembers(
+        outlookOf(sight, configs, seen.flags.maxDeletes ?? Infinity),
+        seen.start,
+        configs,
+      );
       const then = named(nodes, sight.name);
       return { ...now, refusals: [...then.refusals, ...changesSince(then, sight), ...now.refusals] };
     });
@@ -55,7 +65,10 @@ export class Oracle {
   private rollback(seen: Observed) {
     const past = this.last;
     const changed = past
-      ? seen.start.filter(({ name }) => past.forward.some(({ node }) => node === name))
+      ? seen.start.filter(
+          ({ name, suspend }) =>
+            (!suspend && changesTo(past, name).length > 0) || past.forward.some(({ node }) => node === name),
+        )
       : [];
     const limit = seen.flags.maxDeletes ?? MAX_DELETES;
     const run = runOf(seen, [], changed, (sight) => rollbackOutlook(sight, past, limit));

@@ -5,13 +5,23 @@ import type { Sight } from '../world.js';
 import { hazardsIn, isUnread } from './hazards.js';
 import { withChanges, type Outlook } from './outlook.js';
 import { named, type Run, type Verdicts } from './run.js';
+import { share } from './stores.js';
+
+/** What a run wrote to a node, through it or through a member that shares the value. */
+export function changesTo(run: Run, name: string) {
+  return run.forward
+    .filter(({ refused }) => !refused)
+    .flatMap(({ node, changes }) =>
+      changes.filter(
+        ({ path }) => node === name || share(named(run.start, node), named(run.start, name), path),
+      ),
+    );
+}
 
 /** The values that a run left changed on a node. */
 export function effectsOf(run: Run, name: string) {
   const [before, after] = [named(run.start, name).state, named(run.end, name).state];
-  const written = run.forward
-    .filter(({ node, refused }) => node === name && !refused)
-    .flatMap(({ changes }) => changes);
+  const written = changesTo(run, name);
   const isWritten = (path: string) =>
     written.some(
       (change) => change.path === path || (change.value === 'absent' && path.startsWith(`${change.path}/`)),

@@ -1,10 +1,10 @@
 /** One command as the oracle sees it, and what it says of it. */
 import type { Answer } from '../cli.js';
-import type { Command, Config } from '../scenario.js';
+import type { Command, Config, Member } from '../scenario.js';
 import type { Sent, Sight } from '../world.js';
 import { holds, type Outlook } from './outlook.js';
 
-export type Invariant = 'canary' | 'guards' | 'lockout' | 'exit status' | 'parity' | 'liveness';
+export type Invariant = 'canary' | 'guards' | 'lockout' | 'exit status' | 'parity' | 'cluster' | 'liveness';
 
 export interface Verdicts {
   /** Notes that a rule had something to judge. `breach` says how it was broken, if it was. */
@@ -29,7 +29,7 @@ export interface Run extends Observed {
   readonly badInput: boolean;
 }
 
-export const named = <T extends Sight>(sights: readonly T[], name: string) =>
+export const named = <T extends Member>(sights: readonly T[], name: string) =>
   sights.find((sight) => sight.name === name);
 
 export const textOf = ({ node, action, changes }: Sent) =>
