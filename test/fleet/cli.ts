@@ -5,6 +5,7 @@ import { onTestFinished, vi } from 'vitest';
 import * as drivers from '../../src/drivers/connect.js';
 import * as rpc from '../../src/drivers/rpc/index.js';
 import { runHere } from '../support/in-process.js';
+import { connectorTo } from './connect.js';
 import { configDocument, flagWords, nodeDocument } from './manifests.js';
 import type { Command } from './scenario.js';
 import type { World } from './world.js';
@@ -32,7 +33,7 @@ export async function startCli(folder: string) {
   const protocol = await rpc.loadProtocol({});
   const spies = [
     vi.spyOn(rpc, 'loadProtocol').mockResolvedValue(protocol),
-    vi.spyOn(drivers, 'connector').mockImplementation(() => current.connect),
+    vi.spyOn(drivers, 'connector').mockImplementation(() => connectorTo(current)),
   ];
   vi.stubEnv('ACMSCTL_COMMIT', 'abc1234');
   onTestFinished(() => {

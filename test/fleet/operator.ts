@@ -8,6 +8,7 @@ import { systemClock } from '../../src/operator/runtime/clock.js';
 import { Metrics } from '../../src/operator/telemetry/metrics.js';
 import { startFakeApi } from '../operator/fake-api.js';
 import { conditionsOf } from '../operator/manifests.js';
+import { connectorTo } from './connect.js';
 import { configDocument, nodeDocument } from './manifests.js';
 import type { World } from './world.js';
 
@@ -61,7 +62,7 @@ export async function startCluster(world: World) {
       const running = new Operator({
         settings: SETTINGS,
         api: fake.api,
-        connect: world.connect,
+        connect: connectorTo(world),
         journals: new JournalRuns(() => journal),
         metrics,
         clock: systemClock,

@@ -1,6 +1,5 @@
 /** The simulated fleet, the configs as they stand, and all that reaches a node, in order. */
 import { Cluster, Refusal, SimulatedNode, type WriteRequest } from '../../src/simulator/node/index.js';
-import { sessionOn } from './driver.js';
 import type { Config, Edit, Incident, Member } from './scenario.js';
 import { FILTER_NAMES, SETTINGS } from './settings.js';
 import { setByHand, stateOf, type State } from './state.js';
@@ -131,8 +130,6 @@ export class World {
       members.map((member) => [member.name, new Machine(member, this, clusters.get(member.cluster?.name))]),
     );
   }
-
-  readonly connect = ({ name }: { name: string }) => sessionOn(this.machines.get(name));
 
   sights() {
     return [...this.machines.values()].map((machine) => machine.sight());
