@@ -154,7 +154,7 @@ describe.each(Object.entries(WAYS))('%s', (_, apply) => {
     const answer = await apply(site, undefined, '-o', 'json');
     expect([answer.status, nodesOf(answer)[0].findings]).toMatchObject([
       0,
-      [{ type: 'PendingRestart', message: 'waits for a restart of ACMS' }],
+      [{ type: 'PendingRestart', message: 'waits for a restart of the terminal subsystem' }],
     ]);
     site.configs.later.mode = 'audit';
     expect([(await site.run('plan')).status, (await apply(site)).status]).toEqual([0, 0]);

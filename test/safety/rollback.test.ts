@@ -78,7 +78,7 @@ describe('a rollback', () => {
     [
       'a value that cannot change while running',
       { system: { tsc: { cp_slots: 9 } } },
-      { table: 'tsc', key: 'cp_slots', actual: '9', restart: 'ACMS' },
+      { table: 'tsc', key: 'cp_slots', actual: '9', restart: 'the terminal subsystem' },
     ],
     [
       'a value that was only stored',
