@@ -3,23 +3,30 @@ import { createHash } from 'node:crypto';
 import { count, someOf } from '../text/words.js';
 import { ShellError } from './shell-error.js';
 
-export const MAX_REFUSALS = 3;
+const MAX_REFUSALS = 3;
 
-export interface PasswordUse {
+interface PasswordUse {
   readonly username: string;
   readonly password: string;
   /** Where it is to be sent, as a message should name it. */
   readonly place: string;
 }
 
+/**
+ * `unanswered`: it was sent, and the server hung up or fell silent, which is how some refuse. That counts as a
+ * refusal until the password is proved. `unknown`: it was not looked at, or we gave up ourselves.
+ */
+export type Outcome = 'accepted' | 'refused' | 'unanswered' | 'unknown';
+
 /** Must be called once the attempt has ended. Later calls do nothing. */
-export type Verdict = (outcome: 'accepted' | 'refused' | 'unknown') => void;
+export type Verdict = (outcome: Outcome) => void;
 
 interface Trial {
   proved: boolean;
   inFlight: number;
   /** When each place refused it. */
   readonly refusals: Map<string, number>;
+  unanswered: { readonly place: string; readonly time: number }[];
   readonly waiting: (() => void)[];
 }
 
@@ -37,18 +44,18 @@ export class PasswordTrials {
   ) {}
 
   /** Resolves when the password may be sent, and rejects if it must not be. */
-  async permit({ username, password, place }: PasswordUse): Promise<Verdict> {
+  async permit({ username, password, place }: PasswordUse, signal?: AbortSignal): Promise<Verdict> {
     const trial = this.trialOf(username, password);
     const { refusals, waiting } = trial;
     for (;;) {
-      for (const [where, time] of refusals)
-        if (this.now() - time >= this.forgetAfterMs) refusals.delete(where);
-      if (refusals.has(place) || refusals.size >= MAX_REFUSALS) {
+      this.forget(trial);
+      const aborted = signal?.aborted === true;
+      if (aborted || refusals.has(place) || refusals.size + trial.unanswered.length >= MAX_REFUSALS) {
         waiting.shift()?.();
-        throw withheld(username, [...refusals.keys()]);
+        throw aborted ? new ShellError('connect', 'cancelled') : withheld(username, trial);
       }
       if (trial.inFlight < (trial.proved ? MAX_REFUSALS - refusals.size : 1)) break;
-      await new Promise<void>((resolve) => waiting.push(resolve));
+      await turn(waiting, signal);
     }
     trial.inFlight++;
     let ended = false;
@@ -58,22 +65,53 @@ export class PasswordTrials {
       trial.inFlight--;
       trial.proved ||= outcome === 'accepted';
       if (outcome === 'refused') refusals.set(place, this.now());
+      if (outcome === 'unanswered') trial.unanswered.push({ place, time: this.now() });
       for (const wake of waiting.splice(0, MAX_REFUSALS)) wake();
     };
   }
 
+  private forget(trial: Trial): void {
+    const recent = (time: number): boolean => this.now() - time < this.forgetAfterMs;
+    for (const [place, time] of trial.refusals) if (!recent(time)) trial.refusals.delete(place);
+    trial.unanswered = trial.unanswered.filter(({ time }) => !trial.proved && recent(time));
+  }
+
   private trialOf(username: string, password: string): Trial {
     const key = createHash('sha256').update(`${username.toUpperCase()}\n${password}`).digest('base64');
-    const trial = this.trials.get(key) ?? { proved: false, inFlight: 0, refusals: new Map(), waiting: [] };
+    const trial = this.trials.get(key) ?? {
+      proved: false,
+      inFlight: 0,
+      refusals: new Map(),
+      unanswered: [],
+      waiting: [],
+    };
     this.trials.set(key, trial);
     return trial;
   }
 }
 
-function withheld(username: string, places: readonly string[]): ShellError {
+/** Resolves when it is woken from the queue, or leaves the queue on an abort. */
+function turn(queue: (() => void)[], signal: AbortSignal | undefined): Promise<void> {
+  return new Promise((resolve) => {
+    const wake = (): void => {
+      signal?.removeEventListener('abort', leave);
+      resolve();
+    };
+    const leave = (): void => {
+      queue.splice(queue.indexOf(wake), 1);
+      wake();
+    };
+    queue.push(wake);
+    signal?.addEventListener('abort', leave);
+  });
+}
+
+function withheld(username: string, { refusals, unanswered }: Trial): ShellError {
+  const places = [...refusals.keys(), ...unanswered.map(({ place }) => place)];
+  const fate = unanswered.length > 0 ? 'refused or left unanswered' : 'refused';
   return new ShellError(
     'credentials',
-    `the password of ${username} was not sent, since it has been refused ${count(places.length, 'time')} ` +
+    `the password of ${username} was not sent, since it has been ${fate} ${count(places.length, 'time')} ` +
       `(${someOf(places, MAX_REFUSALS)}) and more failures could lock the account; correct it in the secret`,
   );
 }
