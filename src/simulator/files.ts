@@ -3,7 +3,7 @@ import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { dump } from 'js-yaml';
 import { SSH_USER, type Fleet } from './fleet.js';
-import { LOOPBACK, manifestOf, SECRET_NAME, type ManifestOptions } from './manifest.js';
+import { JUMP_SECRET_NAME, LOOPBACK, manifestOf, SECRET_NAME, type ManifestOptions } from './manifest.js';
 
 const HEADER = '# Simulated nodes. acmsctl sim replaces this file each time it starts.\n';
 
@@ -34,6 +34,7 @@ export async function foreignFile(folder: string): Promise<string | undefined> {
   const taken = [
     files.nodes,
     dirname(files.privateKey),
+    join(files.secrets, JUMP_SECRET_NAME),
     files.knownHosts,
     files.sshConfig,
     controlFile(folder),
@@ -54,9 +55,13 @@ export async function writeFleetFiles(
 ): Promise<FleetFiles> {
   const files = filesIn(folder);
   const { secrets } = files;
-  const documents = fleet.nodes.map((served) => dump(manifestOf(served, options), { lineWidth: -1 }));
+  const documents = fleet.nodes.map((served) =>
+    dump(manifestOf(served, options, fleet.jump), { lineWidth: -1 }),
+  );
   await replaceFile(files.nodes, HEADER + documents.join('---\n'));
   await mkdir(secrets, { recursive: true });
+  for (const [key, text] of Object.entries(fleet.jump?.secret ?? {}))
+    await replaceFile(join(secrets, JUMP_SECRET_NAME, key), text, 0o600);
   if (fleet.secret) {
     for (const [key, text] of Object.entries(fleet.secret))
       await replaceFile(join(secrets, SECRET_NAME, key), text, 0o600);

@@ -3,8 +3,10 @@ import { createRequire } from 'node:module';
 import { loadIdl, type Idl } from '../oncrpc/index.js';
 import { Cluster, SimulatedNode, type NodeOptions, type Share } from './node/index.js';
 import { ServedNode, type ServeOptions, type SshOptions } from './served-node.js';
+import type { Terminal } from './terminal/server.js';
 
 export const SSH_USER = 'ACMSOPS';
+export const JUMP_USER = 'jump';
 
 export interface FleetOptions extends Partial<Omit<ServeOptions, 'ssh'>> {
   readonly count: number;
@@ -12,6 +14,8 @@ export interface FleetOptions extends Partial<Omit<ServeOptions, 'ssh'>> {
   readonly first?: number;
   /** `false` serves RPC alone. */
   readonly ssh?: false | Pick<SshOptions, 'quirks' | 'legacyAlgorithms' | 'accounts'>;
+  /** Also serves a jump host, which forwards to the nodes' SSH ports and to nothing else. */
+  readonly jump?: boolean;
   readonly node?: Omit<NodeOptions, 'name'>;
   /** The nodes form clusters of `size`, in order, named CL1, CL2 and so on. Those that are left over stand alone. */
   readonly clusters?: { readonly size: number; readonly shares: readonly Share[] };
@@ -20,10 +24,16 @@ export interface FleetOptions extends Partial<Omit<ServeOptions, 'ssh'>> {
 /** What logs in to every node, under the keys of a Kubernetes Secret. */
 type FleetSecret = Readonly<Record<'ssh-privatekey' | 'password', string>>;
 
+export interface JumpHost {
+  readonly server: Terminal;
+  readonly secret: FleetSecret;
+}
+
 export interface Fleet {
   readonly nodes: readonly ServedNode[];
   /** Undefined in a fleet with no SSH. */
   readonly secret: FleetSecret | undefined;
+  readonly jump?: JumpHost;
   close(): Promise<void>;
 }
 
@@ -45,7 +55,7 @@ export async function startFleet(options: FleetOptions): Promise<Fleet> {
     password: access.secret.password,
     authorizedKey: access.authorizedKey,
   };
-  const serving: ServeOptions = { idl, portmapper, ssh, latencyMs, lateMs, onError };
+  const serving: ServeOptions = { idl, portmapper, ssh, latencyMs, lateMs, onError, tunnel: options.tunnel };
   const { size, shares } = options.clusters ?? { size: Infinity, shares: [] };
   const clusters = Array.from(
     { length: Math.floor(count / size) },
@@ -63,16 +73,32 @@ export async function startFleet(options: FleetOptions): Promise<Fleet> {
         serving,
       ),
   );
+  let jump: JumpHost | undefined;
   const close = async (): Promise<void> => {
-    await Promise.all(nodes.map((node) => node.close()));
+    await Promise.all([jump?.server.close(), ...nodes.map((node) => node.close())]);
   };
   try {
     for (const node of nodes) await node.open();
+    if (options.jump) jump = await serveJumpHost(nodes);
   } catch (error) {
     await close();
     throw error;
   }
-  return { nodes, secret: access?.secret, close };
+  return { nodes, secret: access?.secret, jump, close };
+}
+
+async function serveJumpHost(nodes: readonly ServedNode[]): Promise<JumpHost> {
+  const { startJumpHost } = await import('./terminal/server.js');
+  const { secret, authorizedKey } = await makeLogin();
+  const ports = new Set(nodes.map(({ terminal }) => terminal?.port));
+  const forwards = (port: number): boolean => ports.has(port);
+  const server = await startJumpHost({
+    username: JUMP_USER,
+    password: secret.password,
+    authorizedKey,
+    forwards,
+  });
+  return { server, secret };
 }
 
 /** Made anew in each process, and shared by its fleets. */

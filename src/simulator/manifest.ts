@@ -1,12 +1,14 @@
-import { SSH_USER } from './fleet.js';
+import { JUMP_USER, SSH_USER, type JumpHost } from './fleet.js';
 import type { ServedNode } from './served-node.js';
 
 export const SECRET_NAME = 'acms-ssh';
+export const JUMP_SECRET_NAME = 'acms-jump';
 export const LOOPBACK = '127.0.0.1';
 
 export interface ManifestOptions {
   readonly activeVia?: 'rpc' | 'ssh';
   readonly legacyAlgorithms?: boolean;
+  readonly tunnel?: boolean;
 }
 
 export interface NodeManifest {
@@ -19,7 +21,8 @@ export interface NodeManifest {
 /** The AcmsNode that reaches `served`. Every third node is `env: staging`, and shards `a` and `b` alternate. */
 export function manifestOf(
   served: ServedNode,
-  { activeVia, legacyAlgorithms }: ManifestOptions = {},
+  { activeVia, legacyAlgorithms, tunnel }: ManifestOptions = {},
+  jump?: JumpHost,
 ): NodeManifest {
   const { node, rpc, terminal } = served;
   const number = Number(/\d+$/.exec(node.name)?.[0]);
@@ -30,6 +33,15 @@ export function manifestOf(
     secretRef: { name: SECRET_NAME },
     hostKey: terminal.hostKey,
     ...(legacyAlgorithms && { legacyAlgorithms }),
+    ...(jump && {
+      jump: {
+        host: LOOPBACK,
+        port: jump.server.port,
+        username: JUMP_USER,
+        secretRef: { name: JUMP_SECRET_NAME },
+        hostKey: jump.server.hostKey,
+      },
+    }),
   };
   return {
     apiVersion: 'acmsoperator.io/v1alpha1',
@@ -37,7 +49,10 @@ export function manifestOf(
     metadata: { name: node.name, labels },
     spec: {
       host: LOOPBACK,
-      rpc: rpc.portmapperPort === undefined ? { port: rpc.port } : { portmapperPort: rpc.portmapperPort },
+      rpc: {
+        ...(rpc.portmapperPort === undefined ? { port: rpc.port } : { portmapperPort: rpc.portmapperPort }),
+        ...(tunnel && { tunnel }),
+      },
       ...(ssh && { ssh }),
       ...(node.cluster && { cluster: { name: node.cluster.name, shares: node.cluster.shares } }),
       ...(activeVia === 'ssh' && { activeVia }),

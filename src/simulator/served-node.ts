@@ -5,7 +5,7 @@ import { RpcListener } from './rpc/listener.js';
 import type { Terminal, TerminalOptions } from './terminal/server.js';
 import type { TerminalFault } from './terminal/session.js';
 
-export type SshOptions = Omit<TerminalOptions, 'node' | 'onCommand' | 'latencyMs' | 'port'>;
+export type SshOptions = Omit<TerminalOptions, 'node' | 'onCommand' | 'latencyMs' | 'port' | 'forwards'>;
 
 export interface ServeOptions {
   readonly idl: Idl;
@@ -14,6 +14,8 @@ export interface ServeOptions {
   readonly ssh?: SshOptions;
   /** Added to every round trip. */
   readonly latencyMs: number;
+  /** RPC is to come through SSH, whose round trips already have the latency. */
+  readonly tunnel?: boolean;
   /** How long a `late` reply is held back. */
   readonly lateMs: number;
   /** Told of a call that the simulator could not answer, as with an IDL that lacks a name. */
@@ -43,7 +45,8 @@ export class ServedNode {
     if (!ssh) return;
     const { startTerminal } = await import('./terminal/server.js');
     const onCommand = (line: string): TerminalFault | undefined => this.sshFault(line);
-    this.terminal = await startTerminal({ ...ssh, node: this.node, latencyMs, onCommand });
+    const forwards = (port: number): boolean => port === this.rpc.port || port === this.rpc.portmapperPort;
+    this.terminal = await startTerminal({ ...ssh, node: this.node, latencyMs, onCommand, forwards });
   }
 
   /** Stopping OpenVMS also ends every SSH session. */
@@ -68,7 +71,8 @@ export class ServedNode {
   }
 
   private rpcFault(name: string): RpcFault {
-    const { latencyMs, lateMs } = this.options;
+    const { lateMs, tunnel } = this.options;
+    const latencyMs = tunnel ? 0 : this.options.latencyMs;
     const fault = this.faultFor(rpcExchange(name));
     if (!fault) return { delayMs: latencyMs };
     return { ...FAULTS[fault].rpc, delayMs: fault === 'late' ? lateMs : latencyMs };

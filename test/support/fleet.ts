@@ -5,7 +5,12 @@ import { NODE_DEFAULTS, type AcmsNode } from '../../src/model/node.js';
 import { loadIdl, type Idl } from '../../src/oncrpc/index.js';
 import { writeFleetFiles } from '../../src/simulator/files.js';
 import { startFleet, type FleetOptions } from '../../src/simulator/fleet.js';
-import { manifestOf, SECRET_NAME, type NodeManifest } from '../../src/simulator/manifest.js';
+import {
+  JUMP_SECRET_NAME,
+  manifestOf,
+  SECRET_NAME,
+  type NodeManifest,
+} from '../../src/simulator/manifest.js';
 
 /** A second IDL, with other numbers, field orders and status values than the bundled one. */
 export const SITE_IDL = fileURLToPath(new URL('fixtures/site.x', import.meta.url));
@@ -49,15 +54,23 @@ function withDefaults({ metadata, spec }: NodeManifest): AcmsNode {
 /** Simulated nodes in this process. The caller closes them. */
 export async function openNodes(count = 1, { idl, activeVia, ...options }: TestFleetOptions = {}) {
   const fleet = await startFleet({ ...options, count, idl: idl === undefined ? undefined : idlAt(idl) });
-  const shape = { activeVia, legacyAlgorithms: options.ssh ? options.ssh.legacyAlgorithms : false };
+  const shape = {
+    activeVia,
+    tunnel: options.tunnel,
+    legacyAlgorithms: options.ssh ? options.ssh.legacyAlgorithms : false,
+  };
   const nodes = fleet.nodes.map((served) => {
-    const manifest = manifestOf(served, shape);
+    const manifest = manifestOf(served, shape, fleet.jump);
     return Object.assign(served, { manifest, acmsNode: withDefaults(manifest) });
   });
-  const credentials: CredentialSource = async () => credentialsFrom(SECRET_NAME, fleet.secret ?? {});
+  const credentials: CredentialSource = async (_, owner) =>
+    owner === 'jump'
+      ? credentialsFrom(JUMP_SECRET_NAME, fleet.jump?.secret ?? {})
+      : credentialsFrom(SECRET_NAME, fleet.secret ?? {});
   return {
     nodes,
     secret: fleet.secret,
+    jump: fleet.jump,
     credentials,
     close: fleet.close,
     /** Writes nodes.yaml and secrets/, and gives the flags that point acmsctl at them. */

@@ -2,11 +2,12 @@ import { once } from 'node:events';
 import { createServer, type Socket } from 'node:net';
 import ssh2, { type Algorithms, type AuthContext, type Connection, type ParsedKey } from 'ssh2';
 import { TerminalChannel } from './channel.js';
-import { hostKey, parseKey, publicLine } from './keys.js';
+import { serveForwarding } from './forwarding.js';
+import { generateKeys, hostKey, parseKey, publicLine } from './keys.js';
 import { BANNER } from './quirks.js';
 import type { SessionOptions } from './session.js';
 
-export interface TerminalOptions extends SessionOptions {
+interface ServerOptions extends Pick<SessionOptions, 'username' | 'password' | 'quirks'> {
   /** A line of an `authorized_keys` file. */
   readonly authorizedKey?: string;
   /** Default: any free port. The address is always 127.0.0.1. */
@@ -15,7 +16,11 @@ export interface TerminalOptions extends SessionOptions {
   readonly latencyMs?: number;
   /** Offers only what an old OpenVMS server does. */
   readonly legacyAlgorithms?: boolean;
+  /** Whether it forwards to this port on loopback. Left out: forwarding is prohibited. */
+  readonly forwards?: (port: number) => boolean;
 }
+
+export type TerminalOptions = ServerOptions & SessionOptions;
 
 export interface Terminal {
   readonly port: number;
@@ -24,6 +29,8 @@ export interface Terminal {
   /** How many connections have been accepted so far. */
   readonly connections: number;
   readonly openConnections: number;
+  /** How many passwords it has been sent, right or wrong. */
+  readonly passwordsTried: number;
   /** Drops every connection and keeps listening, as a reboot would. */
   dropConnections(): void;
   close(): Promise<void>;
@@ -37,15 +44,39 @@ const LEGACY: Algorithms = {
 };
 
 /** Serves a node's DCL over SSH. Until someone connects, it costs one listening socket. */
-export async function startTerminal(options: TerminalOptions): Promise<Terminal> {
+export function startTerminal(options: TerminalOptions): Promise<Terminal> {
   const key = hostKey(options.legacyAlgorithms ?? false);
+  return listen(key, options, (client, cut) => serveSessions(client, cut, options));
+}
+
+/** A server with a key of its own, which only forwards. */
+export function startJumpHost(options: ServerOptions): Promise<Terminal> {
+  return listen(parseKey(generateKeys().privateKey), options);
+}
+
+async function listen(
+  key: ParsedKey,
+  options: ServerOptions,
+  welcome?: (client: Connection, cut: () => void) => void,
+): Promise<Terminal> {
+  let passwordsTried = 0;
   const sockets = new Set<Socket>();
   let connections = 0;
   const listener = createServer({ noDelay: true }, (socket) => {
     connections++;
     sockets.add(socket);
     socket.once('close', () => sockets.delete(socket));
-    serve(socket, key, options);
+    const cut = (): void => void socket.destroy();
+    serve(socket, key, options, (client) => {
+      client.on('error', cut);
+      client.on('authentication', (context) => {
+        if (context.method === 'password') passwordsTried++;
+        if (authenticates(context, options)) context.accept();
+        else context.reject(options.password === undefined ? ['publickey'] : ['publickey', 'password']);
+      });
+      if (options.forwards) serveForwarding(client, options.forwards);
+      welcome?.(client, cut);
+    });
   });
   listener.listen(options.port ?? 0, '127.0.0.1');
   await once(listener, 'listening');
@@ -62,6 +93,9 @@ export async function startTerminal(options: TerminalOptions): Promise<Terminal>
     get openConnections() {
       return sockets.size;
     },
+    get passwordsTried() {
+      return passwordsTried;
+    },
     dropConnections,
     close: () =>
       new Promise((resolve) => {
@@ -71,14 +105,19 @@ export async function startTerminal(options: TerminalOptions): Promise<Terminal>
   };
 }
 
-function serve(socket: Socket, key: ParsedKey, options: TerminalOptions): void {
+function serve(
+  socket: Socket,
+  key: ParsedKey,
+  options: ServerOptions,
+  welcome: (client: Connection) => void,
+): void {
   if (options.latencyMs) delayInput(socket, options.latencyMs);
   const config = {
     hostKeys: [{ key }],
     algorithms: options.legacyAlgorithms ? LEGACY : {},
     ...(options.quirks?.banner && { banner: BANNER }),
   };
-  new ssh2.Server(config, (client) => welcome(client, socket, options)).injectSocket(socket);
+  new ssh2.Server(config, welcome).injectSocket(socket);
 }
 
 /** Holds back all that arrives, in order, so that each answer comes one round trip after its request. */
@@ -90,13 +129,7 @@ function delayInput(socket: Socket, latencyMs: number): void {
   };
 }
 
-function welcome(client: Connection, socket: Socket, options: TerminalOptions): void {
-  const cut = (): void => void socket.destroy();
-  client.on('error', cut);
-  client.on('authentication', (context) => {
-    if (authenticates(context, options)) context.accept();
-    else context.reject(options.password === undefined ? ['publickey'] : ['publickey', 'password']);
-  });
+function serveSessions(client: Connection, cut: () => void, options: TerminalOptions): void {
   client.on('session', (acceptSession) => {
     const session = acceptSession();
     let columns: number | undefined;
@@ -116,10 +149,7 @@ function welcome(client: Connection, socket: Socket, options: TerminalOptions): 
 /** A fleet has one client key, so the last one is kept parsed. */
 let lastAuthorized: { line: string; key: ParsedKey } | undefined;
 
-function authenticates(
-  context: AuthContext,
-  { username, password, authorizedKey }: TerminalOptions,
-): boolean {
+function authenticates(context: AuthContext, { username, password, authorizedKey }: ServerOptions): boolean {
   if (context.username.toUpperCase() !== username.toUpperCase()) return false;
   if (context.method === 'password') return context.password === password;
   if (context.method !== 'publickey' || authorizedKey === undefined) return false;

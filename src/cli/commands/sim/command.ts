@@ -41,6 +41,12 @@ export function define(program: Command, terminal: Terminal): void {
         .choices(['rpc', 'ssh'])
         .default('rpc'),
     )
+    .addOption(
+      new Option('--jump', 'serve a jump host too, which the manifests go through').conflicts('rpcOnly'),
+    )
+    .addOption(
+      new Option('--tunnel', 'the manifests send the portmapper and RPC inside SSH').conflicts('rpcOnly'),
+    )
     .option('--messy', 'untidy terminals: banners, login messages, NULs and wrapped lines')
     .option('--legacy-algorithms', 'offer only the SSH algorithms of an old OpenVMS server')
     .option('--silent <share>', 'this share of the nodes answers nothing, such as 10%', share)

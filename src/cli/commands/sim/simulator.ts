@@ -22,6 +22,8 @@ export interface ServeFlags {
   readonly rpcOnly?: boolean;
   readonly portmapper: boolean;
   readonly activeVia: 'rpc' | 'ssh';
+  readonly jump?: boolean;
+  readonly tunnel?: boolean;
   readonly messy?: boolean;
   readonly legacyAlgorithms?: boolean;
   readonly silent?: number;
@@ -82,12 +84,14 @@ async function checkedFolder({ out, rpcOnly, activeVia, faults, faultRate }: Ser
 }
 
 async function listen(flags: ServeFlags, terminal: Terminal): Promise<Fleet> {
-  const { nodes, first, portmapper, legacyAlgorithms } = flags;
+  const { nodes, first, portmapper, legacyAlgorithms, jump, tunnel } = flags;
   try {
     return await startFleet({
       count: nodes,
       first,
       portmapper,
+      jump,
+      tunnel,
       latencyMs: flags.latency,
       clusters: flags.clusterSize ? { size: flags.clusterSize, shares: flags.shares ?? SHARES } : undefined,
       idl: flags.idl === undefined ? undefined : loadIdl(flags.idl),
