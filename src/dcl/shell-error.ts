@@ -1,6 +1,14 @@
 /** Where a session failed. The last three are ways in which one command can. */
 export type ShellStep =
-  'connect' | 'algorithms' | 'hostKey' | 'credentials' | 'login' | 'command' | 'timeout' | 'question';
+  | 'connect'
+  | 'forwarding'
+  | 'algorithms'
+  | 'hostKey'
+  | 'credentials'
+  | 'login'
+  | 'command'
+  | 'timeout'
+  | 'question';
 
 /** A failure to reach DCL or to get its answer. A command that ran and failed is a result, not this. */
 export class ShellError extends Error {

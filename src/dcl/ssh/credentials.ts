@@ -1,8 +1,8 @@
-import { createHash } from 'node:crypto';
-import ssh2 from 'ssh2';
 import type { AnyAuthMethod, AuthenticationType, KeyboardInteractiveAuthMethod, ParsedKey } from 'ssh2';
+import type { Outcome, Verdict } from '../password-trials.js';
 import { ShellError } from '../shell-error.js';
-import { decodedOnce } from './decoded-key.js';
+import { JUMP_HOST, type Hop } from './hop.js';
+import { readPrivateKey } from './private-key.js';
 
 /** Whichever are given are tried in this order: key, agent, password. */
 export interface SshCredentials {
@@ -13,76 +13,109 @@ export interface SshCredentials {
   readonly password?: string | undefined;
 }
 
-/** Gives the next way to log in, from the methods the server says it still takes (null at first). */
-export type NextAttempt = (methodsLeft: readonly AuthenticationType[] | null) => AnyAuthMethod | false;
+interface Ways extends Pick<SshCredentials, 'agent' | 'password'> {
+  readonly key: ParsedKey | undefined;
+}
 
-/** The password is offered once only, as OpenVMS counts each failure toward locking the account. */
-export function loginAttempts(username: string, credentials: SshCredentials): NextAttempt {
+/** Rejects if the credentials cannot log in anywhere, so that no connection is made for them. */
+export async function waysToLogIn(credentials: SshCredentials, hop: Hop): Promise<Ways> {
   const { privateKey, passphrase, agent, password } = credentials;
-  const queue: AnyAuthMethod[] = [];
-  if (privateKey !== undefined) {
-    queue.push({ type: 'publickey', username, key: parsePrivateKey(privateKey, passphrase) });
-  }
-  if (agent !== undefined) queue.push({ type: 'agent', username, agent });
-  if (password !== undefined) {
-    queue.push({ type: 'password', username, password }, keyboardInteractive(username, password));
-  }
-  if (queue.length === 0) {
+  if ((privateKey ?? agent ?? password) === undefined) {
     throw new ShellError(
       'credentials',
-      'no SSH credentials: put ssh-privatekey or password in the secret named by spec.ssh.secretRef, or run an SSH agent',
+      `no SSH credentials: put ssh-privatekey or password in the secret named by ${hop.section}.secretRef, or run an SSH agent`,
     );
   }
-  return (methodsLeft) => {
-    const next = queue.shift();
-    const passwordWasRefused = next?.type === 'keyboard-interactive' && methodsLeft?.includes('password');
-    return next === undefined || passwordWasRefused === true ? false : next;
-  };
+  const key = privateKey === undefined ? undefined : await readPrivateKey(privateKey, passphrase);
+  if (typeof key !== 'string') return { key, agent, password };
+  throw new ShellError('credentials', `${hop === JUMP_HOST ? `${hop.noun}'s ` : ''}ssh-privatekey ${key}`);
 }
 
-/** Answers the first hidden prompt only: a second is a retry, a new password or a one-time code. */
-function keyboardInteractive(username: string, password: string): KeyboardInteractiveAuthMethod {
-  let unused = true;
-  return {
-    type: 'keyboard-interactive',
-    username,
-    prompt: (_name, _instructions, _language, prompts, finish) => {
-      finish(
-        prompts.map(({ echo }) => {
-          if (echo === true || !unused) return '';
-          unused = false;
-          return password;
-        }),
+interface PasswordGate {
+  /** Asked at the moment that the password would be sent. */
+  readonly permit: (password: string) => Promise<Verdict>;
+  readonly withheld: (error: unknown) => void;
+}
+
+/** The attempts of one login. The server gets to judge the password once, as OpenVMS counts each failure. */
+export class LoginAttempts {
+  readonly #queue: AnyAuthMethod[] = [];
+  #sent: { readonly type: AuthenticationType; readonly verdict: Verdict } | undefined;
+  #over = false;
+
+  constructor(
+    username: string,
+    { key, agent, password }: Ways,
+    private readonly gate: PasswordGate,
+  ) {
+    if (key !== undefined) this.#queue.push({ type: 'publickey', username, key });
+    if (agent !== undefined) this.#queue.push({ type: 'agent', username, agent });
+    if (password !== undefined)
+      this.#queue.push(
+        { type: 'password', username, password },
+        this.#keyboardInteractive(username, password),
       );
-    },
-  };
-}
-
-const MAX_CACHED_KEYS = 64;
-const parsedKeys = new Map<string, ParsedKey | undefined>();
-
-/** Unlocking a key is slow on purpose, and a fleet shares one, so the result is kept. */
-function parsePrivateKey(text: string, passphrase: string | undefined): ParsedKey {
-  const id = createHash('sha256')
-    .update(JSON.stringify([text, passphrase]))
-    .digest('base64');
-  if (!parsedKeys.has(id)) {
-    if (parsedKeys.size >= MAX_CACHED_KEYS) parsedKeys.clear();
-    const parsed = ssh2.utils.parseKey(text.trim().replaceAll('\r\n', '\n'), passphrase);
-    parsedKeys.set(id, parsed instanceof Error ? undefined : decodedOnce(parsed));
   }
-  const key = parsedKeys.get(id);
-  if (key?.isPrivateKey() === true) return key;
-  throw new ShellError('credentials', whyUnusable(text, passphrase, key));
-}
 
-/** In our own words, since a parser's error can quote the key. */
-function whyUnusable(text: string, passphrase: string | undefined, key: ParsedKey | undefined): string {
-  if (key !== undefined) return 'ssh-privatekey holds a public key; it needs the private one';
-  if (/BEGIN (?:ENCRYPTED )?PRIVATE KEY/.test(text)) {
-    return 'ssh-privatekey is in PKCS#8 form; rewrite it in OpenSSH form with "ssh-keygen -p -f FILE"';
+  /** Called at the start, when both are null, and after each failure, with the methods that the server takes. */
+  next(
+    methodsLeft: readonly AuthenticationType[] | null,
+    partly: boolean | null,
+    use: (method: AnyAuthMethod) => void,
+  ): false | undefined {
+    const takes = (type: AuthenticationType): boolean => methodsLeft?.includes(type) ?? true;
+    if (this.#sent) {
+      // A server that does not take the password method has not looked at the password.
+      const judged = partly === true || this.#sent.type !== 'password' || takes('password');
+      if (judged) this.#queue.length = 0;
+      this.#judge(partly === true ? 'accepted' : judged ? 'refused' : 'unknown');
+    }
+    for (let method = this.#queue.shift(); method; method = this.#queue.shift()) {
+      const chosen = method;
+      if ((chosen.type === 'password' || chosen.type === 'keyboard-interactive') && !takes(chosen.type))
+        continue;
+      if (chosen.type === 'password') this.#whenPermitted(chosen.type, chosen.password, () => use(chosen));
+      else use(chosen);
+      return undefined;
+    }
+    return false;
   }
-  return passphrase === undefined
-    ? 'ssh-privatekey cannot be read: it is not an OpenSSH, PEM or PuTTY private key, or it needs a "passphrase" beside it in the secret'
-    : 'ssh-privatekey cannot be unlocked: the passphrase is wrong, or it is not an OpenSSH, PEM or PuTTY private key';
+
+  /** The login has ended. `outcome` is that of a password which the server has not answered otherwise. */
+  conclude(outcome: Outcome): void {
+    this.#over = true;
+    this.#judge(outcome);
+  }
+
+  #judge(outcome: Outcome): void {
+    this.#sent?.verdict(outcome);
+    this.#sent = undefined;
+  }
+
+  #whenPermitted(type: AuthenticationType, password: string, send: () => void): void {
+    this.gate
+      .permit(password)
+      .then((verdict) => {
+        this.#sent = { type, verdict };
+        if (this.#over) this.#judge('unknown');
+        else send();
+      })
+      .catch(this.gate.withheld);
+  }
+
+  /** Answers the first hidden prompt only: a second is a retry, a new password or a one-time code. */
+  #keyboardInteractive(username: string, password: string): KeyboardInteractiveAuthMethod {
+    let unused = true;
+    return {
+      type: 'keyboard-interactive',
+      username,
+      prompt: (_name, _instructions, _language, prompts, finish) => {
+        const asked = unused ? prompts.findIndex(({ echo }) => echo !== true) : -1;
+        const answer = (): void => finish(prompts.map((_, index) => (index === asked ? password : '')));
+        unused &&= asked < 0;
+        if (asked < 0) answer();
+        else this.#whenPermitted('keyboard-interactive', password, answer);
+      },
+    };
+  }
 }

@@ -1,5 +1,7 @@
 import { createHash } from 'node:crypto';
 import { ShellError } from '../shell-error.js';
+import { bubbleBabble } from './bubble-babble.js';
+import { NODE, type Hop } from './hop.js';
 
 export interface HostKey {
   readonly type: string;
@@ -17,9 +19,25 @@ export function describeHostKey(blob: Buffer): HostKey {
   return { type, text: `${type} ${blob.toString('base64')}`, fingerprint: `SHA256:${digest}` };
 }
 
-/** Reads a pinned key from a line of a `.pub` file or of `known_hosts`. */
-export function parseHostKey(line: string): HostKey {
-  const words = line.trim().split(/\s+/);
+/** The fingerprint as `ssh-keygen -B` prints it, and as TCP/IP Services shows its own. */
+export function babbleOf({ text }: HostKey): string {
+  const blob = Buffer.from(text.slice(text.indexOf(' ') + 1), 'base64');
+  return bubbleBabble(createHash('sha1').update(blob).digest());
+}
+
+/** RFC 4716: between two marks come headers, which a backslash continues, and then the key in base64. */
+function fromRfc4716(text: string): HostKey | undefined {
+  const inside = /^---- BEGIN SSH2 PUBLIC KEY ----(.*)---- END SSH2 PUBLIC KEY ----$/s.exec(text.trim())?.[1];
+  const lines = inside?.replace(/\\\r?\n/g, '').split(/[\r\n]+/) ?? [];
+  const key = describeHostKey(Buffer.from(lines.filter((line) => !line.includes(':')).join(''), 'base64'));
+  return /^(?:ssh|ecdsa)-/.test(key.type) ? key : undefined;
+}
+
+/** Reads a pinned key from a line of a `.pub` file or of `known_hosts`, or from a file in RFC 4716 form. */
+export function parseHostKey(text: string, hop: Hop = NODE): HostKey {
+  const block = fromRfc4716(text);
+  if (block) return block;
+  const words = text.trim().split(/\s+/);
   if (words[0]?.startsWith('@') !== true) {
     for (const [index, word] of words.entries()) {
       const key = describeHostKey(Buffer.from(word, 'base64'));
@@ -28,6 +46,6 @@ export function parseHostKey(line: string): HostKey {
   }
   throw new ShellError(
     'hostKey',
-    'spec.ssh.hostKey is not a public key of the form "ssh-ed25519 AAAA...". "acmsctl doctor" prints the key that the node offers',
+    `${hop.section}.hostKey is not a public key of the form "ssh-ed25519 AAAA..." or of RFC 4716. "acmsctl doctor" prints the key that ${hop.noun} offers`,
   );
 }

@@ -20,9 +20,9 @@ function address(description: string): Schema {
 function hostKey(description: string): Schema {
   return string(
       description,
-      /^\s*(ssh|ecdsa)-[\w@.-]+\s+[A-Za-z0-9+/]+=*(\s[^\n]*)?\s*$/,
+      /^\s*(([^\s@#]\S*[ \t]+)?(ssh|ecdsa)-[\w@.-]+\s+[A-Za-z0-9+/]+=*(\s[^\n]*)?|---- BEGIN SSH2 PUBLIC KEY ----[\r\n][\s\S]+---- END SSH2 PUBLIC KEY ----)\s*$/,
       4096,
-      'the line that "acmsctl doctor" prints, such as "ssh-ed25519 AAAA..."',
+      'the line that "acmsctl doctor" prints, such as "ssh-ed25519 AAAA...", a line of known_hosts, or a key in RFC 4716 form',
     );
 }
 
