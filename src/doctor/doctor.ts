@@ -3,6 +3,7 @@ import { lookup } from 'node:dns/promises';
 import { isIP } from 'node:net';
 import { PasswordTrials } from '../dcl/password-trials.js';
 import type { CredentialSource } from '../drivers/credentials.js';
+import { Routes } from '../drivers/routes.js';
 import type { Protocol } from '../drivers/rpc/index.js';
 import { utilityDrivers, type UtilityDrivers } from '../drivers/utilities/index.js';
 import { codeOf, messageOf } from '../io/errors.js';
@@ -11,9 +12,9 @@ import type { DesiredTable } from '../model/desired.js';
 import type { AcmsNode } from '../model/node.js';
 import { Transcript } from './capture.js';
 import { comparePaths } from './compare.js';
-import { FIX_NAME } from './remedies.js';
+import { FIX_NAME, TUNNEL_RPC } from './remedies.js';
 import { RpcPath } from './rpc-path.js';
-import { walkSsh } from './ssh-path.js';
+import { reachSsh, walkSsh } from './ssh-path.js';
 import { Checklist, type Diagnosis, type NodeCheck } from './steps.js';
 
 export interface DoctorOptions {
@@ -30,9 +31,11 @@ export interface DoctorOptions {
 export class Doctor {
   readonly #rpc: RpcPath;
   readonly #trials = new PasswordTrials();
+  readonly #routes: Routes;
 
   constructor(private readonly options: DoctorOptions) {
     this.#rpc = new RpcPath(options.protocol);
+    this.#routes = new Routes({ ...options, trials: this.#trials });
   }
 
   async examine(
@@ -40,8 +43,9 @@ export class Doctor {
     declared: readonly DesiredTable[],
     transcript = new Transcript(false),
   ): Promise<Diagnosis> {
-    const nodeCheck: NodeCheck = { ...this.options, node, declared, transcript, steps: [] };
-    if (await this.#checkName(nodeCheck)) await this.#walkPaths(nodeCheck);
+    const way = this.#routes.to(node);
+    const nodeCheck: NodeCheck = { ...this.options, node, way, declared, transcript, steps: [] };
+    if (await this.#checkName(nodeCheck)) await this.#walkPaths(nodeCheck).finally(() => way.close());
     const { steps } = nodeCheck;
     if (nodeCheck.signal.aborted) new Checklist(steps, 'node').fail('doctor', 'the run was stopped');
     const healthy = steps.every(({ status }) => status !== 'failed');
@@ -49,15 +53,19 @@ export class Doctor {
   }
 
   async #checkName({ node, steps }: NodeCheck): Promise<boolean> {
-    const { host } = node.spec;
+    const { host, ssh, rpc, activeVia } = node.spec;
     const { resolve = lookup } = this.options;
     const list = new Checklist(steps, 'node');
+    if (ssh?.jump && (rpc.tunnel || activeVia === 'ssh')) {
+      list.skip('name', `${host} is for the jump host to resolve`);
+      return true;
+    }
     try {
       list.ok('name', isIP(host) ? `${host} is an address` : `${host} is ${(await resolve(host)).address}`);
       return true;
     } catch (error) {
       list.fail('name', `${host} does not resolve (${codeOf(error) ?? messageOf(error)})`, {
-        remedy: FIX_NAME,
+        remedy: ssh?.jump ? TUNNEL_RPC : FIX_NAME,
       });
       return false;
     }
@@ -65,15 +73,18 @@ export class Doctor {
 
   /** A failure on one path does not keep the other from being tried. */
   async #walkPaths(nodeCheck: NodeCheck): Promise<void> {
-    const { node, timeoutMs, log, transcript } = nodeCheck;
+    const { node, way, timeoutMs, log, transcript } = nodeCheck;
     const credentials = (): ReturnType<CredentialSource> => this.options.credentials(node);
     const utilities = utilityDrivers(node, {
       credentials,
       trials: this.#trials,
+      route: way.route,
       timeoutMs,
       log,
       onExchange: transcript.ssh,
     });
+    // The tunnel needs SSH, so there the host keys come first, and without them neither path is open.
+    if (way.tunnel && !(await reachSsh(nodeCheck))) return;
     const rpc = await this.#rpc.walk(nodeCheck);
     try {
       await comparePaths(nodeCheck, rpc, await walkSsh(nodeCheck, utilities));

@@ -1,4 +1,5 @@
 /** How to fix each failure. The OpenVMS commands follow HP's guide; none has been tried on a real node. */
+import type { Hop } from '../dcl/ssh/hop.js';
 import { aliasesOfferedIn } from '../drivers/rpc/aliases.js';
 import type { AcmsNode } from '../model/node.js';
 import type { Remedy } from './steps.js';
@@ -8,6 +9,20 @@ const START_MANAGER = '$ @SYS$STARTUP:ACMS$MGMT_STARTUP';
 
 export const FIX_NAME: Remedy = {
   advice: 'Correct spec.host, add the name to DNS or /etc/hosts, or give an address.',
+};
+
+export const TUNNEL_RPC: Remedy = {
+  advice:
+    'Only SSH goes through the jump host. Set spec.rpc.tunnel: true to send RPC inside it, or set activeVia: ssh.',
+};
+
+export const REACH_JUMP_HOST: Remedy = {
+  advice:
+    'Check spec.ssh.jump and its secret (--secrets DIR), and that the jump host can reach spec.host on spec.ssh.port.',
+};
+
+export const ALLOW_FORWARDING: Remedy = {
+  advice: "Allow TCP forwarding for the account in that SSH server's configuration, and restart the server.",
 };
 
 export const ENABLE_PORTMAPPER: Remedy = {
@@ -71,9 +86,9 @@ export function writeAliases(problems: string): Remedy {
   };
 }
 
-export function pinHostKey(key: string): Remedy {
+export function pinHostKey(key: string, { noun, section }: Hop): Remedy {
   return {
-    advice: "Have the node's manager confirm the fingerprint. Then put this under spec.ssh:",
+    advice: `Have ${noun}'s manager confirm the fingerprint. Then put this under ${section}:`,
     commands: [`hostKey: ${key}`],
   };
 }

@@ -1,4 +1,5 @@
 /** The steps from the portmapper to each table. */
+import { ShellError } from '../dcl/shell-error.js';
 import { callsOf } from '../drivers/rpc/calls.js';
 import { RpcDriver } from '../drivers/rpc/driver.js';
 import type { Protocol } from '../drivers/rpc/index.js';
@@ -7,6 +8,7 @@ import { REAL_PROGRAM } from '../drivers/rpc/protocol.js';
 import { unboundInCatalogue, unboundInUse } from '../drivers/rpc/survey.js';
 import { readVersion } from '../drivers/rpc/version.js';
 import { messageOf } from '../io/errors.js';
+import type { AcmsNode } from '../model/node.js';
 import {
   type ClientOptions,
   lookUpPort,
@@ -16,12 +18,29 @@ import {
   RpcError,
 } from '../oncrpc/index.js';
 import { count } from '../text/words.js';
-import { COPY_IDL, ENABLE_PORTMAPPER, RUN_MANAGER, writeAliases } from './remedies.js';
-import { Checklist, type NodeCheck } from './steps.js';
+import {
+  ALLOW_FORWARDING,
+  COPY_IDL,
+  ENABLE_PORTMAPPER,
+  fixLogin,
+  RUN_MANAGER,
+  TUNNEL_RPC,
+  writeAliases,
+} from './remedies.js';
+import { Checklist, type NodeCheck, type Remedy } from './steps.js';
 import { checkTables, MANAGER_TARGETS, type Source } from './tables.js';
 
 const PROGRAM = 'program';
 const REAL = 'this is a real Remote Manager, which the bundled IDL cannot address';
+
+/** The remedy where the way to the port is at fault, and not what listens on it. */
+function routeRemedy({ spec: { ssh, rpc } }: AcmsNode, error: unknown): Remedy | undefined {
+  if (!ssh || !(error instanceof RpcError) || error.failure !== 'unreachable') return undefined;
+  if (!rpc.tunnel) return ssh.jump && TUNNEL_RPC;
+  if (!(error.cause instanceof ShellError)) return undefined;
+  if (error.cause.step === 'forwarding') return ALLOW_FORWARDING;
+  return error.cause.step === 'credentials' ? fixLogin(ssh.username) : undefined;
+}
 
 export class RpcPath {
   readonly #program: number;
@@ -39,6 +58,7 @@ export class RpcPath {
   /** The connection is closed on return, to free its login. Reading from the source again reopens it. */
   async walk(nodeCheck: NodeCheck): Promise<(Source & { close(): void }) | undefined> {
     const { node, timeoutMs, log, signal, transcript } = nodeCheck;
+    const { tunnel } = nodeCheck.way;
     const { protocol } = this;
     const needed = node.spec.activeVia === 'rpc';
     const list = new Checklist(nodeCheck.steps, 'rpc', needed);
@@ -46,14 +66,14 @@ export class RpcPath {
       list.skip('RPC', 'activeVia is ssh; give --idl to compare the two paths');
       return undefined;
     }
-    const options = { host: node.spec.host, timeoutMs, signal, tap: transcript.rpc };
+    const options = { host: node.spec.host, timeoutMs, signal, tunnel, tap: transcript.rpc };
     const port = await this.#findPort(nodeCheck, list, { ...options, port: node.spec.rpc.portmapperPort });
     if (port === undefined) return undefined;
-    if (!(await this.#checkVersions(list, { ...options, port, credential: node.spec.rpc.proxy })))
+    if (!(await this.#checkVersions(nodeCheck, list, { ...options, port, credential: node.spec.rpc.proxy })))
       return undefined;
     this.#checkBinding(nodeCheck, list);
 
-    const link = new Link(node, { protocol, timeoutMs, log, tap: transcript.rpc });
+    const link = new Link(node, { protocol, timeoutMs, log, tunnel, tap: transcript.rpc });
     const { machine, uid, gid } = node.spec.rpc.proxy;
     const granted = async (): Promise<string> => {
       const version = await readVersion(protocol, (call, argument) => link.send(call, argument, signal)).then(
@@ -97,12 +117,12 @@ export class RpcPath {
         list.fail(PROGRAM, 'the Remote Manager is not registered for TCP', { remedy: RUN_MANAGER });
       return port;
     } catch (error) {
-      list.fail('portmapper', messageOf(error), { remedy: ENABLE_PORTMAPPER });
+      list.fail('portmapper', messageOf(error), { remedy: routeRemedy(node, error) ?? ENABLE_PORTMAPPER });
       return undefined;
     }
   }
 
-  async #checkVersions(list: Checklist, manager: ClientOptions): Promise<boolean> {
+  async #checkVersions({ node }: NodeCheck, list: Checklist, manager: ClientOptions): Promise<boolean> {
     let client: RpcClient | undefined;
     try {
       client = await RpcClient.connect(manager);
@@ -115,7 +135,9 @@ export class RpcPath {
     } catch (error) {
       const wrongIdl =
         error instanceof RpcError && ['programUnavailable', 'programMismatch'].includes(error.failure);
-      list.fail(PROGRAM, messageOf(error), { remedy: wrongIdl ? COPY_IDL : RUN_MANAGER });
+      list.fail(PROGRAM, messageOf(error), {
+        remedy: wrongIdl ? COPY_IDL : (routeRemedy(node, error) ?? RUN_MANAGER),
+      });
       return false;
     } finally {
       client?.close();

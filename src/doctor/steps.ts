@@ -1,4 +1,5 @@
 /** What a diagnosis is made of. */
+import type { NodeRoute } from '../drivers/routes.js';
 import type { Log } from '../io/log.js';
 import type { DesiredTable } from '../model/desired.js';
 import type { AcmsNode, Named } from '../model/node.js';
@@ -39,6 +40,7 @@ export interface NodeCheck {
   readonly node: AcmsNode;
   /** What the manifests declare for it. */
   readonly declared: readonly DesiredTable[];
+  readonly way: NodeRoute;
   readonly timeoutMs: number;
   readonly log: Log;
   readonly signal: AbortSignal;

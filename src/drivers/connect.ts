@@ -5,6 +5,7 @@ import type { AcmsNode } from '../model/node.js';
 import { needsAcmscfg } from '../model/table.js';
 import type { Connect, Driver, Session } from '../reconcile/port.js';
 import type { CredentialSource } from './credentials.js';
+import { Routes, type NodeRoute } from './routes.js';
 import { rpcDriver, type Protocol } from './rpc/index.js';
 import { utilityDrivers, type UtilityDrivers } from './utilities/index.js';
 
@@ -15,7 +16,11 @@ export interface ConnectOptions {
   readonly timeoutMs: number;
   readonly log: Log;
   /** Left out: each password's refusals count for as long as the connector lives. */
-  readonly trials?: PasswordTrials;
+  readonly refusalsKeptMs?: number;
+}
+
+interface SharedOptions extends ConnectOptions {
+  readonly trials: PasswordTrials;
 }
 
 const NO_SSH =
@@ -29,22 +34,28 @@ const withoutSsh: Driver = {
 };
 
 export function connector(options: ConnectOptions): Connect {
-  const shared = { trials: new PasswordTrials(), ...options };
-  return (node) => openSession(node, shared);
+  const shared = { ...options, trials: new PasswordTrials(options.refusalsKeptMs) };
+  const routes = new Routes(shared);
+  return (node) => openSession(node, routes.to(node), shared);
 }
 
-function openSession(node: AcmsNode, options: Required<ConnectOptions>): Session {
+function openSession(node: AcmsNode, way: NodeRoute, options: SharedOptions): Session {
   let rpc: ReturnType<typeof rpcDriver> | undefined;
   let ssh: UtilityDrivers | undefined;
   return {
     driver(target) {
-      if (!needsAcmscfg(target) && node.spec.activeVia === 'rpc') return (rpc ??= rpcDriver(node, options));
+      if (!needsAcmscfg(target) && node.spec.activeVia === 'rpc')
+        return (rpc ??= rpcDriver(node, way.tunnel ? { ...options, tunnel: way.tunnel } : options));
       if (node.spec.ssh === undefined) return withoutSsh;
-      ssh ??= utilityDrivers(node, { ...options, credentials: () => options.credentials(node) });
+      ssh ??= utilityDrivers(node, {
+        ...options,
+        route: way.route,
+        credentials: () => options.credentials(node),
+      });
       return needsAcmscfg(target) ? ssh.acmscfg : ssh.acmsmgr;
     },
     async close() {
-      await Promise.all([rpc?.close(), ssh?.close()]);
+      await Promise.all([rpc?.close(), ssh?.close()]).finally(() => way.close());
     },
   };
 }

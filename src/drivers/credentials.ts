@@ -11,8 +11,21 @@ export interface Credentials {
   readonly agent?: string;
 }
 
+/** The node itself, or its jump host. */
+export type SecretOwner = 'node' | 'jump';
+
 /** Called when a node's SSH connection is first needed. It rejects with a message for the user. */
-export type CredentialSource = (node: AcmsNode) => Promise<Credentials>;
+export type CredentialSource = (node: AcmsNode, owner?: SecretOwner) => Promise<Credentials>;
+
+/** The Secret that a login names, if any, and the section of the spec that would name it. */
+export function secretOf(
+  { spec: { ssh } }: AcmsNode,
+  owner: SecretOwner = 'node',
+): { name: string | undefined; section: string } {
+  return owner === 'jump'
+    ? { name: ssh?.jump?.secretRef?.name, section: 'ssh.jump' }
+    : { name: ssh?.secretRef?.name, section: 'ssh' };
+}
 
 export const SECRET_KEYS = ['ssh-privatekey', 'passphrase', 'password', 'acmsmgr-password'] as const;
 export type SecretKey = (typeof SECRET_KEYS)[number];

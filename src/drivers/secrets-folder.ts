@@ -5,6 +5,7 @@ import { MIB, readText } from '../io/read-text.js';
 import {
   SECRET_KEYS,
   credentialsFrom,
+  secretOf,
   type CredentialSource,
   type Credentials,
   type SecretKey,
@@ -12,12 +13,12 @@ import {
 
 export function secretsFolder(folder: string | undefined, agent: string | undefined): CredentialSource {
   const secrets = new Map<string, Promise<Credentials>>();
-  return async ({ spec }) => {
-    const name = spec.ssh?.secretRef?.name;
+  return async (node, owner) => {
+    const { name, section } = secretOf(node, owner);
     if (name === undefined) {
       if (agent) return { agent };
       throw new Error(
-        'ssh has no secretRef, and no SSH agent is running; add a secretRef, or start an agent',
+        `${section} has no secretRef, and no SSH agent is running; add a secretRef, or start an agent`,
       );
     }
     if (folder === undefined) {

@@ -42,7 +42,7 @@ export function parseResource(
     if (
       problems.size >= MANIFEST_LIMITS.errors ||
       problems.has(at) ||
-      (options.unpinned && at === 'spec.ssh.hostKey')
+      (options.unpinned && ['spec.ssh.hostKey', 'spec.ssh.jump.hostKey'].includes(at))
     )
       return;
     problems.set(at, { severity: 'error', message: at ? `${at}: ${message}` : message, place: locate(path) });

@@ -1,5 +1,6 @@
 import { randomInt } from 'node:crypto';
 import { connect, type Socket, type TcpNetConnectOpts } from 'node:net';
+import type { Duplex } from 'node:stream';
 import { Deadline } from './deadline.js';
 import { RpcError } from './errors.js';
 import type { Procedure } from './idl/parse.js';
@@ -21,6 +22,8 @@ export interface ClientOptions {
   readonly maxReplyBytes?: number;
   /** Opens the socket; `net.connect` by default. */
   readonly dial?: (target: TcpNetConnectOpts & { host: string }) => Socket;
+  /** Reaches the port inside another connection instead, within a deadline of its own. */
+  readonly tunnel?: (port: number, signal: AbortSignal) => Promise<Duplex>;
   /** Sees each call and its reply as they are on the wire, without record marks. */
   readonly tap?: (direction: 'call' | 'reply', procedure: Callable, message: Buffer) => void;
 }
@@ -63,7 +66,7 @@ interface Call {
  * and it closes after any failure that leaves the stream in doubt. Every failure is an RpcError.
  */
 export class RpcClient {
-  readonly #socket: Socket;
+  readonly #socket: Duplex;
   readonly #records: RecordReader;
   readonly #deadline: Deadline;
   readonly #unsent: Call[] = [];
@@ -78,7 +81,12 @@ export class RpcClient {
     return new Promise((resolve, reject) => {
       const fail = (error: RpcError): void => reject(notConnected(options, error));
       if (options.signal?.aborted) fail(CANCELLED);
-      else new RpcClient(options, resolve, fail);
+      else if (!options.tunnel) new RpcClient(options, resolve, fail);
+      else
+        openTunnel(options.tunnel, options).then(
+          (stream) => new RpcClient(options, resolve, fail, stream),
+          fail,
+        );
     });
   }
 
@@ -86,6 +94,7 @@ export class RpcClient {
     private readonly options: ClientOptions,
     onConnect: (client: RpcClient) => void,
     onFailure: (error: RpcError) => void,
+    tunnelled?: Duplex,
   ) {
     const { host, port, timeoutMs, dial = connect, signal } = options;
     this.#connecting = onFailure;
@@ -96,12 +105,14 @@ export class RpcClient {
     };
     // Node 20 copies the options and adds to them. The copy of an ordinary object gets a new shape each time, which is slow.
     const target = { __proto__: null, host, port, noDelay: true, onread: { buffer: READ_BUFFER, callback } };
-    this.#socket = dial(target)
-      .on('connect', () => {
-        this.#connecting = undefined;
-        this.#deadline.met();
-        onConnect(this);
-      })
+    const connected = (): void => {
+      this.#connecting = undefined;
+      this.#deadline.met();
+      onConnect(this);
+    };
+    this.#socket =
+      tunnelled?.on('data', (chunk: Buffer) => this.#receive(chunk)) ?? dial(target).on('connect', connected);
+    this.#socket
       .on('error', (cause: NodeJS.ErrnoException) => {
         const reason = SOCKET_ERRORS.get(cause.code ?? '') ?? (cause.message || String(cause.code));
         this.#end(new RpcError('disconnected', reason, { cause }));
@@ -113,6 +124,8 @@ export class RpcClient {
       this.#end(new RpcError('timeout', `${silence} within ${timeoutMs} ms`));
     });
     signal?.addEventListener('abort', this.#abort);
+    if (signal?.aborted) this.#abort();
+    else if (tunnelled) connected();
   }
 
   get closed(): boolean {
@@ -193,7 +206,29 @@ export class RpcClient {
   }
 }
 
-function notConnected({ host, port }: ClientOptions, { failure, message, cause }: RpcError): RpcError {
+/** Rejects with an RpcError. */
+async function openTunnel(
+  tunnel: NonNullable<ClientOptions['tunnel']>,
+  { port, signal }: ClientOptions,
+): Promise<Duplex> {
+  const opening = new AbortController();
+  const abort = (): void => opening.abort();
+  signal?.addEventListener('abort', abort);
+  try {
+    return await tunnel(port, opening.signal);
+  } catch (cause) {
+    if (opening.signal.aborted) throw CANCELLED;
+    throw new RpcError('unreachable', cause instanceof Error ? cause.message : String(cause), { cause });
+  } finally {
+    signal?.removeEventListener('abort', abort);
+  }
+}
+
+function notConnected(
+  { host, port, tunnel }: ClientOptions,
+  { failure, message, cause }: RpcError,
+): RpcError {
   const kind = failure === 'aborted' ? 'aborted' : 'unreachable';
-  return new RpcError(kind, `cannot connect to ${host}:${port}: ${message}`, { sent: false, cause });
+  const target = tunnel ? `port ${port} through the tunnel` : `${host}:${port}`;
+  return new RpcError(kind, `cannot connect to ${target}: ${message}`, { sent: false, cause });
 }

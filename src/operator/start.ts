@@ -20,6 +20,8 @@ import { jsonLog } from './telemetry/log.js';
 import { Metrics } from './telemetry/metrics.js';
 
 const API_TIMEOUT_MS = 30_000;
+/** After this a refused password is tried again, since the account may have been put right. */
+const REFUSALS_KEPT_MS = 15 * 60_000;
 
 export interface StartOptions {
   /** `home` is the namespace of the pod, or of the kubeconfig's context. */
@@ -58,7 +60,13 @@ export async function runOperator(options: StartOptions, stop: AbortSignal): Pro
   // Not under `stop`: an apply that is allowed to finish may still need its Secret.
   await withChildSignal(new AbortController().signal, async ({ signal }) => {
     const credentials = clusterSecrets(api, clock, signal);
-    const connect = connector({ protocol, credentials, timeoutMs: options.timeoutMs, log });
+    const connect = connector({
+      protocol,
+      credentials,
+      refusalsKeptMs: REFUSALS_KEPT_MS,
+      timeoutMs: options.timeoutMs,
+      log,
+    });
     const operator = new Operator({ settings, api, connect, journals, metrics, clock, log });
     const endpoints = await serveEndpoints(options.listen, metrics.registry, () => operator.whyNotReady());
     log.info('Listening.', {

@@ -12,7 +12,7 @@ import {
 import type { Protocol } from './binding.js';
 import { COPY_THE_IDL, REAL_PROGRAM } from './protocol.js';
 
-export interface RpcOptions extends Pick<ClientOptions, 'dial' | 'tap'> {
+export interface RpcOptions extends Pick<ClientOptions, 'dial' | 'tunnel' | 'tap'> {
   readonly protocol: Protocol;
   readonly timeoutMs: number;
   readonly log: Log;
@@ -67,7 +67,7 @@ export class Link {
 
   async #connect(procedure: Callable): Promise<RpcClient> {
     const { host, rpc } = this.node.spec;
-    const { timeoutMs, dial, tap } = this.options;
+    const { timeoutMs, dial, tunnel, tap } = this.options;
     const signal = this.#lifetime;
     const at = (port: number): ClientOptions => ({
       host,
@@ -76,6 +76,7 @@ export class Link {
       signal,
       credential: rpc.proxy,
       dial,
+      tunnel,
       tap,
     });
     return RpcClient.connect(at(rpc.port ?? (await this.#findPort(at(rpc.portmapperPort), procedure))));

@@ -2,6 +2,7 @@ import { dataOf, textOf } from '../../data/parsed.js';
 import {
   credentialsFrom,
   SECRET_KEYS,
+  secretOf,
   type CredentialSource,
   type Credentials,
 } from '../../drivers/credentials.js';
@@ -27,11 +28,11 @@ export function clusterSecrets(api: KubeApi, clock: Clock, signal: AbortSignal):
     return credentialsFrom(name, Object.fromEntries(decoded));
   };
 
-  return async ({ namespace, spec }) => {
-    const name = spec.ssh?.secretRef?.name;
+  return async (node, owner) => {
+    const { name, section } = secretOf(node, owner);
     if (name === undefined)
-      throw new Error('set spec.ssh.secretRef: the operator logs in only with a Secret');
-    const path = pathOf(SECRETS, namespace, name);
+      throw new Error(`set spec.${section}.secretRef: the operator logs in only with a Secret`);
+    const path = pathOf(SECRETS, node.namespace, name);
     let credentials = recent.get(path);
     if (!credentials) {
       credentials = read(path, name);

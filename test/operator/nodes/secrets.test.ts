@@ -28,6 +28,15 @@ describe("the operator's credentials", () => {
     expect(await read(nodeIn('a'))).toEqual({ password: 'second' });
   });
 
+  it("for a jump host come from its own Secret, in the node's namespace", async () => {
+    const { read, paths } = secrets(() => ({ data: { password: btoa('x') } }));
+    const node = nodeIn('a');
+    await expect(read(node, 'jump')).rejects.toThrow('set spec.ssh.jump.secretRef');
+    node.spec.ssh.jump = { secretRef: { name: 'bastion' } };
+    await read(node, 'jump');
+    expect(paths).toEqual(['/api/v1/namespaces/a/secrets/bastion']);
+  });
+
   it('never fall back to an SSH agent', async () => {
     await expect(secrets(() => ({})).read(nodeIn('a', null))).rejects.toThrow('set spec.ssh.secretRef');
   });
