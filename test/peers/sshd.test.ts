@@ -8,6 +8,9 @@ import { fileURLToPath } from 'node:url';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { openShell } from '../../src/dcl/shell.js';
 import { fetchHostKey } from '../../src/dcl/ssh/connection.js';
+import { babbleOf } from '../../src/dcl/ssh/host-key.js';
+import { acmsctl, scratch } from '../support/cli.js';
+import { startNodes } from '../support/fleet.js';
 
 // Passwords are left to test/dcl/shell.test.ts: sshd checks them only against the machine's own accounts.
 
@@ -43,8 +46,8 @@ async function startSshd(...settings) {
     'PermitUserRC no',
     'PasswordAuthentication no',
     'KbdInteractiveAuthentication no',
-    'LogLevel VERBOSE',
     ...settings,
+    'LogLevel VERBOSE',
   ];
   writeFileSync(path(`${port}.conf`), config.join('\n'));
   const sshd = { port, log: '' };
@@ -154,6 +157,28 @@ describe("the shell against OpenSSH's server", () => {
     );
   });
 
+  it('gives the Bubble Babble fingerprint that ssh-keygen gives', async () => {
+    const babble = babbleOf(await fetchHostKey(options()));
+    expect(String(execFileSync('ssh-keygen', ['-B', '-f', path('host_ed25519.pub')]))).toContain(
+      ` ${babble} `,
+    );
+  });
+
+  it('accepts a pin that ssh-keygen exported in RFC 4716 form', () =>
+    expectDcl({ hostKey: String(execFileSync('ssh-keygen', ['-e', '-f', path('host_rsa.pub')])) }));
+
+  it('takes the fixed group from a server that also offers group exchange, both with SHA-1', async () => {
+    const sshd = await startSshd(
+      `HostKey ${path('host_ed25519')}`,
+      'KexAlgorithms diffie-hellman-group-exchange-sha1,diffie-hellman-group14-sha1',
+      'LogLevel DEBUG1',
+    );
+    await fetchHostKey(options({ port: sshd.port, legacyAlgorithms: true }));
+    await vi.waitFor(() => expect(sshd.log).toContain('kex: algorithm: diffie-hellman-group14-sha1'), {
+      timeout: 30_000,
+    });
+  });
+
   it('reaches a server with only old algorithms when legacyAlgorithms is set', async () => {
     const { port } = await startSshd(
       `HostKey ${path('host_rsa')}`,
@@ -165,5 +190,70 @@ describe("the shell against OpenSSH's server", () => {
     const old = { port, hostKey: read('host_rsa.pub') };
     await expect(open(old)).rejects.toMatchObject({ step: 'algorithms' });
     await expectDcl({ ...old, legacyAlgorithms: true });
+  });
+});
+
+describe("forwarding through OpenSSH's server", () => {
+  const startWith = (...settings) => startSshd(`HostKey ${path('host_ed25519')}`, ...settings);
+  const permit = (...ports) => `PermitOpen ${ports.map((port) => `127.0.0.1:${port}`).join(' ')}`;
+  const loginAt = ({ port }) => ({
+    port,
+    username: userInfo().username,
+    secretRef: { name: 'openssh' },
+    hostKey: read('host_ed25519.pub'),
+  });
+  const jumpAt = (sshd) => ({ host: '127.0.0.1', ...loginAt(sshd) });
+  const logins = ({ log }) => log.match(/Accepted publickey/g)?.length;
+
+  async function get(fleet, table, change) {
+    const { flags, nodes, secrets } = await fleet.write(scratch());
+    mkdirSync(join(secrets, 'openssh'));
+    writeFileSync(join(secrets, 'openssh', 'ssh-privatekey'), read('plain'));
+    const manifests = fleet.nodes.map(({ manifest }) => structuredClone(manifest));
+    for (const { spec } of manifests) change(spec);
+    writeFileSync(nodes, manifests.map((manifest) => JSON.stringify(manifest)).join('\n---\n'));
+    const { status, stdout, stderr } = await acmsctl(['get', table, ...flags, '--timeout=30s']);
+    return { status, text: stdout + stderr };
+  }
+
+  it('carries a fleet through one login to a jump host', async () => {
+    const fleet = await startNodes(5, { tunnel: true });
+    const jump = await startWith(permit(...fleet.nodes.map(({ terminal }) => terminal.port)));
+    expect(await get(fleet, 'parameters', (spec) => (spec.ssh.jump = jumpAt(jump)))).toMatchObject({
+      status: 0,
+    });
+    expect(logins(jump)).toBe(1);
+  });
+
+  it('carries the portmapper and RPC through a jump host and a tunnel, with no terminal', async () => {
+    const fleet = await startNodes(1, { tunnel: true });
+    const [{ rpc }] = fleet.nodes;
+    const node = await startWith(permit(rpc.port, rpc.portmapperPort), 'MaxSessions 0');
+    const jump = await startWith(permit(node.port));
+    const result = await get(
+      fleet,
+      'errorFilters',
+      (spec) => (spec.ssh = { ...loginAt(node), jump: jumpAt(jump) }),
+    );
+    expect(result).toMatchObject({ status: 0 });
+    expect([logins(jump), logins(node)]).toEqual([1, 1]);
+  });
+
+  it('says which hop prohibits forwarding', async () => {
+    const fleet = await startNodes(1, { tunnel: true });
+    const closed = await startWith('AllowTcpForwarding no');
+    const atJump = await get(fleet, 'errorFilters', (spec) => (spec.ssh.jump = jumpAt(closed)));
+    expect(atJump.text).toContain(`the jump host 127.0.0.1:${closed.port} prohibits forwarding`);
+    const atNode = await get(fleet, 'errorFilters', (spec) => (spec.ssh = loginAt(closed)));
+    expect(atNode.text).toContain(`the node's SSH server at 127.0.0.1:${closed.port} prohibits forwarding`);
+  });
+
+  it('says that it is the node that refuses the connection, and not the jump host', async () => {
+    const fleet = await startNodes(1, { tunnel: true });
+    const { terminal } = fleet.nodes[0];
+    const jump = await startWith(permit(terminal.port));
+    await terminal.close();
+    const { text } = await get(fleet, 'errorFilters', (spec) => (spec.ssh.jump = jumpAt(jump)));
+    expect(text).toContain(`could not connect to 127.0.0.1:${terminal.port} (Connection refused)`);
   });
 });
