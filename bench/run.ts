@@ -7,6 +7,7 @@ import { ansible } from './scenarios/ansible.js';
 import { bothLayers } from './scenarios/both-layers.js';
 import { drift } from './scenarios/drift.js';
 import { engine } from './scenarios/engine.js';
+import { jump } from './scenarios/jump.js';
 import { oneAtATime } from './scenarios/one-at-a-time.js';
 import { operator } from './scenarios/operator.js';
 import { scale } from './scenarios/scale.js';
@@ -24,6 +25,7 @@ const SCENARIOS = new Map<string, Scenario>([
   ['engine', engine],
   ['silent', silent],
   ['both-layers', bothLayers],
+  ['jump', jump],
   ['ansible', ansible],
   ['operator', operator],
 ]);
