@@ -1,5 +1,5 @@
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { PasswordTrials } from '../../src/dcl/password-trials.js';
 import { Routes } from '../../src/drivers/routes.js';
@@ -44,6 +44,26 @@ describe('a jump host and a tunnel', () => {
       expect(terminal.connections).toBe(1);
     }
     expect(jump.server.connections).toBe(1);
+  });
+
+  it('are kept in the journal, so that a rollback takes them too', async () => {
+    const { run, nodes, jump, folder, secrets } = await site(1, BOTH);
+    const journal = join(folder, 'journal');
+    await run('apply', '--yes', `--journal=${journal}`);
+    const id = basename(
+      readdirSync(journal).find((name) => name.endsWith('.jsonl')),
+      '.jsonl',
+    );
+    const rollback = await acmsctl([
+      'rollback',
+      id,
+      '--yes',
+      `--journal=${journal}`,
+      `--secrets=${secrets}`,
+      '--timeout=30s',
+    ]);
+    expect(rollback).toMatchObject({ status: 0 });
+    expect([jump.server.connections, nodes[0].terminal.connections]).toEqual([2, 2]);
   });
 
   it('pass every step of doctor', async () => {

@@ -34,6 +34,7 @@ export class SshConnection {
     socket.on('data', () => this.#heard++);
     socket.once('end', () => this.close());
     client.on('error', () => this.close());
+    this.#review();
   }
 
   /** False once it is lost, or has let a request time out in complete silence. */

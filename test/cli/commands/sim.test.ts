@@ -58,6 +58,16 @@ describe('acmsctl sim', () => {
     expect((await plan('active', '--idl', SITE_IDL)).status).toBe(0);
   });
 
+  it('serves a jump host, and manifests that go through it and tunnel RPC', async () => {
+    const { dir, plan } = await simulate('--nodes', '1', '--jump', '--tunnel');
+    const [{ spec }] = loadAll(readFileSync(join(dir, 'nodes.yaml'), 'utf8'));
+    expect(spec).toMatchObject({
+      rpc: { tunnel: true },
+      ssh: { jump: { secretRef: { name: 'acms-jump' } } },
+    });
+    expect((await plan('both')).status).toBe(0);
+  });
+
   it("leaves a site's own nodes.yaml alone", async () => {
     const dir = scratch();
     writeFileSync(join(dir, 'nodes.yaml'), 'ours');
@@ -71,6 +81,7 @@ describe('acmsctl sim', () => {
   it.each([
     [['--silent', '0.1'], 'percentage'],
     [['--fault-rate', '1%', '--faults', 'fire'], 'cut-before'],
+    [['--jump', '--rpc-only'], '--rpc-only'],
     [['--idl', 'missing.x'], 'missing.x'],
   ])('refuses %j', async (flags, advice) => {
     const { status, stderr } = await acmsctl(['sim', '--out', scratch(), ...flags]);
