@@ -7,14 +7,23 @@ import { fieldOf, needsAcmscfg, type Target } from './table.js';
 /** The ways in to a node. Two nodes that share one are twins. A suspended node is never contacted, and has none. */
 function addressesOf({ spec: { host, rpc, ssh, activeVia, suspend } }: AcmsNode): string[] {
   if (suspend) return [];
-  const machine = host
+  const machine = plainHost(host);
+  // A private address names another machine behind each jump host.
+  const bySsh =
+    ssh &&
+    `${machine} ssh ${ssh.port}${ssh.jump ? ` behind ${plainHost(ssh.jump.host)} ${ssh.jump.port}` : ''}`;
+  const rpcAt = (rpc.tunnel ? bySsh : undefined) ?? machine;
+  return [
+    ...(activeVia === 'rpc' ? [`${rpcAt} rpc ${rpc.port ?? rpc.portmapperPort}`] : []),
+    ...(bySsh ? [`${bySsh} ${ssh.acmsmgr.node?.toUpperCase() ?? ''}`] : []),
+  ];
+}
+
+function plainHost(host: string): string {
+  return host
     .toLowerCase()
     .replace(/\.$/, '')
     .replace(/^localhost$/, '127.0.0.1');
-  return [
-    ...(activeVia === 'rpc' ? [`${machine} rpc ${rpc.port ?? rpc.portmapperPort}`] : []),
-    ...(ssh ? [`${machine} ssh ${ssh.port} ${ssh.acmsmgr.node?.toUpperCase() ?? ''}`] : []),
-  ];
 }
 
 export function areTwins(a: AcmsNode, b: AcmsNode): boolean {
