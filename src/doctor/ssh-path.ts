@@ -38,7 +38,9 @@ export async function walkSsh(nodeCheck: NodeCheck, utilities: UtilityDrivers): 
     await utilities.connect(nodeCheck.signal);
     list.ok(LOGIN, `${ssh.username} reaches DCL`);
   } catch (error) {
-    list.fail(LOGIN, messageOf(error), { remedy: fixLogin(ssh.username) });
+    // A slow login and a menu name their own remedies, and the secret is not at fault.
+    const refused = error instanceof ShellError && error.step === 'credentials';
+    list.fail(LOGIN, messageOf(error), refused ? { remedy: fixLogin(ssh.username) } : {});
     return undefined;
   }
   await checkTables(nodeCheck, list, utilities.acmscfg, {

@@ -173,15 +173,18 @@ export class UtilitySession {
 
     const username = (ssh.acmsmgr.username ?? ssh.username).toUpperCase();
     const access = node + qualifier('USER', username);
-    const verdict = await this.options.trials.permit({
-      username,
-      password,
-      place: `${LOGIN} on ${displayName(this.node)}`,
-    });
+    const verdict = await this.options.trials.permit(
+      {
+        username,
+        password,
+        place: `${LOGIN} on ${displayName(this.node)}`,
+      },
+      signal,
+    );
     const { output, status } = await shell
       .run(LOGIN + access, { password, signal })
       .catch((error: unknown) => {
-        verdict('unknown');
+        verdict(error instanceof ShellError && error.sent && !signal.aborted ? 'unanswered' : 'unknown');
         throw error;
       });
     const complaint = complaintIn(codesOnly(output), status);
