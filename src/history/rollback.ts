@@ -10,6 +10,7 @@ import { withSideEffects } from '../reconcile/apply/side-effects.js';
 import { distinctTargets, type Observed } from '../reconcile/observe.js';
 import { accountTargets } from '../reconcile/plan/accounts.js';
 import { preconditionsOf } from '../reconcile/plan/preconditions.js';
+import { reachOf } from '../reconcile/plan/shared.js';
 import type { Write } from '../reconcile/port.js';
 import type { Source, Wanted } from '../reconcile/sources/source.js';
 import { findRun, listRuns, readRun } from './reader.js';
@@ -66,6 +67,25 @@ export function writesInEffect(run: Run): Map<AcmsNode, Entry[]> {
     .toReversed()
     .flatMap((entry) => [entry.node, ...sharers(entry)].map((node) => ({ ...entry, node })));
   return new Map([...groupBy(shares, ({ node }) => node)].sort(([a], [b]) => byName(a, b)));
+}
+
+/** What a rollback on `nodes` alone means for the members that share files with the run's nodes. */
+export function sharingNotes(
+  inEffect: ReadonlyMap<AcmsNode, readonly Entry[]>,
+  nodes: readonly AcmsNode[],
+): string[] {
+  const taken = nodes.flatMap((node) => inEffect.get(node) ?? []);
+  const numbers = new Set(taken.map(({ entry }) => entry));
+  const left = [...inEffect.values()].flat().filter(({ entry }) => !numbers.has(entry));
+  const names = new Set(nodes.map(displayName));
+  const unseen = reachOf(taken.map(({ write }) => write)).filter((name) => !names.has(name));
+  const keeping = reachOf(left.map(({ write }) => write));
+  return [
+    unseen.length > 0 &&
+      `this changes files that are shared with ${unseen.join(', ')}, whose running values it does not look at`,
+    keeping.length > 0 &&
+      `-l leaves out the members that shared writes went through, so those stay on ${keeping.join(', ')}`,
+  ].filter((note) => note !== false);
 }
 
 export function fromJournal(node: AcmsNode, entries: readonly Entry[]): Source {

@@ -53,9 +53,15 @@ describe('members that disagree about a shared store', () => {
   it.each([
     ['running values', logins(30, { scope: 'active' }), logins(40, { scope: 'active' })],
     ['SYSGEN values', quotas({ acc: { gblpages: 8 } }), quotas({ acc: { gblpages: 9 } })],
+    [
+      'a row that one adds, and the other audits in a table that it prunes',
+      { traps: [TRAP] },
+      { traps: [TRAP], mode: 'audit' },
+      { prune: ['traps'] },
+    ],
     ['values that one only audits', logins(30), logins(40, { mode: 'audit' })],
-  ])('may differ in %s', async (_, first, second) => {
-    const site = await cluster({ a: at('node1', first), b: at('node2', second) });
+  ])('may differ in %s', async (_, first, second, both?) => {
+    const site = await cluster({ a: at('node1', first), b: at('node2', second), ...(both && { both }) });
     expect((await site.apply()).status).toBe(0);
   });
 
@@ -211,6 +217,17 @@ describe('a rollback', () => {
     const { status, stderr } = await site.rollback('last', '-l', 'shard=b');
     expect([status, site.values(), site.values(STORED)]).toEqual([0, [30, 20], [20, 20]]);
     expect(stderr).toContain('files that are shared with node1, whose running values it does not look at');
+  });
+
+  it('says on whom a shared write stays when -l leaves out the member that it went through', async () => {
+    const site = await cluster(
+      { site: logins(30, { scope: 'stored', nodeSelector: { matchLabels: { shard: 'a' } } }) },
+      { count: 3 },
+    );
+    await site.apply();
+    const { status, stderr } = await site.rollback('last', '-l', 'env=staging');
+    expect([status, site.values(STORED)]).toEqual([0, [30, 30, 20]]);
+    expect(stderr).toContain('so those stay on node1, node2');
   });
 
   it('says of each member whether it waits for a restart', async () => {

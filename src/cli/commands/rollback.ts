@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { displayName, type AcmsNode } from '../../model/node.js';
+import type { AcmsNode } from '../../model/node.js';
 import type { Source } from '../../reconcile/sources/source.js';
 import { printable } from '../../text/printable.js';
 import {
@@ -34,8 +34,8 @@ export function define(program: Command, terminal: Terminal): void {
 }
 
 async function run(wanted: string, flags: Flags, terminal: Terminal): Promise<void> {
-  const { fromJournal, runToTakeBack, writesInEffect } = await import('../../history/rollback.js');
-  const { reachOf } = await import('../../reconcile/plan/shared.js');
+  const { fromJournal, runToTakeBack, sharingNotes, writesInEffect } =
+    await import('../../history/rollback.js');
   const { openFleet } = await import('../fleet/connect.js');
   const { journalFolder } = await import('../fleet/journal.js');
   const { planNodes, showPlan } = await import('../fleet/plan.js');
@@ -53,14 +53,7 @@ async function run(wanted: string, flags: Flags, terminal: Terminal): Promise<vo
   ];
   for (const note of notes) if (note) terminal.err(printable(`warning: ${note}`));
   const nodes = inEffect.size > 0 ? selected([...inEffect.keys()], flags.selector, (node) => node) : [];
-  const reached = reachOf(nodes.flatMap((node) => inEffect.get(node) ?? []).map(({ write }) => write));
-  const unseen = reached.filter((name) => !nodes.some((node) => displayName(node) === name));
-  if (unseen.length > 0)
-    terminal.err(
-      printable(
-        `warning: this changes files that are shared with ${unseen.join(', ')}, whose running values it does not look at`,
-      ),
-    );
+  for (const note of sharingNotes(inEffect, nodes)) terminal.err(printable(`warning: ${note}`));
   const onlyShow = flags.dryRun === true || flags.out !== undefined;
   if (!onlyShow) requireConsent(flags, terminal);
 

@@ -32,7 +32,9 @@ function rivalry(a: NodePlan, b: NodePlan): Refusal[] {
 }
 
 function overwrites(writer: NodePlan, other: NodePlan): Write[] {
-  const meant = preconditionsAfter(other.basis, other.writes);
+  // A pruned table's basis has audited rows too. Its conflicts are found from the manifests, but for filters.
+  const enforced = other.basis.filter(({ closed, table }) => !closed || table === 'errorFilters');
+  const meant = preconditionsAfter(enforced, other.writes);
   const holds = (was: ExpectedRow, now: ExpectedRow | undefined): boolean =>
     was.values
       ? Object.entries(was.values).every(([field, value]) => (now?.values?.[field] ?? value) === value) &&

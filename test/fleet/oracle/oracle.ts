@@ -79,9 +79,14 @@ export class Oracle {
       past &&
       inRun.some((node) => matches(canarySelector, node)) &&
       !past.sent.some(({ refused }) => refused);
-    this.common(run, past?.start ?? [], plain && isDeepStrictEqual(past.end, seen.start));
+    // Flags pick among the nodes in the journal, which need not have a member that was only reached.
+    const isPicked = ({ name }: Sight) =>
+      !(selector ?? canarySelector) || past.forward.some(({ node }) => node === name);
+    if (run.nodes.every(isPicked))
+      this.common(run, past?.start ?? [], plain && isDeepStrictEqual(past.end, seen.start));
+    else judgeGuards(run, past.start, this.verdicts);
     if (!past) return;
-    judgeRollback(run, past, this.verdicts);
+    judgeRollback({ ...run, nodes: run.nodes.filter(isPicked) }, past, this.verdicts);
     if (this.rolledBack) this.verdicts.check('guards', 'a rollback is typed again');
     this.rolledBack ||= run.sent.length > 0;
   }
