@@ -184,9 +184,12 @@ spec:
                     hostKey:
                       description: >-
                         The node's public host key. Any other key is refused. Takes the line that "acmsctl
-                        doctor" prints, such as "ssh-ed25519 AAAA...".
+                        doctor" prints, such as "ssh-ed25519 AAAA...", a line of known_hosts, or a key in RFC
+                        4716 form.
                       type: string
-                      pattern: ^\s*(ssh|ecdsa)-[\w@.-]+\s+[A-Za-z0-9+/]+=*(\s[^\n]*)?\s*$
+                      pattern: >-
+                        ^\s*(([^\s@#]\S*[ \t]+)?(ssh|ecdsa)-[\w@.-]+\s+[A-Za-z0-9+/]+=*(\s[^\n]*)?|---- BEGIN
+                        SSH2 PUBLIC KEY ----[\r\n][\s\S]+---- END SSH2 PUBLIC KEY ----)\s*$
                       maxLength: 4096
                       nullable: true
                     jump:
@@ -239,9 +242,12 @@ spec:
                         hostKey:
                           description: >-
                             Its public host key. Any other key is refused. Takes the line that "acmsctl
-                            doctor" prints, such as "ssh-ed25519 AAAA...".
+                            doctor" prints, such as "ssh-ed25519 AAAA...", a line of known_hosts, or a key in
+                            RFC 4716 form.
                           type: string
-                          pattern: ^\s*(ssh|ecdsa)-[\w@.-]+\s+[A-Za-z0-9+/]+=*(\s[^\n]*)?\s*$
+                          pattern: >-
+                            ^\s*(([^\s@#]\S*[ \t]+)?(ssh|ecdsa)-[\w@.-]+\s+[A-Za-z0-9+/]+=*(\s[^\n]*)?|----
+                            BEGIN SSH2 PUBLIC KEY ----[\r\n][\s\S]+---- END SSH2 PUBLIC KEY ----)\s*$
                           maxLength: 4096
                           nullable: true
                       nullable: true
