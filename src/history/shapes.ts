@@ -78,7 +78,7 @@ export const NODE_PLAN = record(
       record({
         ...TARGET,
         closed: { type: 'boolean' },
-        rows: array(record(ROW, { values: VALUES, account: TEXT })),
+        rows: array(record(ROW, { values: VALUES, account: TEXT, audited: { type: 'boolean' } })),
       }),
     ),
   },

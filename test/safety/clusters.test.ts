@@ -199,6 +199,17 @@ describe('a rollout', () => {
   });
 });
 
+describe('a saved plan', () => {
+  it('succeeds where one member prunes a shared row that the other only audits', async () => {
+    const site = await cluster({
+      a: at('node1', { mode: 'audit', traps: [{ entity: '*' }] }),
+      b: { prune: ['traps'] },
+    });
+    await site.savePlan();
+    expect([(await site.applyPlan()).status, sent(site, 'stored')]).toEqual([0, ['node2']]);
+  });
+});
+
 describe('a rollback', () => {
   it('takes a shared write back once', async () => {
     const site = await cluster({ site: logins(30) });

@@ -32,8 +32,10 @@ function rivalry(a: NodePlan, b: NodePlan): Refusal[] {
 }
 
 function overwrites(writer: NodePlan, other: NodePlan): Write[] {
-  // A pruned table's basis has audited rows too. Its conflicts are found from the manifests, but for filters.
-  const enforced = other.basis.filter(({ closed, table }) => !closed || table === 'errorFilters');
+  const enforced = other.basis.map((each) => ({
+    ...each,
+    rows: each.rows.filter(({ audited }) => !audited),
+  }));
   const meant = preconditionsAfter(enforced, other.writes);
   const holds = (was: ExpectedRow, now: ExpectedRow | undefined): boolean =>
     was.values

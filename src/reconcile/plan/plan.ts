@@ -18,6 +18,8 @@ export interface ExpectedRow extends RowRef {
   readonly values?: Values;
   /** The account that holds the row's stored quotas. */
   readonly account?: string;
+  /** Nothing of the row is enforced. It is listed only because a prune spares it. */
+  readonly audited?: boolean;
 }
 
 /** How much of one staged config a node can try. */

@@ -41,10 +41,12 @@ function tablePrecondition(
   const closed = wanted?.prunedBy?.mode === 'enforce';
   const enforced = ({ fields }: DesiredRow): string[] =>
     [...fields].flatMap(([name, setting]) => (isEnforced(setting) ? [name] : []));
+  const onlyAudited = (row: DesiredRow): boolean =>
+    TABLES[table].rows === 'managed' && !isEnforced(row.presence) && enforced(row).length === 0;
   // An audited quota counts too: its account may come to be one that the plan writes to.
   const matters = (row: DesiredRow): boolean =>
     TABLES[table].rows === 'managed'
-      ? closed || isEnforced(row.presence) || enforced(row).length > 0
+      ? closed || !onlyAudited(row)
       : enforced(row).length > 0 ||
         (accountOf(target, row, observed) !== undefined &&
           [...row.fields.keys()].some((name) => isQuota(table, name)));
@@ -64,7 +66,10 @@ function tablePrecondition(
   const declared = wanted?.rows.filter(matters) ?? [];
   const others = writes.filter((write) => !declared.some((row) => isRow(table, write, row)));
   const rows = [
-    ...declared.map((row) => expected(row, enforced(row))),
+    ...declared.map((row) => ({
+      ...expected(row, enforced(row)),
+      ...(onlyAudited(row) && { audited: true }),
+    })),
     ...others.map((row) => expected(row, [])),
   ];
   return { ...target, closed, rows };

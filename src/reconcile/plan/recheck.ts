@@ -139,12 +139,14 @@ function lostRows({ basis, findings, writes }: NodePlan, observed: Observed): Fi
       !writes.some(
         (write) => sameTarget(write, target) && write.action === 'delete' && isRow(table, write, was),
       );
-    const gone = rows.filter((was) => was.values && isNews(was) && !observed.row(target, was));
+    const gone = rows.filter(
+      (was) => was.values && !was.audited && isNews(was) && !observed.row(target, was),
+    );
     const come = now.filter((row) => {
       const known = rows.filter((was) => isRow(table, row, was));
       return known.length === 0
         ? closed && !isFixed(table, row)
-        : !row.stale && known.some((was) => !was.values && isNews(was));
+        : !row.stale && known.some((was) => !was.values && !was.audited && isNews(was));
     });
     return [
       ...gone.map(({ key }): Finding => ({ type: 'Missing', ...target, key, message: CHANGED_SINCE })),
