@@ -30,12 +30,12 @@ export function secretOf(
 export const SECRET_KEYS = ['ssh-privatekey', 'passphrase', 'password', 'acmsmgr-password'] as const;
 export type SecretKey = (typeof SECRET_KEYS)[number];
 
-/** Reads the keys of a Secret. The line end that an editor or `echo` adds is no part of a password. */
+/** Reads the keys of a Secret. */
 export function credentialsFrom(
   name: string,
   data: Readonly<Partial<Record<SecretKey, string>>>,
 ): Credentials {
-  const line = (key: SecretKey): string | undefined => data[key]?.replace(/\r?\n$/, '');
+  const line = (key: SecretKey): string | undefined => withoutLineEnds(data[key]);
   if (!data['ssh-privatekey'] && !line('password')) {
     throw new Error(`the secret ${name} has neither an ssh-privatekey nor a password key`);
   }
@@ -45,4 +45,12 @@ export function credentialsFrom(
     password: line('password'),
     acmsmgrPassword: line('acmsmgr-password'),
   };
+}
+
+/** The line end and blank lines that an editor or `echo` adds are no part of a password. Spaces on its line may be. */
+function withoutLineEnds(text: string | undefined): string | undefined {
+  if (text === undefined) return undefined;
+  const { length } = text.trimEnd();
+  const end = text.slice(length).search(/[\r\n]/);
+  return end < 0 ? text : text.slice(0, length + end);
 }

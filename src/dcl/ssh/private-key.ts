@@ -17,7 +17,8 @@ export function readPrivateKey(text: string, passphrase: string | undefined): Pr
     .update(JSON.stringify([text, passphrase]))
     .digest('base64');
   if (keys.size >= MAX_CACHED_KEYS) keys.clear();
-  const key = keys.get(id) ?? read(text.trim().replaceAll('\r\n', '\n'), passphrase);
+  const lines = text.trim().split('\n');
+  const key = keys.get(id) ?? read(lines.map((line) => line.trimEnd()).join('\n'), passphrase);
   keys.set(id, key);
   return key;
 }
