@@ -13,9 +13,9 @@ import {
 import { areTwins, clusterKey, inCommon, shareStore, storeOf } from '../model/neighbours.js';
 import { byName, displayName, type AcmsNode } from '../model/node.js';
 import { breachesOf } from '../model/row-rules.js';
-import { settingLabel } from '../model/rows.js';
+import { isRow, mayBeSameRow, settingLabel } from '../model/rows.js';
 import { NAME_LABEL } from '../model/selector.js';
-import type { TableName, Target } from '../model/table.js';
+import { fieldOf, type TableName, type Target } from '../model/table.js';
 import { someOf } from '../text/words.js';
 import { claimant, selects } from './merge.js';
 
@@ -43,7 +43,11 @@ export function desiredAmong(node: AcmsNode, fleet: Surroundings): Desired {
     .flatMap((other) =>
       byName(node, other) < 0 ? disagreement(side(node), side(other)) : disagreement(side(other), side(node)),
     );
-  const refusals = [...conflicts.slice(0, 1), ...sharedName(node, desired, fleet)];
+  const refusals = [
+    ...conflicts.slice(0, 1),
+    ...cutOff(node, desired, neighbours),
+    ...sharedName(node, desired, fleet),
+  ];
   const members = neighbours.filter(
     (other) => clusterKey(other) !== undefined && clusterKey(other) === clusterKey(node),
   );
@@ -62,7 +66,7 @@ function disagreement(a: Side, b: Side): Refusal[] {
     ? ['have one address', 'keep one AcmsNode for each machine']
     : [
         `share files in the cluster ${a.node.spec.cluster?.name ?? ''}`,
-        'make them agree, or give the value scope: active',
+        'make them agree, since only running values can differ',
       ];
   return [[a, b] as const, [b, a] as const].flatMap(([one, other]) =>
     one.desired.tables.flatMap((table) =>
@@ -98,12 +102,17 @@ function clashes(one: Side, other: Side, ours: DesiredTable): string[] {
   const pruned = wholeRows && theirs.pruners.length > 0;
   const ofRows = ours.rows.flatMap((row) => {
     const { key, presence, fields } = row;
-    const twin = theirs.rows.find((each) => each.key === key);
+    const twin = theirs.rows.find((each) => isRow(ours.table, each, row));
     const label = (field?: string): string => settingLabel(ours.table, key, field);
     if (!twin) {
       if (!pruned || !isEnforced(presence)) return [];
       if (presence.value === 'absent') return unstaged(label(), presence.askers, theirs.pruners);
-      return [`${label()}: ${claimant(presence)} declares it, and ${theirs.pruners.join(', ')} prunes it`];
+      const unless = theirs.rows.some((each) => mayBeSameRow(ours.table, each, row))
+        ? ', unless a name and a code are one filter, so spell it alike'
+        : '';
+      return [
+        `${label()}: ${claimant(presence)} declares it, and ${theirs.pruners.join(', ')} prunes it${unless}`,
+      ];
     }
     return [
       ...(wholeRows ? compared(label(), presence, twin.presence) : []),
@@ -147,6 +156,20 @@ function lockout(one: Side, other: Side, { table, layer }: Target): string[] {
   return locks && inCommon(one.node, other.node, { table, layer })
     ? ['parameters max_logins: 1 on one and snmp on the other would cut off our own access']
     : [];
+}
+
+/** A node that may switch RPC off must not do so for a neighbour that is reached by it, suspended or not. */
+function cutOff(node: AcmsNode, desired: Desired, neighbours: readonly AcmsNode[]): Refusal[] {
+  const byRpc = neighbours.filter(({ spec }) => spec.activeVia === 'rpc');
+  if (byRpc.length === 0 || node.spec.suspend) return [];
+  return desired.tables.flatMap((table) =>
+    Object.entries(enforcedIn(table.rows[0])).flatMap(([field, value]) => {
+      if (fieldOf(TABLES[table.table], field)?.cutsAccessAt !== value) return [];
+      const lost = byRpc.filter((other) => inCommon(node, other, table, field)).map(displayName);
+      const message = `${settingLabel(table.table, '', field)}: ${value} on ${displayName(node)} would cut off our own access to ${someOf(lost, 3)}, which it reaches too; every node that shares the file needs activeVia: ssh`;
+      return lost.length > 0 ? [refusal(table, 'Unsafe', message)] : [];
+    }),
+  );
 }
 
 const STORED_ACC: Target = { table: 'acc', layer: 'stored' };

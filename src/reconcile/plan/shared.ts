@@ -2,7 +2,7 @@
 import { groupBy } from '../../data/group-by.js';
 import { inCommon, shareStore, storeOf } from '../../model/neighbours.js';
 import { byName, displayName, type AcmsNode } from '../../model/node.js';
-import { isRow } from '../../model/rows.js';
+import { isRow, mayBeSameRow } from '../../model/rows.js';
 import { sameTarget, type Observed } from '../observe.js';
 import type { Write } from '../port.js';
 import type { NodePlan } from './plan.js';
@@ -41,10 +41,10 @@ export function arrivesAt(write: Write, sentTo: AcmsNode, other: AcmsNode): bool
   return sentTo === other || inCommon(sentTo, other, write, Object.keys(write.values)[0]);
 }
 
-/** Whether the two are about one row, or about the quotas of one account. */
+/** Whether the two may be about one row, or about the quotas of one account. */
 export function overlaps(a: Write, b: Write): boolean {
   if (a.account !== undefined || b.account !== undefined) return a.account === b.account;
-  return sameTarget(a, b) && (isRow(a.table, a, b) || isRow(a.table, b, a));
+  return sameTarget(a, b) && (isRow(a.table, a, b) || isRow(a.table, b, a) || mayBeSameRow(a.table, a, b));
 }
 
 /** What is left to send of a write, now that another has been made to its row. */
