@@ -428,10 +428,11 @@ describe('over ACMSMGR', () => {
   });
 
   it.each([
-    ['active', 11],
-    ['stored', 23],
-  ])('adds no %s trap whose name fills its column', async (scope, width) => {
-    const { apply } = await startEngine({ activeVia: 'ssh' });
+    ['active', 'ssh', 11],
+    ['stored', 'ssh', 11],
+    ['stored', 'rpc', 23],
+  ])('adds no %s trap whose name fills a column, with activeVia: %s', async (scope, activeVia, width) => {
+    const { apply } = await startEngine({ activeVia });
     const statusWith = async (length) =>
       (await apply({ scope, traps: [{ entity: 'exc', name: 'N'.repeat(length), min: 1 }] })).result.status;
     expect([await statusWith(width), await statusWith(width - 1)]).toEqual(['refused', 'applied']);

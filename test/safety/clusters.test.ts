@@ -24,6 +24,12 @@ describe('members that disagree about a shared store', () => {
     ['config', 'a row that one prunes', { traps: [TRAP] }, { prune: ['traps'] }],
     ['config', 'a lock-out', { interfaces: { snmp: 'enabled' } }, logins(1)],
     ['config', 'whether a value is staged', logins(30), logins(30, { rollout: {} })],
+    [
+      'filters',
+      'a filter under two severities',
+      { errorFilters: [{ name: 'SYSTEM-W-ACCVIO' }] },
+      { errorFilters: [{ name: 'SYSTEM-F-ACCVIO', absent: true }] },
+    ],
     ['filters', 'a filter', { errorFilters: [{ code: 12 }] }, { errorFilters: [{ code: 12, absent: true }] }],
     [
       'acmsgen',
@@ -51,6 +57,16 @@ describe('members that disagree about a shared store', () => {
   });
 
   it.each([
+    [
+      'the severity letter of a filter',
+      { prune: ['errorFilters'], errorFilters: [{ name: 'SYSTEM-W-NOPRIV' }] },
+      { errorFilters: [{ name: 'SYSTEM-F-NOPRIV' }] },
+    ],
+    [
+      'giving a filter by name or by code',
+      { errorFilters: [{ name: 'SYSTEM-F-ACCVIO' }] },
+      { errorFilters: [{ code: 12 }] },
+    ],
     ['running values', logins(30, { scope: 'active' }), logins(40, { scope: 'active' })],
     ['SYSGEN values', quotas({ acc: { gblpages: 8 } }), quotas({ acc: { gblpages: 9 } })],
     [
@@ -196,6 +212,46 @@ describe('a rollout', () => {
       writes: [{ status: 'skipped' }, { status: 'already' }],
       findings: [{ layer: 'active' }],
     });
+  });
+});
+
+describe('a member', () => {
+  it.each([{ parameters: { tcp_enabled: 0 } }, { interfaces: { rpc: 'disabled', snmp: 'enabled' } }])(
+    'cannot switch RPC off for a fellow that is reached by it: %j',
+    async (spec) => {
+      const site = await cluster({ a: at('node1', { ...spec, allow: { disableRpc: true } }) });
+      site.documents[0].spec.activeVia = 'ssh';
+      expect(await site.apply()).toMatchObject({
+        status: 1,
+        stdout: expect.stringContaining('would cut off our own access to node2'),
+      });
+      expect(site.writeCounts()).toEqual([0, 0]);
+      site.documents[1].spec.activeVia = 'ssh';
+      expect((await site.offline('validate')).status).toBe(0);
+    },
+  );
+
+  it('stores no more collections than fit the table that a fellow has just made smaller', async () => {
+    const collections = ['acc', 'qti'].map((entity) => ({ entity, class: 'pool' }));
+    const site = await cluster({
+      a: at('node1', { parameters: { total_entity_slots: 3 } }),
+      b: at('node2', { collections }),
+    });
+    expect(await site.apply()).toMatchObject({
+      status: 1,
+      stdout: expect.stringContaining('4 rows would not fit the 3'),
+    });
+    expect(site.writeCounts()).toContain(0);
+  });
+
+  it('stores no trap that would hide the running table from ACMSMGR after a restart', async () => {
+    const site = await cluster({
+      a: at('node1', { scope: 'stored', traps: [{ entity: 'exc', name: 'ABCDEFGHIJK' }] }),
+    });
+    expect((await site.savePlan()).status).toBe(2);
+    site.documents[0].spec.activeVia = 'ssh';
+    expect(await site.apply()).toMatchObject({ status: 1, stdout: expect.stringContaining('once it runs') });
+    expect(site.writeCounts()).toEqual([0, 0]);
   });
 });
 

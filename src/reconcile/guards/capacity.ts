@@ -2,7 +2,7 @@ import { TABLES } from '../../model/catalogue/index.js';
 import { TABLE_NAMES, type Target } from '../../model/table.js';
 import { sameTarget } from '../observe.js';
 import type { Write } from '../port.js';
-import { objection, type Guard, type Objection, type Scene } from './guard.js';
+import { objection, type Guard, type Need, type Objection, type Scene } from './guard.js';
 
 interface Sized {
   readonly rows: Target;
@@ -20,11 +20,14 @@ function shrinks({ size }: Sized, write: Write): boolean {
 
 /** The file takes any number of rows, and the next start drops those that do not fit, without a word. */
 export const fitsAtNextStart: Guard = {
-  needs: (write) => SIZED.filter((each) => shrinks(each, write)).map(({ rows }) => rows),
+  needs: (write) =>
+    SIZED.flatMap((each): Need[] => {
+      if (shrinks(each, write)) return [each.rows];
+      return write.action === 'add' && sameTarget(write, each.rows) ? [each.size] : [];
+    }),
   check: (writes, scene) => SIZED.flatMap((each) => overflow(each, writes, scene)),
 };
 
-/** An added row is judged only where the size was read, as it is wherever a config or a write is about it. */
 function overflow(sized: Sized, writes: readonly Write[], { observed }: Scene): Objection[] {
   const { rows, size } = sized;
   const own = (action: Write['action']): Write[] =>

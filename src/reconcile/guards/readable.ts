@@ -3,22 +3,37 @@ import { TABLES } from '../../model/catalogue/index.js';
 import { startsAs } from '../../model/quotas.js';
 import { canonicalName, rowLabel, settingLabel, type RowRef } from '../../model/rows.js';
 import { fieldOf } from '../../model/table.js';
-import { sameTarget } from '../observe.js';
+import { sameTarget, type Observed } from '../observe.js';
 import type { Read, Write } from '../port.js';
 import { objection, type Guard } from './guard.js';
 
 export const readableAfterwards: Guard = {
-  check: (writes, { observed }) =>
+  check: (writes, { node, observed }) =>
     writes.flatMap((write) => {
       const read = observed.get(write);
       if (read.kind === 'unread') return [];
       const label = `${write.layer} ${settingLabel(write.table, rowLabel(write.table, write))}`;
       const deleted = writes.filter((each) => each.action === 'delete' && sameTarget(each, write));
-      return [...unreadableName(write, read, deleted), ...unreadableValues(write, read)].map((why) =>
-        objection(write, 'Unwritable', `${label} could not be read back, so it is not written: ${why}`),
+      const later = node.spec.activeVia === 'ssh' ? unreadableOnceRunning(write, observed) : [];
+      return [...unreadableName(write, read, deleted), ...later, ...unreadableValues(write, read)].map(
+        (why) =>
+          objection(write, 'Unwritable', `${label} could not be read back, so it is not written: ${why}`),
       );
     }),
 };
+
+/** What ACMSMGR's screen of traps is taken to be where it was not read [11.41]. */
+const RUNNING_TRAPS: Read = { kind: 'read', rows: [], widths: { name: 11 } };
+
+/** The next start puts a stored trap on that screen, which is the narrower one. */
+function unreadableOnceRunning(write: Write, observed: Observed): string[] {
+  if (write.table !== 'traps' || write.layer !== 'stored' || write.action !== 'add') return [];
+  const running = { ...write, layer: 'active' } as const;
+  const read = observed.get(running);
+  return unreadableName(running, read.kind === 'read' ? read : RUNNING_TRAPS, []).map(
+    (why) => `once it runs, ${why}`,
+  );
+}
 
 /** A name that fills its column may have been cut. Only a longer one beside it shows that the screen cuts none. */
 function unreadableName(write: Write, { rows, widths }: Read, deleted: readonly Write[]): string[] {

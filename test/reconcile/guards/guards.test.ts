@@ -150,6 +150,7 @@ describe('a write that the guards cannot judge', () => {
     ['is one whose other half is in an unread table', [], oneLogin, blind('active parameters', 'interfaces snmp', 'it was not read')],
     ['is one whose other half was not reported', ['active interfaces rpc=enabled'], oneLogin, blind('active parameters', 'interfaces snmp', 'the node did not report it')],
     ['is a smaller size for unread rows', [], shrink, blind('stored parameters', 'collections', 'it was not read')],
+    ['is a stored row for a table of unread size', ['stored collections'], 'add stored collections A', blind('stored collections A', 'parameters total_entity_slots', 'it was not read')],
     ['is not a smaller size for no rows', ['stored collections'], shrink, undefined],
     ['is a quota of an unread account', [], 'set stored cp fillm=1>2', blind('stored cp', 'tsc cp_username', 'it was not read')],
   ])('%s', (_, rows, line, expected) => {

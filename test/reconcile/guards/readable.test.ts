@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { objectionsTo } from '../../../src/reconcile/guards/guards.js';
-import { FakeNode, writeOf } from '../../support/fake-node.js';
+import { FakeNode, nodeNamed, writeOf } from '../../support/fake-node.js';
 
 const C = 'active collections';
 const BRIEF = {
@@ -34,4 +34,14 @@ it.each([
 ])('is wary of a byte limit that %s', (_, from, to, objections) => {
   const scene = new FakeNode(['active qti bytlm=500000', `stored qti bytlm=${from}`]).scene();
   expect(objectionsTo([writeOf(`set stored qti bytlm=${from}>${to}`)], scene)).toHaveLength(objections);
+});
+
+it.each([
+  ['fills the column of a screen that was not read', 'ssh', 'add stored traps ABCDEFGHIJK', [], 1],
+  ['fits it', 'ssh', 'add stored traps ABCDEFGHIJ', [], 0],
+  ['will be read over RPC', 'rpc', 'add stored traps ABCDEFGHIJK', [], 0],
+  ['will be on a screen that has no columns', 'ssh', 'add stored traps ABCDEFGHIJK', ['active traps'], 0],
+])('looks ahead to the restart for a stored name that %s', (_, activeVia, line, rows, objections) => {
+  const scene = new FakeNode(['stored traps', ...rows]).scene({ node: nodeNamed('n1', { activeVia }) });
+  expect(objectionsTo([writeOf(line)], scene)).toHaveLength(objections);
 });
