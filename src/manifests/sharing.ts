@@ -115,7 +115,7 @@ function clashes(one: Side, other: Side, ours: DesiredTable): string[] {
       ];
     }
     return [
-      ...(wholeRows ? compared(label(), presence, twin.presence) : []),
+      ...(wholeRows ? compared(label(), presenceIn(ours, row), presenceIn(theirs, twin)) : []),
       ...[...fields].flatMap(([field, setting]) =>
         isCommon(field) ? compared(label(field), setting, twin.fields.get(field)) : [],
       ),
@@ -125,6 +125,11 @@ function clashes(one: Side, other: Side, ours: DesiredTable): string[] {
     ];
   });
   return [...ofRows, ...(pruned ? unstaged(`pruning of ${ours.table}`, ours.pruners, theirs.pruners) : [])];
+}
+
+/** Whoever prunes the table asks for the deletion of an absent row too. */
+function presenceIn({ pruners }: DesiredTable, { presence }: DesiredRow): Setting {
+  return presence.value === 'absent' ? { ...presence, askers: [...presence.askers, ...pruners] } : presence;
 }
 
 function enforcedIn(row: DesiredRow | undefined): Record<string, string> {

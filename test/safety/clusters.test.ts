@@ -231,6 +231,18 @@ describe('a member', () => {
     },
   );
 
+  it('cannot delete at once a row that a fellow prunes under a rollout', async () => {
+    const site = await cluster({
+      a: at('node1', { prune: ['traps'], rollout: {} }),
+      b: { traps: [{ entity: '*', absent: true }] },
+    });
+    expect(await site.apply()).toMatchObject({
+      status: 1,
+      stdout: expect.stringContaining('only one waits for the rollout of a'),
+    });
+    expect(site.writeCounts()).toEqual([0, 0]);
+  });
+
   it('stores no more collections than fit the table that a fellow has just made smaller', async () => {
     const collections = ['acc', 'qti'].map((entity) => ({ entity, class: 'pool' }));
     const site = await cluster({

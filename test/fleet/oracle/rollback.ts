@@ -51,6 +51,10 @@ export function rollbackOutlook(sight: Sight, past: Run, maxDeletes: number): Ou
     ...hazardsIn(withChanges(state, needs))
       .filter(({ paths }) => paths.some(isNeeded))
       .map(({ what }) => what),
+    ...(state['stored/interfaces/rpc'] === 'disabled' &&
+    needs.some(({ path, value }) => path === 'stored/interfaces/snmp' && value === 'disabled')
+      ? ['the manager would start with no interface']
+      : []),
     ...(deletes > maxDeletes ? [`${deletes} deletions are too many`] : []),
   ];
   const unread = readable.length < effects.length;
