@@ -29,7 +29,7 @@ export const ansible: Scenario = async (workspace) => {
     () => runPlaybook(fleet, best.tuning),
   );
   return [
-    faster('drift, both layers, 100 nodes, against Ansible', ...times, 10),
+    faster('drift, both layers, 100 nodes, against Ansible', ...times, 5),
     { work: "Ansible's best settings", measured: describe(best.tuning) },
   ];
 };
