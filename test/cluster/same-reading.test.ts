@@ -2,8 +2,8 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { parseManifests, loadManifests } from '../../src/manifests/load.js';
 import { MANIFEST_LIMITS } from '../../src/manifests/limits.js';
+import { parseManifests, loadManifests } from '../../src/manifests/load.js';
 import { acmsctl, scratch } from '../support/cli.js';
 import { crdsEstablished, repositoryRoot, startCluster } from './harness/index.js';
 import { eventually } from './site.js';
@@ -15,6 +15,7 @@ const named = (name) => config('collections:', '- entity: exc', '  class: runtim
 const node = (spec, metadata = '{name: sample}') =>
   `apiVersion: acmsoperator.io/v1alpha1\nkind: AcmsNode\nmetadata: ${metadata}\nspec: ${spec}\n`;
 const PLAIN = config('parameters:', '  max_logins: 30');
+const KEY = `AAAAC3NzaC1lZDI1NTE5AAAAI${'A'.repeat(43)}`;
 const utf16 = (text) => Buffer.from(`\uFEFF${text}`, 'utf16le');
 
 const CLIENTS = {
@@ -95,6 +96,9 @@ test.each([
   ['010, which is 8', config('parameters: {max_logins: 010}')],
   ['08, which is 8', config('parameters: {max_logins: 08}')],
   ['1E2, 1_0 and 3.0, which are whole numbers', config('priority: 1E2', 'parameters: {max_logins: 1_0, timer_interval: 3.0}')],
+  ['a cluster, a jump host and a tunnel', node(`{host: h, cluster: {name: prodcl, shares: [Config, accounts]}, rpc: {tunnel: true}, ssh: {username: A, hostKey: ssh-ed25519 ${KEY}, jump: {host: j, username: b, hostKey: ssh-ed25519 ${KEY}}}}`)],
+  ['a host key from known_hosts', node(`{host: h, ssh: {username: A, hostKey: "[h]:2222,10.0.0.1 ssh-ed25519 ${KEY}"}}`)],
+  ['a host key in RFC 4716 form', node(`{host: h, ssh: {username: A, hostKey: "---- BEGIN SSH2 PUBLIC KEY ----\\nComment: h\\n${KEY}\\n---- END SSH2 PUBLIC KEY ----\\n"}}`)],
   ['on, which is true', node('{host: h, suspend: on}')],
   ['quoted names that look like other things', config('collections: [{entity: exc, name: "NO"}, {entity: exc, name: "1E5"}, {entity: exc, name: "08"}, {entity: exc, name: "*"}]')],
   ['anchors and <<', config('traps:', '- &trap {entity: acc, parameter: exists, min: 1}', '- {<<: *trap, entity: qti}')],

@@ -16,6 +16,23 @@ describe("a cluster's shared files", () => {
     expect(writeCount(rig)).toBe(2);
   });
 
+  it('are written once through a jump host and a tunnel', async () => {
+    const rig = await startRig(
+      2,
+      {},
+      { ssh: undefined, jump: true, tunnel: true, clusters: { size: 2, shares: ['config'] } },
+    );
+    rig.apply(configOf('baseline', { parameters: { max_logins: 30 } }));
+    rig.start();
+    await rig.configIs('baseline', READY);
+    expect(
+      rig.nodes
+        .flatMap(writesTo)
+        .map(({ layer }) => layer)
+        .sort(),
+    ).toEqual(['active', 'active', 'stored']);
+  });
+
   it('get no writes while the members disagree', async () => {
     const rig = await startRig(2, {}, CLUSTER);
     const on = (shard, cp_slots) =>
