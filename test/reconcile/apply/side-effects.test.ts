@@ -4,7 +4,7 @@ import { FakeNode, REFUSED, writeOf } from '../../support/fake-node.js';
 
 const ROWS = [
   'active traps A min=1 max=0 severity=info',
-  'active parameters max_logins=5 timer_interval=60 rpc_priority=5',
+  'active parameters max_logins=5 timer_interval=60 error_interval=1 rpc_priority=5',
   'stored collections A state=disabled storage.location=MINE',
   'stored qti retry_timer=1 fillm=10',
 ];
@@ -24,6 +24,10 @@ it.each([
   ['puts back a field that took "leave alone" for a value', LOGINS, { max_logins: '6', timer_interval: '-1' }, 'partial', ['set active parameters max_logins=6>5 timer_interval=-1>60']],
   ["puts back a field that got another's value", LOGINS, { timer_interval: '6' }, 'partial', ['set active parameters timer_interval=6>60']],
   ['leaves a value that a person may have set', LOGINS, { max_logins: '6', timer_interval: '30' }, 'partial', ['set active parameters max_logins=6>5']],
+  ['leaves a value that only happens to equal one that was written', LOGINS, { max_logins: '6', timer_interval: '6' }, 'partial', ['set active parameters max_logins=6>5']],
+  ['leaves it too where another field of the write did not take', `${LOGINS} error_interval=1>2`, { max_logins: '6', timer_interval: '6' }, 'partial', ['set active parameters max_logins=6>5']],
+  ['leaves a zero that is out of range', LOGINS, { max_logins: '6', timer_interval: '0' }, 'partial', ['set active parameters max_logins=6>5']],
+  ['leaves text that a person may have set', 'set stored collections A state=disabled>enabled', { state: 'enabled', 'storage.location': 'YOURS' }, 'partial', ['set stored collections A state=enabled>disabled']],
   ['leaves a threshold that a person may have set', SEVERITY, { severity: 'warn', min: '0' }, 'partial', ['set active traps A severity=warn>info']],
   ['takes no notice of a quota, which others share', 'set stored qti retry_timer=1>2', { retry_timer: '2', fillm: '20' }, 'done', []],
   ['takes no notice of what only a restart changes', LOGINS, { max_logins: '6', rpc_priority: '7' }, 'done', []],
@@ -62,4 +66,11 @@ it('sends the rest of a trap as the latest read has it, whatever the plan says',
     { min: '1', max: '0' },
     { min: '1', severity: 'warn' },
   ]);
+});
+
+it('reads a trap again before its second write, also with another write between', async () => {
+  const node = new FakeNode(ROWS);
+  const lines = [SEVERITY, LOGINS, 'set active traps A max=0>1'];
+  await applyWrites(lines.map(writeOf), node.scene(), node.options());
+  expect(node.log.indexOf('read active traps')).toBeLessThan(node.log.indexOf(lines[2]));
 });

@@ -113,9 +113,37 @@ describe('a write that spoils its screen', () => {
     expect(await spoil([BAD], { garbled: true }, [lost])).toEqual([['failed'], [], 'unread']);
   });
 
+  it('is not put back blindly if it was a deletion', async () => {
+    const node = new FakeNode(ROWS, [{ after: () => node.put('active traps BAD') }]);
+    const look = node.look.bind(node);
+    node.look = (target) =>
+      node.sent.length > 0 ? { kind: 'unread', reason: 'cut', garbled: true } : look(target);
+    const { records } = await applyWrites(
+      [writeOf('delete active traps A min=1 max=3 severity=info')],
+      node.scene(),
+      node.options(),
+    );
+    expect([records[0].undo, node.sent.length]).toEqual([
+      { status: 'failed', message: expect.stringContaining('could not be read') },
+      1,
+    ]);
+  });
+
   it('is undone where only its own field can no longer be read', async () => {
     const node = new FakeNode(ROWS, [{ after: () => node.put('active traps A max=3') }]);
     await applyWrites([writeOf(SET)], node.scene(), node.options());
     expect(node.sent).toEqual([SET, BACK]);
   });
+});
+
+it.each([
+  ['goes on past a table that is full below the size it shows', 'TABLE_FULL', 9, 'done'],
+  ['stops at one that is as full as it shows', 'TABLE_FULL', 1, 'skipped'],
+  ['stops at any other refusal of a row', 'no right', 9, 'skipped'],
+])('an apply %s', async (_, reason, slots, status) => {
+  const rows = [`active parameters total_entity_slots=${slots} timer_interval=60`, 'active collections A'];
+  const node = new FakeNode(rows, [{ result: { kind: 'refused', reason }, takes: false }]);
+  const writes = ['add active collections B', 'set active parameters timer_interval=60>90'].map(writeOf);
+  const { records } = await applyWrites(writes, node.scene(), node.options());
+  expect(records.map((record) => record.status)).toEqual(['failed', status]);
 });

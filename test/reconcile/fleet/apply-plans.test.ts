@@ -88,6 +88,7 @@ describe('plans that are applied to a fleet', () => {
     ['count on no write of a twin that was undone', ['ab', 'a'], [], { twins: true, ...scripting(0, {}, REFUSED) }, 'Applying n1:aba n2:a | Reading n1:', ['failed done failed', one]],
     ['count on no write of a twin that failed', ['a', 'a'], [], { twins: true, ...scripting(0, REFUSED) }, 'Applying n1:a n2:a | Reading n1:', ['failed failed', one]],
     ['hold no write of a twin that has come through the other', ['a', 'ab'], [of('a', naming('n1')), of('b', naming('n9'))], { twins: true }, 'Canaries n1:a n2:b | Reading n1:', [one, 'applied already done']],
+    ['send no held write when a node is only read again', ['a', 'b', 'b'], [of('b', ONE)], { twins: true, ...scripting(0, {}, REFUSED) }, 'Canaries n1:a n2:b | Reading n3:', [one, 'failed failed', 'halted skipped']],
     ['refuse twins that would undo each other', ['b', 'i'], [], { twins: true }, '', ['refused', 'refused']],
     ['read idle nodes again if they are saved, the canaries first', ['i', 'i', 'a'], [of('a', naming('n2')), of('b', ONE)], { saved: true }, 'Canaries n2: | Reading n1: | Canaries n3:a', ['unchanged', 'unchanged', one]],
     ['halt if they are saved and an idle canary has changed', ['i', 'a'], [of('a', naming('n1'))], { saved: true, meanwhile: changed }, 'Canaries n1:', ['refused', 'halted skipped']],

@@ -23,6 +23,7 @@ function planOf(name, lines, shares = ['config', 'accounts']) {
 describe('two members', () => {
   it.each([
     ['set one value differently', true, 'set stored parameters a=1>2', 'set stored parameters a=1>3 b=1>2'],
+    ['agree on one value and not on the next', true, 'set stored parameters a=1>2 b=1>2', 'set stored parameters a=1>2 b=1>3'],
     ['set it alike', false, 'set stored parameters a=1>2', 'set stored parameters a=1>2'],
     ['set different values of one row', false, 'set stored parameters a=1>2', 'set stored parameters b=1>3'],
     ['set a value that each has for itself', false, 'set active parameters a=1>2', 'set active parameters a=1>3'],
@@ -36,6 +37,11 @@ describe('two members', () => {
     const plans = withRivalsRefused([planOf('n2', [one]), planOf('n1', [other])]);
     const refusal = { reason: 'Conflict', message: expect.stringMatching(/^n1 and n2 share files, and the write to stored \w+.* on one would undo what the other enforces/) };
     expect(plans).toMatchObject(Array(2).fill(refused ? { writes: [], refusals: [refusal] } : { writes: { length: 1 }, refusals: [] }));
+  });
+
+  it('are rivals over one row among several', () => {
+    const planWith = (name, min) => planOf(name, ['add stored traps U min=1', `set stored traps T min=1>${min}`]);
+    expect([0, -1].map((min) => withRivalsRefused([planWith('n1', 0), planWith('n2', min)])[0].refusals.length)).toEqual([0, 1]);
   });
 
   it('are no rivals over a store that one keeps to itself, or if one is refused already', () => {

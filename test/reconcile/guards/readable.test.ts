@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { objectionsTo } from '../../../src/reconcile/guards/guards.js';
+import { guardNeeds, objectionsTo } from '../../../src/reconcile/guards/guards.js';
 import { FakeNode, nodeNamed, writeOf } from '../../support/fake-node.js';
 
 const C = 'active collections';
@@ -13,6 +13,10 @@ it.each([
   ['passes what fits', [], [`add ${C} ABC storage.location=XY state=enabled`], []],
   ['refuses a name that fills its column', ['LONGER'], [`add ${C} ABCD`], ['keep it to 3 characters']],
   ['refuses a name that may be cut', [], [`add ${C} ABCDE`], ['hides the whole table']],
+  ['takes a name that fills its column for no proof', ['ABCD'], [`add ${C} ABCDE`], ['hides the whole table']],
+  ['takes a change to the short row for no deletion', ['LONGER', 'ABCD'], [`delete ${C} LONGER`, `set ${C} ABCD state=>enabled`], ['delete that row too']],
+  ['keeps it when other rows go too', ['LONGER', 'ABCD', 'B'], [`delete ${C} LONGER`, `delete ${C} B`], ['delete that row too']],
+  ['lets a short row go, and a long one change', ['LONGER', 'ABCD', 'B'], [`delete ${C} B`, `set ${C} LONGER state=>enabled`], []],
   ['passes a long name where the screen is seen to cut none', ['LONGER'], [`add ${C} ABCDE`], []],
   ['keeps the row that shows it', ['LONGER', 'ABCD'], [`delete ${C} LONGER`], ['delete that row too']],
   ['lets both rows go', ['LONGER', 'ABCD'], [`delete ${C} LONGER`, `delete ${C} ABCD`], []],
@@ -38,10 +42,15 @@ it.each([
 
 it.each([
   ['fills the column of a screen that was not read', 'ssh', 'add stored traps ABCDEFGHIJK', [], 1],
+  ['is there already', 'ssh', 'set stored traps ABCDEFGHIJK min=1>0', ['stored traps ABCDEFGHIJK min=1'], 0],
   ['fits it', 'ssh', 'add stored traps ABCDEFGHIJ', [], 0],
   ['will be read over RPC', 'rpc', 'add stored traps ABCDEFGHIJK', [], 0],
   ['will be on a screen that has no columns', 'ssh', 'add stored traps ABCDEFGHIJK', ['active traps'], 0],
 ])('looks ahead to the restart for a stored name that %s', (_, activeVia, line, rows, objections) => {
   const scene = new FakeNode(['stored traps', ...rows]).scene({ node: nodeNamed('n1', { activeVia }) });
   expect(objectionsTo([writeOf(line)], scene)).toHaveLength(objections);
+});
+
+it('reads the running byte limit before it stores one', () => {
+  expect(guardNeeds([writeOf('set stored qti bytlm=1>2')])).toEqual([{ table: 'qti', layer: 'active' }]);
 });

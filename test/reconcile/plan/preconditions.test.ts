@@ -84,3 +84,18 @@ describe('a plan is stale', () => {
     expect(basis.map(({ rows }) => rows.map(({ values }) => values))).toEqual([[{ min: '2', max: '3' }, undefined, { min: '5' }], [{ min: '1' }]]);
   });
 });
+
+it('marks the rows of a pruned table that are only audited', () => {
+  const [{ rows }] = basisOf([enforce(['traps A'], prune), audit(['traps B min=1'])]);
+  expect(rows.map(({ key, audited }) => [key, audited])).toEqual([
+    ['B', true],
+    ['A', undefined],
+  ]);
+});
+
+it('expects a written quota only in the layer that it was written to', () => {
+  const rows = [{ key: '', id: {}, values: { fillm: '1' }, account: 'Q' }];
+  const basis = ['active', 'stored'].map((layer) => ({ layer, table: 'qti', closed: false, rows }));
+  const after = preconditionsAfter(basis, [writeOf('set stored qti fillm=1>2 @account=Q')]);
+  expect(after.map((each) => each.rows[0].values.fillm)).toEqual(['1', '2']);
+});
