@@ -24,6 +24,8 @@ export function undeclaredChanges(wishes: readonly Wish[], { writes, moments }: 
     if (write.action === 'delete') return row !== undefined && (row.value === undefined || heldBefore);
     if (write.action === 'add') return row !== undefined && (row.value !== undefined || heldBefore);
     if (own && own.value !== ANYTHING && own.value !== undefined) return after === own.value || heldBefore;
+    // A utility gets all three values of a trap, so those that were read go along.
+    if (write.table === 'traps' && write.via !== 'rpc' && row !== undefined) return heldBefore;
     // The node wants an interval whenever storage is enabled, so the one that was read goes along.
     return path.endsWith('/storage_interval') && write.fields.storage_state === 'enabled' && heldBefore;
   };
