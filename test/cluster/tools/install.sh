@@ -2,8 +2,9 @@
 # Prints the path of one of the real programs that the cluster tests and `npm run generate` run,
 # installing it first if need be:
 #
-#   install.sh etcd | kube-apiserver   from $KUBEBUILDER_ASSETS, or built from the modules in go.mod
-#   install.sh helm | kubectl          $HELM or $KUBECTL, or unpacked from the package in clients/
+#   install.sh etcd | kube-apiserver               from $KUBEBUILDER_ASSETS, or built from the modules in go.mod
+#   install.sh kube-controller-manager | kstatus   built from the same modules
+#   install.sh helm | kubectl                      $HELM or $KUBECTL, or unpacked from the package in clients/
 #
 # Installs go to the user's cache folder under a name made from the pins, so every clone shares
 # them and a changed pin installs afresh. A program appears there only once it is complete.
@@ -22,13 +23,13 @@ need() {
 }
 
 build_servers() {
-  need go 'Install Go, or set KUBEBUILDER_ASSETS to a folder that holds etcd and kube-apiserver.'
-  echo 'Building etcd and kube-apiserver, once. This takes about 10 minutes on 2 cores.'
+  need go 'The control plane of the cluster tests is built with it.'
+  echo 'Building the control plane, once. This takes about 12 minutes on 2 cores.'
   local version
   version="$(go list -m -f '{{.Version}}' k8s.io/kubernetes)"
   CGO_ENABLED=0 go build -trimpath -buildvcs=false -gcflags=all=-dwarf=false \
     -ldflags "-s -w -X k8s.io/component-base/version.gitVersion=$version" \
-    -o "$1/" k8s.io/kubernetes/cmd/kube-apiserver go.etcd.io/etcd/server/v3
+    -o "$1/" k8s.io/kubernetes/cmd/kube-{apiserver,controller-manager} go.etcd.io/etcd/server/v3 ./kstatus
   mv "$1/server" "$1/etcd"
 }
 
@@ -69,9 +70,10 @@ case "${1:-}" in
     if [ -n "${KUBEBUILDER_ASSETS:-}" ]; then
       given "$KUBEBUILDER_ASSETS/$1" KUBEBUILDER_ASSETS
     else
-      cached "$1" build_servers go.mod go.sum
+      cached "$1" build_servers go.mod go.sum kstatus/main.go
     fi
     ;;
+  kube-controller-manager | kstatus) cached "$1" build_servers go.mod go.sum kstatus/main.go ;;
   helm | kubectl)
     variable="$(tr '[:lower:]' '[:upper:]' <<<"$1")"
     if [ -n "${!variable:-}" ]; then
@@ -80,5 +82,5 @@ case "${1:-}" in
       cached "$1" unpack_clients clients/package-lock.json
     fi
     ;;
-  *) fail 'Usage: install.sh etcd|kube-apiserver|helm|kubectl' ;;
+  *) fail 'Usage: install.sh etcd|kube-apiserver|kube-controller-manager|kstatus|helm|kubectl' ;;
 esac
