@@ -8,6 +8,7 @@ const mayImport = {
   model: [],
   oncrpc: [],
   dcl: [],
+  runtime: [],
   manifests: ['model'],
   reconcile: ['model'],
   history: ['model', 'manifests', 'reconcile'],
@@ -17,7 +18,9 @@ const mayImport = {
   doctor: ['model', 'reconcile', 'drivers', 'oncrpc', 'dcl'],
   // Not model/: the simulator states the node's rules itself, so a wrong rule in the engine fails a test.
   simulator: ['oncrpc', 'dcl'],
-  operator: ['model', 'manifests', 'reconcile', 'history', 'drivers', 'report'],
+  operator: ['model', 'manifests', 'reconcile', 'history', 'drivers', 'report', 'runtime', 'traps'],
+  traps: ['model', 'runtime'],
+  serve: ['model', 'manifests', 'reconcile', 'history', 'drivers', 'report', 'runtime', 'traps', 'operator'],
 };
 
 const folders = [...Object.keys(mayImport), 'cli'];

@@ -1,6 +1,6 @@
 import { request } from 'node:https';
 import type { ApiRequest } from '../src/operator/kube/api.js';
-import { systemClock } from '../src/operator/runtime/clock.js';
+import { systemClock } from '../src/runtime/clock.js';
 import type { Workspace } from './workspace.js';
 
 /** Resolves to the answer, unparsed. A refusal rejects. */

@@ -1,10 +1,10 @@
 import pLimit from 'p-limit';
 import type { Log } from '../io/log.js';
 import type { Connect } from '../reconcile/port.js';
+import type { Clock } from '../runtime/clock.js';
 import type { KubeApi } from './kube/api.js';
 import type { Term } from './kube/election.js';
 import type { JournalRuns } from './nodes/journal-runs.js';
-import type { Clock } from './runtime/clock.js';
 import type { Settings } from './settings.js';
 import type { Metrics } from './telemetry/metrics.js';
 

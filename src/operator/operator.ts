@@ -1,3 +1,4 @@
+import { aborted, untilEither, withChildSignal } from '../runtime/signals.js';
 import { Coordinator } from './configs/coordinator.js';
 import { underTerm, type Context } from './context.js';
 import { Inventory } from './inventory.js';
@@ -5,7 +6,6 @@ import { Election, type Term } from './kube/election.js';
 import { Lease } from './kube/lease.js';
 import { Controller } from './nodes/controller.js';
 import { leaseName } from './resources/names.js';
-import { aborted, untilEither, withChildSignal } from './runtime/signals.js';
 
 /** How long applies in flight may go on after a request to stop. Kubernetes allows 30 s by default. */
 const GRACE_MS = 20_000;

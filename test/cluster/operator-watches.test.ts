@@ -7,7 +7,7 @@ import { Cache } from '../../src/operator/kube/cache.js';
 import { HttpApi } from '../../src/operator/kube/http-api.js';
 import { findApiServer } from '../../src/operator/kube/kubeconfig.js';
 import { CONFIGS } from '../../src/operator/kube/objects.js';
-import { systemClock as clock } from '../../src/operator/runtime/clock.js';
+import { systemClock as clock } from '../../src/runtime/clock.js';
 import { logins } from '../operator/manifests.js';
 import { crdsEstablished, startCluster } from './harness/index.js';
 import { eventually } from './site.js';

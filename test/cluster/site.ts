@@ -4,7 +4,7 @@ import { HttpApi } from '../../src/operator/kube/http-api.js';
 import { findApiServer } from '../../src/operator/kube/kubeconfig.js';
 import { CONFIGS, EVENTS, LEASES, NODES, pathOf, REPORTS } from '../../src/operator/kube/objects.js';
 import { RECONCILE_ANNOTATION } from '../../src/operator/resources/names.js';
-import { systemClock } from '../../src/operator/runtime/clock.js';
+import { systemClock } from '../../src/runtime/clock.js';
 import { conditionsOf } from '../operator/manifests.js';
 import { startNodes } from '../support/fleet.js';
 import { installChart, startCluster } from './harness/index.js';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { HttpApi } from '../../src/operator/kube/http-api.js';
-import { systemClock } from '../../src/operator/runtime/clock.js';
+import { systemClock } from '../../src/runtime/clock.js';
 
 /** An API server on loopback that stores and watches objects, and fails in any way a test asks for. */
 export async function startFakeApi({ timeoutMs = 5000 } = {}) {

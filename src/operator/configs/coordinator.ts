@@ -1,5 +1,7 @@
 import { canonicalJson } from '../../data/digest.js';
 import { messageOf } from '../../io/errors.js';
+import { pause } from '../../runtime/clock.js';
+import { WorkQueue, type PassEnd } from '../../runtime/queue.js';
 import type { LeaderContext } from '../context.js';
 import type { Inventory, InventoryListener } from '../inventory.js';
 import { CONFLICT, NOT_FOUND, unlessRefused } from '../kube/api.js';
@@ -9,8 +11,6 @@ import { statusPatch } from '../kube/status-patch.js';
 import { conditionOf } from '../resources/conditions.js';
 import { concerns, sameInputs, type ConfigEntry, type NodeEntry } from '../resources/entries.js';
 import type { ConfigStatus } from '../resources/status.js';
-import { pause } from '../runtime/clock.js';
-import { WorkQueue, type PassEnd } from '../runtime/queue.js';
 import { ShardRoster } from '../shards/roster.js';
 import { nodesOf, type ClusterView } from './members.js';
 import { configNotices, configStatus } from './status.js';

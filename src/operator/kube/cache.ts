@@ -1,7 +1,7 @@
 import { messageOf } from '../../io/errors.js';
 import type { Log } from '../../io/log.js';
-import { backoff, jittered, pause, type Clock } from '../runtime/clock.js';
-import { withChildSignal } from '../runtime/signals.js';
+import { backoff, jittered, pause, type Clock } from '../../runtime/clock.js';
+import { withChildSignal } from '../../runtime/signals.js';
 import { ApiError, GONE, NOT_FOUND, refusedWith, TOO_MANY_REQUESTS, type KubeApi } from './api.js';
 import { asList, asObject, keyOf, pathOf, shapes, type KubeObject, type Resource } from './objects.js';
 

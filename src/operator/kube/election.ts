@@ -1,7 +1,7 @@
 import { messageOf } from '../../io/errors.js';
 import type { Log } from '../../io/log.js';
-import { jittered, pause, type Clock } from '../runtime/clock.js';
-import { withChildSignal } from '../runtime/signals.js';
+import { jittered, pause, type Clock } from '../../runtime/clock.js';
+import { withChildSignal } from '../../runtime/signals.js';
 import { CONFLICT, NOT_FOUND, refusedWith, unlessRefused } from './api.js';
 import { microTime, type Lease, type LeaseRecord } from './lease.js';
 

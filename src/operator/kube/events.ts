@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { messageOf } from '../../io/errors.js';
 import type { Log } from '../../io/log.js';
+import type { Clock } from '../../runtime/clock.js';
 import { clip } from '../../text/words.js';
-import type { Clock } from '../runtime/clock.js';
 import type { KubeApi } from './api.js';
 import { EVENTS, pathOf, type Metadata, type Resource } from './objects.js';
 

@@ -1,8 +1,8 @@
 import http, { type IncomingMessage } from 'node:http';
 import https from 'node:https';
 import { urlToHttpOptions } from 'node:url';
-import { pause, type Clock } from '../runtime/clock.js';
-import { withChildSignal } from '../runtime/signals.js';
+import { pause, type Clock } from '../../runtime/clock.js';
+import { withChildSignal } from '../../runtime/signals.js';
 import { ApiError, TOO_MANY_REQUESTS, type ApiRequest, type KubeApi } from './api.js';
 import type { ApiServer } from './kubeconfig.js';
 

@@ -2,7 +2,7 @@ import http from 'node:http';
 import https from 'node:https';
 import { KubeConfig } from '@kubernetes/client-node';
 import { InputError, messageOf } from '../../io/errors.js';
-import type { Clock } from '../runtime/clock.js';
+import type { Clock } from '../../runtime/clock.js';
 
 /** Service account tokens and certificates rotate on disk, so they are read again this often. */
 const CREDENTIALS_MS = 60_000;

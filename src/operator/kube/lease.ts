@@ -1,4 +1,4 @@
-import type { Clock } from '../runtime/clock.js';
+import type { Clock } from '../../runtime/clock.js';
 import { NOT_FOUND, unlessRefused, type KubeApi } from './api.js';
 import { asObject, LEASES, pathOf, shapes, type Metadata } from './objects.js';
 

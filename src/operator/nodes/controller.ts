@@ -1,12 +1,12 @@
 import { messageOf } from '../../io/errors.js';
+import { WorkQueue, type PassEnd } from '../../runtime/queue.js';
+import { aborted } from '../../runtime/signals.js';
 import { holdsBack } from '../configs/rollout.js';
 import type { LeaderContext } from '../context.js';
 import type { Inventory, InventoryListener } from '../inventory.js';
 import { EventRecorder } from '../kube/events.js';
 import { NODES } from '../kube/objects.js';
 import { concerns, sameInputs, type ConfigEntry, type NodeEntry } from '../resources/entries.js';
-import { WorkQueue, type PassEnd } from '../runtime/queue.js';
-import { aborted } from '../runtime/signals.js';
 import { ShardClaims } from '../shards/claims.js';
 import { DriftReports } from './drift-reports.js';
 import { NodePass } from './pass.js';

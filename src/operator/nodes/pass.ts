@@ -1,13 +1,13 @@
 import { canonicalJson } from '../../data/digest.js';
 import { Turns } from '../../reconcile/fleet/sessions.js';
 import { isIncomplete } from '../../reconcile/plan/plan.js';
+import type { PassEnd } from '../../runtime/queue.js';
 import type { LeaderContext } from '../context.js';
 import type { Inventory } from '../inventory.js';
 import { NOT_FOUND, unlessRefused } from '../kube/api.js';
 import type { EventRecorder } from '../kube/events.js';
 import { NODES } from '../kube/objects.js';
 import { statusPatch } from '../kube/status-patch.js';
-import type { PassEnd } from '../runtime/queue.js';
 import { afterFailure, waitLeft } from './apply-backoff.js';
 import { sameAssignment, type Assignment } from './assignment.js';
 import { MAX_CORRECTIONS, type DriftReports } from './drift-reports.js';

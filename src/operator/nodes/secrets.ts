@@ -6,9 +6,9 @@ import {
   type CredentialSource,
   type Credentials,
 } from '../../drivers/credentials.js';
+import type { Clock } from '../../runtime/clock.js';
 import { NOT_FOUND, unlessRefused, type KubeApi } from '../kube/api.js';
 import { pathOf, SECRETS } from '../kube/objects.js';
-import type { Clock } from '../runtime/clock.js';
 
 /** Nodes that log in at about the same time share one read. Nothing is kept longer, so a rotation needs no watch. */
 const SHARED_MS = 1000;

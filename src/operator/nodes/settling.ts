@@ -1,4 +1,4 @@
-import type { Clock } from '../runtime/clock.js';
+import type { Clock } from '../../runtime/clock.js';
 
 /** Changes that never pause must not keep the nodes waiting for ever. */
 export const LONGEST_SETTLING_MS = 60_000;

@@ -2,7 +2,7 @@ import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { SILENT_LOG } from '../../../src/io/log.js';
 import { Cache } from '../../../src/operator/kube/cache.js';
 import { NODES } from '../../../src/operator/kube/objects.js';
-import { systemClock } from '../../../src/operator/runtime/clock.js';
+import { systemClock } from '../../../src/runtime/clock.js';
 import { startFakeApi } from '../fake-api.js';
 
 const soon = (check) => vi.waitFor(check, { timeout: 20_000, interval: 10 });

@@ -3,8 +3,8 @@ import { SILENT_LOG } from '../../../src/io/log.js';
 import { ApiError } from '../../../src/operator/kube/api.js';
 import { Election } from '../../../src/operator/kube/election.js';
 import { Lease } from '../../../src/operator/kube/lease.js';
-import { systemClock } from '../../../src/operator/runtime/clock.js';
-import { aborted } from '../../../src/operator/runtime/signals.js';
+import { systemClock } from '../../../src/runtime/clock.js';
+import { aborted } from '../../../src/runtime/signals.js';
 
 let stored, version, overlaps, leaders;
 

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { SILENT_LOG } from '../../../src/io/log.js';
 import { EVENT_BURST, EventRecorder } from '../../../src/operator/kube/events.js';
 import { NODES } from '../../../src/operator/kube/objects.js';
-import { systemClock } from '../../../src/operator/runtime/clock.js';
+import { systemClock } from '../../../src/runtime/clock.js';
 
 const { signal } = new AbortController();
 const subject = { name: 'orders1', namespace: 'default', uid: 'u' };

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { MAX_DISTURBING_ATTEMPTS } from '../../../src/operator/nodes/apply-backoff.js';
 import { MAX_CORRECTIONS, MAX_FINDINGS } from '../../../src/operator/nodes/drift-reports.js';
-import { systemClock } from '../../../src/operator/runtime/clock.js';
+import { systemClock } from '../../../src/runtime/clock.js';
 import { configOf, logins, loginsOn, READY, reconciling, stalled, writesTo } from '../manifests.js';
 import { soon, startRig } from '../rig.js';
 

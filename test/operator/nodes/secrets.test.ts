@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { ApiError } from '../../../src/operator/kube/api.js';
 import { clusterSecrets } from '../../../src/operator/nodes/secrets.js';
-import { systemClock } from '../../../src/operator/runtime/clock.js';
+import { systemClock } from '../../../src/runtime/clock.js';
 
 const nodeIn = (namespace, secretRef = { name: 'ssh' }) => ({ namespace, spec: { ssh: { secretRef } } });
 

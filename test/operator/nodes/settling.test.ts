@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
 import { LONGEST_SETTLING_MS, Settling } from '../../../src/operator/nodes/settling.js';
-import { systemClock } from '../../../src/operator/runtime/clock.js';
+import { systemClock } from '../../../src/runtime/clock.js';
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());

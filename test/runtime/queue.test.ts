@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
-import { systemClock } from '../../../src/operator/runtime/clock.js';
-import { WorkQueue } from '../../../src/operator/runtime/queue.js';
+import { systemClock } from '../../src/runtime/clock.js';
+import { WorkQueue } from '../../src/runtime/queue.js';
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
