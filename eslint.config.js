@@ -18,9 +18,20 @@ const mayImport = {
   doctor: ['model', 'reconcile', 'drivers', 'oncrpc', 'dcl'],
   // Not model/: the simulator states the node's rules itself, so a wrong rule in the engine fails a test.
   simulator: ['oncrpc', 'dcl'],
-  operator: ['model', 'manifests', 'reconcile', 'history', 'drivers', 'report', 'runtime', 'traps'],
+  operator: ['model', 'manifests', 'reconcile', 'history', 'drivers', 'report', 'runtime', 'traps', 'dcl'],
   traps: ['model', 'runtime'],
-  serve: ['model', 'manifests', 'reconcile', 'history', 'drivers', 'report', 'runtime', 'traps', 'operator'],
+  serve: [
+    'model',
+    'manifests',
+    'reconcile',
+    'history',
+    'drivers',
+    'report',
+    'runtime',
+    'traps',
+    'dcl',
+    'operator',
+  ],
 };
 
 const folders = [...Object.keys(mayImport), 'cli'];

@@ -1,9 +1,11 @@
 /** Flags that several commands share. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { messageOf } from '../io/errors.js';
+import type { ListenAddress } from '../io/listen-address.js';
 import type { Amount } from '../model/config.js';
 import { parseSelector, type Selector } from '../model/selector.js';
 import { DEFAULT_CONCURRENCY, DEFAULT_MAX_DELETES, DEFAULT_TIMEOUT_MS } from '../reconcile/fleet/defaults.js';
+import { DAY, millisecondsOf } from '../text/duration.js';
 
 export interface ManifestFlags {
   readonly filename?: readonly string[];
@@ -55,14 +57,21 @@ export function planFile(text: string): string {
   return text;
 }
 
-const UNITS: Readonly<Record<string, number>> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
-
 /** To milliseconds. A bare number is refused, since it could mean either unit. */
 export function duration(text: string): number {
-  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?)(ms|s|m|h)$/.exec(text) ?? [];
-  const milliseconds = Math.round(Number(amount) * (UNITS[unit] ?? NaN));
-  if (milliseconds >= 1 && milliseconds <= 24 * 3_600_000) return milliseconds;
+  const milliseconds = millisecondsOf(text) ?? 0;
+  if (milliseconds >= 1 && milliseconds <= DAY) return milliseconds;
   throw new InvalidArgumentError('Use a duration with its unit, from 1ms to 24h, such as 500ms, 5s or 2m.');
+}
+
+export function durationOption(flag: string, help: string, fallback: string): Option {
+  return new Option(`${flag} <duration>`, help).argParser(duration).default(duration(fallback), fallback);
+}
+
+export function listenAddress(text: string): ListenAddress {
+  const [, bracketed, plain, port] = /^(?:\[([^\]]+)\]|([^:]*)):(\d{1,5})$/.exec(text) ?? [];
+  if (Number(port) <= 65_535) return { host: bracketed ?? (plain || undefined), port: Number(port) };
+  throw new InvalidArgumentError('Use [HOST]:PORT, such as :8080, 127.0.0.1:8080 or [::1]:8080.');
 }
 
 function labelSelector(text: string): Selector {

@@ -16,7 +16,7 @@ export interface ConnectOptions {
   readonly timeoutMs: number;
   readonly log: Log;
   /** Left out: each password's refusals count for as long as the connector lives. */
-  readonly refusalsKeptMs?: number;
+  readonly trials?: PasswordTrials;
 }
 
 interface SharedOptions extends ConnectOptions {
@@ -34,7 +34,7 @@ const withoutSsh: Driver = {
 };
 
 export function connector(options: ConnectOptions): Connect {
-  const shared = { ...options, trials: new PasswordTrials(options.refusalsKeptMs) };
+  const shared = { ...options, trials: options.trials ?? new PasswordTrials() };
   const routes = new Routes(shared);
   return (node) => openSession(node, routes.to(node), shared);
 }

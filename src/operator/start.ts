@@ -3,10 +3,12 @@ import { randomUUID } from 'node:crypto';
 import { access, constants, mkdir } from 'node:fs/promises';
 import { setFlagsFromString } from 'node:v8';
 import { collectDefaultMetrics } from 'prom-client';
+import { PasswordTrials } from '../dcl/password-trials.js';
 import { connector } from '../drivers/connect.js';
 import { loadProtocol } from '../drivers/rpc/index.js';
 import { openJournal } from '../history/writer.js';
 import { InputError, messageOf } from '../io/errors.js';
+import type { ListenAddress } from '../io/listen-address.js';
 import { systemClock as clock } from '../runtime/clock.js';
 import { withChildSignal } from '../runtime/signals.js';
 import { HttpApi } from './kube/http-api.js';
@@ -15,7 +17,7 @@ import { JournalRuns } from './nodes/journal-runs.js';
 import { clusterSecrets } from './nodes/secrets.js';
 import { Operator } from './operator.js';
 import type { Settings } from './settings.js';
-import { serveEndpoints, type Address } from './telemetry/endpoints.js';
+import { serveEndpoints } from './telemetry/endpoints.js';
 import { jsonLog } from './telemetry/log.js';
 import { Metrics } from './telemetry/metrics.js';
 
@@ -30,7 +32,7 @@ export interface StartOptions {
   readonly protocol: { readonly idl?: string; readonly aliases?: string };
   readonly timeoutMs: number;
   readonly journal: string;
-  readonly listen: Address;
+  readonly listen: ListenAddress;
   readonly logLevel: string;
 }
 
@@ -63,7 +65,7 @@ export async function runOperator(options: StartOptions, stop: AbortSignal): Pro
     const connect = connector({
       protocol,
       credentials,
-      refusalsKeptMs: REFUSALS_KEPT_MS,
+      trials: new PasswordTrials(REFUSALS_KEPT_MS),
       timeoutMs: options.timeoutMs,
       log,
     });

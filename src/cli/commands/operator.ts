@@ -2,11 +2,12 @@
 import { hostname } from 'node:os';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { InputError } from '../../io/errors.js';
+import type { ListenAddress } from '../../io/listen-address.js';
 import type { Selector } from '../../model/selector.js';
 import type { Settings } from '../../operator/settings.js';
-import type { Address } from '../../operator/telemetry/endpoints.js';
 import {
-  duration,
+  durationOption,
+  listenAddress,
   positiveNumber,
   withJournal,
   withMaxDeletes,
@@ -32,7 +33,7 @@ interface Flags extends JournalFlags, Pick<ConnectionFlags, 'idl' | 'aliases' | 
   readonly settle: number;
   readonly watchTimeout: number;
   readonly maxDeletes: number;
-  readonly listen: Address;
+  readonly listen: ListenAddress;
   readonly logLevel: string;
 }
 
@@ -84,8 +85,8 @@ export function define(program: Command): void {
   withJournal(withMaxDeletes(withProtocol(command)))
     .addOption(
       new Option('--listen <address>', 'where /healthz, /readyz and /metrics are served, as [HOST]:PORT')
-        .argParser(address)
-        .default(address(':8080'), ':8080'),
+        .argParser(listenAddress)
+        .default(listenAddress(':8080'), ':8080'),
     )
     .addOption(
       new Option('--log-level <level>', 'debug shows each call and command').choices(LEVELS).default('info'),
@@ -127,17 +128,7 @@ async function run(flags: Flags): Promise<void> {
   );
 }
 
-function durationOption(flag: string, help: string, fallback: string): Option {
-  return new Option(`${flag} <duration>`, help).argParser(duration).default(duration(fallback), fallback);
-}
-
 function dnsLabel(text: string): string {
   if (/^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/.test(text)) return text;
   throw new InvalidArgumentError('Use up to 63 lower-case letters, digits and inner hyphens.');
-}
-
-function address(text: string): Address {
-  const [, bracketed, plain, port] = /^(?:\[([^\]]+)\]|([^:]*)):(\d{1,5})$/.exec(text) ?? [];
-  if (Number(port) <= 65_535) return { host: bracketed ?? (plain || undefined), port: Number(port) };
-  throw new InvalidArgumentError('Use [HOST]:PORT, such as :8080, 127.0.0.1:8080 or [::1]:8080.');
 }

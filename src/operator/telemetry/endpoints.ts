@@ -2,12 +2,7 @@ import { once } from 'node:events';
 import { createServer, type ServerResponse } from 'node:http';
 import type { Registry } from 'prom-client';
 import { InputError, messageOf } from '../../io/errors.js';
-
-export interface Address {
-  /** Undefined listens on every address. */
-  readonly host: string | undefined;
-  readonly port: number;
-}
+import type { ListenAddress } from '../../io/listen-address.js';
 
 export interface Endpoints {
   port: number;
@@ -16,7 +11,7 @@ export interface Endpoints {
 
 /** Serves /healthz, /readyz and /metrics. Health does not depend on the API server: a restart would fix nothing. */
 export async function serveEndpoints(
-  { host, port }: Address,
+  { host, port }: ListenAddress,
   registry: Registry,
   whyNotReady: () => string | undefined,
 ): Promise<Endpoints> {
