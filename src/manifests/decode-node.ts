@@ -1,6 +1,7 @@
 /** A document's `spec` to a NodeSpec. The schema has had its say, so only defaults and cross-checks remain. */
 import { dataOf, isData, listOf, numberIn, textOf, type Data } from '../data/parsed.js';
 import {
+  INTERVAL_LIMITS,
   NODE_DEFAULTS,
   STORES,
   type ClusterSpec,
@@ -9,9 +10,10 @@ import {
   type RpcSpec,
   type SshSpec,
 } from '../model/node.js';
+import { millisecondsOf } from '../text/duration.js';
 import { wordOf } from './decode-parts.js';
 import type { Complain } from './problem.js';
-import { ACMSMGR_ACCESS, ACTIVE_VIA } from './schema/node.js';
+import { ACMSMGR_ACCESS, ACTIVE_VIA, INTERVAL_RANGE } from './schema/node.js';
 
 export function decodeNodeSpec(spec: Data, complain: Complain): NodeSpec {
   const activeVia = wordOf(spec.activeVia, ACTIVE_VIA) ?? 'rpc';
@@ -23,6 +25,10 @@ export function decodeNodeSpec(spec: Data, complain: Complain): NodeSpec {
     complain(['spec', 'rpc', 'tunnel'], 'needs an ssh section to travel in; add one');
   const host = textOf(spec.host) ?? '';
   if (/^[^:]+:\d+$/.test(host)) complain(['spec', 'host'], 'holds a port; move it to rpc.port or ssh.port');
+  const interval = textOf(spec.interval);
+  const intervalMs = millisecondsOf(interval ?? '') ?? INTERVAL_LIMITS.min;
+  if (intervalMs < INTERVAL_LIMITS.min || intervalMs > INTERVAL_LIMITS.max)
+    complain(['spec', 'interval'], `must be ${INTERVAL_RANGE}`);
   return {
     host,
     rpc,
@@ -30,6 +36,7 @@ export function decodeNodeSpec(spec: Data, complain: Complain): NodeSpec {
     activeVia,
     suspend: spec.suspend === true,
     cluster: isData(spec.cluster) ? decodeCluster(spec.cluster) : undefined,
+    interval,
   };
 }
 

@@ -1,4 +1,5 @@
 /** An AcmsNode, with its defaults filled in. It holds no secret, so plans and the journal carry it whole. */
+import { DAY, SECOND, millisecondsOf } from '../text/duration.js';
 
 export const GROUP = 'acmsoperator.io';
 export const VERSION = 'v1alpha1';
@@ -69,6 +70,8 @@ export interface NodeSpec {
   readonly activeVia: 'rpc' | 'ssh';
   readonly suspend: boolean;
   readonly cluster?: ClusterSpec;
+  /** Between passes, as it was written. Left out: that of the operator, or of `serve`. */
+  readonly interval?: string;
 }
 
 export interface AcmsNode extends Named {
@@ -81,6 +84,13 @@ export const NODE_DEFAULTS = {
   proxy: { machine: 'GITOPS', uid: 4, gid: 200 },
   sshPort: 22,
 } as const;
+
+export const INTERVAL_LIMITS = { min: 10 * SECOND, max: 7 * DAY } as const;
+
+/** The longest time between two passes over the node, in milliseconds. */
+export function intervalOf({ spec }: AcmsNode, usualMs: number): number {
+  return millisecondsOf(spec.interval ?? '') ?? usualMs;
+}
 
 /** `name` in the default namespace, `namespace/name` elsewhere. Unique within a kind. */
 export function displayName({ name, namespace }: Named): string {

@@ -1,11 +1,13 @@
 import { integer, keyword } from '../../model/catalogue/types.js';
-import { NODE_DEFAULTS, STORES } from '../../model/node.js';
+import { INTERVAL_LIMITS, NODE_DEFAULTS, STORES } from '../../model/node.js';
+import { DURATION, durationText } from '../../text/duration.js';
 import { resourceName } from './labels.js';
 import { flag, list, object, string, value, type Schema } from './types.js';
 
 const PORT = integer(1, 65_535);
 const { proxy } = NODE_DEFAULTS;
 
+export const INTERVAL_RANGE = `from ${durationText(INTERVAL_LIMITS.min)} to ${durationText(INTERVAL_LIMITS.max)}`;
 export const ACTIVE_VIA = ['rpc', 'ssh'] as const;
 export const ACMSMGR_ACCESS = ['proxy', 'login'] as const;
 
@@ -76,5 +78,9 @@ export const NODE_SPEC: Schema = object('How to reach the node.', {
       10,
     ),
   }, ['name', 'shares']),
+  interval: string(
+    `The longest time between two passes of the operator or of "acmsctl serve", ${INTERVAL_RANGE}. Each pass can be a login on the node. Default: the process's own, 5m unless it is told otherwise.`,
+    DURATION, 32, 'a duration with its unit, such as 30m or 1h30m',
+  ),
   suspend: flag('Leave the node alone: no reads and no writes. Default: false.'),
 }, ['host']);

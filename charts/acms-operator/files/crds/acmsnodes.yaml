@@ -321,6 +321,15 @@ spec:
                         pattern: ^([cC][oO][nN][fF][iI][gG]|[fF][iI][lL][tT][eE][rR][sS]|[aA][cC][mM][sS][gG][eE][nN]|[aA][cC][cC][oO][uU][nN][tT][sS])$
                       nullable: true
                   nullable: true
+                interval:
+                  description: >-
+                    The longest time between two passes of the operator or of "acmsctl serve", from 10s to 7d.
+                    Each pass can be a login on the node. Default: the process's own, 5m unless it is told
+                    otherwise. Takes a duration with its unit, such as 30m or 1h30m.
+                  type: string
+                  pattern: ^([0-9]+(\.[0-9]+)?(ms|s|m|h|d))+$
+                  maxLength: 32
+                  nullable: true
                 suspend:
                   description: 'Leave the node alone: no reads and no writes. Default: false. Takes true or false.'
                   type: boolean

@@ -30,7 +30,7 @@ spec:
       expression: |-
         {
         '': 'apiVersion kind metadata spec status'.split(' '),
-        'spec.': 'host rpc ssh activeVia cluster suspend'.split(' '),
+        'spec.': 'host rpc ssh activeVia cluster interval suspend'.split(' '),
         'spec.rpc.': 'port portmapperPort tunnel proxy'.split(' '),
         'spec.rpc.proxy.': 'machine uid gid'.split(' '),
         'spec.ssh.': 'port username secretRef hostKey jump legacyAlgorithms acmsmgr'.split(' '),
