@@ -1,6 +1,6 @@
 /** Results go to standard output; progress, questions and logs go to standard error. */
 import picocolors from 'picocolors';
-import type { Colors } from '../../report/formats/colors.js';
+import type { Style } from '../../report/formats/colors.js';
 
 interface Progress {
   tick(): void;
@@ -11,8 +11,8 @@ export interface Terminal {
   /** Each ends the text with a line break, unless it has one. */
   out(text: string): void;
   err(text: string): void;
-  /** For standard output. */
-  readonly colors: Colors;
+  /** For standard output: its colours, and its width if it is a terminal. */
+  readonly colors: Style;
   /** Whether a person can be asked. */
   readonly interactive: boolean;
   confirm(question: string, signal: AbortSignal): Promise<boolean>;
@@ -25,6 +25,8 @@ export interface Terminal {
 const CLEAR_LINE = '\r\x1b[K';
 const REDRAW_MS = 80;
 const BAR_WIDTH = 24;
+/** No layout helps a narrower terminal. */
+const MIN_WIDTH = 40;
 
 export function processTerminal(): Terminal {
   const { stdin, stdout, stderr, env } = process;
@@ -44,7 +46,11 @@ export function processTerminal(): Terminal {
   return {
     out: writer(stdout),
     err: writer(stderr),
-    colors: picocolors.createColors(!env.NO_COLOR && (forced || (stdout.isTTY && capable))),
+    colors: {
+      ...picocolors.createColors(!env.NO_COLOR && (forced || (stdout.isTTY && capable))),
+      // A terminal that does not know its size says 0.
+      width: stdout.isTTY && stdout.columns > 0 ? Math.max(stdout.columns, MIN_WIDTH) : undefined,
+    },
     get interactive() {
       return stdin.isTTY && stderr.isTTY;
     },

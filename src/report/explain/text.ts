@@ -5,13 +5,13 @@ import { settingLabel } from '../../model/rows.js';
 import type { Layer } from '../../model/table.js';
 import { printable } from '../../text/printable.js';
 import { shown } from '../findings/wording.js';
-import type { Colors } from '../formats/colors.js';
+import { inset, type Style } from '../formats/colors.js';
 import { columns } from '../formats/columns.js';
 import { indent, page } from '../formats/terminal.js';
 
-export function explanationText(node: Explanation, colors: Colors): string {
+export function explanationText(node: Explanation, style: Style): string {
   const block = (title: string, lines: readonly string[]): string[] =>
-    lines.length > 0 ? [colors.bold(title), ...indent(lines)] : [];
+    lines.length > 0 ? [style.bold(title), ...indent(lines)] : [];
   const configs = node.configs.map((config) => [
     config.config,
     `priority ${config.priority}`,
@@ -20,23 +20,32 @@ export function explanationText(node: Explanation, colors: Colors): string {
     placeOf(config),
   ]);
   const title = displayName(node) + (node.suspended ? ' (suspended)' : '');
-  return page([
-    block(title, configs.length > 0 ? columns(configs) : ['No config selects this node.']),
-    block('Settings', columns(node.settings.flatMap((setting) => settingRows(setting, colors)))),
-    ...node.collections.map((ranking) =>
+  return page(
+    [
+      block(title, configs.length > 0 ? columns(configs, inset(style)) : ['No config selects this node.']),
       block(
-        printable(`${ranking.entity} ${ranking.name}, class ${ranking.class}, ${layersOf(ranking.layers)}`),
-        rankingLines(ranking, colors),
+        'Settings',
+        columns(
+          node.settings.flatMap((setting) => settingRows(setting, style)),
+          inset(style),
+        ),
       ),
-    ),
-    node.collections.length > 0
-      ? [colors.dim('Only declared rows are ranked. An undeclared row on the node can outweigh them.')]
-      : [],
-    block(
-      'Conflicts: this node gets no writes',
-      node.conflicts.map((message) => colors.red(printable(message))),
-    ),
-  ]);
+      ...node.collections.map((ranking) =>
+        block(
+          printable(`${ranking.entity} ${ranking.name}, class ${ranking.class}, ${layersOf(ranking.layers)}`),
+          rankingLines(ranking, inset(style)),
+        ),
+      ),
+      node.collections.length > 0
+        ? [style.dim('Only declared rows are ranked. An undeclared row on the node can outweigh them.')]
+        : [],
+      block(
+        'Conflicts: this node gets no writes',
+        node.conflicts.map((message) => style.red(printable(message))),
+      ),
+    ],
+    style,
+  );
 }
 
 function placeOf({ file, line }: Origin): string {
@@ -47,30 +56,31 @@ function layersOf(layers: readonly Layer[]): string {
   return layers.length > 1 ? 'both layers' : layers.join();
 }
 
-function settingRows(setting: ExplainedSetting, colors: Colors): string[][] {
+function settingRows(setting: ExplainedSetting, style: Style): string[][] {
   const label = settingLabel(setting.table, setting.key ?? '', setting.field);
   const source = setting.config + (setting.mode === 'audit' ? ' (audit)' : '');
   return [
     [printable(label), printable(shown(setting.value)), layersOf(setting.layers), source, placeOf(setting)],
     ...setting.overrides.map((lost) =>
       ['  overrides', printable(shown(lost.value)), '', lost.config, placeOf(lost)].map(
-        (cell) => cell && colors.dim(cell),
+        (cell) => cell && style.dim(cell),
       ),
     ),
   ];
 }
 
-function rankingLines({ rows }: Ranking, colors: Colors): string[] {
+function rankingLines({ rows }: Ranking, style: Style): string[] {
   if (rows.length === 0) return ['No declared row matches.'];
-  const verdict = rows.filter(({ wins }) => wins).length > 1 ? colors.yellow('ties') : colors.green('wins');
+  const verdict = rows.filter(({ wins }) => wins).length > 1 ? style.yellow('ties') : style.green('wins');
   return columns(
     rows.map((row) => [
-      row.wins ? verdict : colors.dim('loses'),
+      row.wins ? verdict : style.dim('loses'),
       printable(row.key),
       row.state ?? 'state not declared',
       row.snapshots ? 'writes snapshots' : '',
       row.config,
       placeOf(row),
     ]),
+    style,
   );
 }

@@ -1,8 +1,8 @@
 /** Groups of nodes and their findings, for a terminal. */
 import type { Finding, FindingType } from '../../model/report.js';
 import { printable } from '../../text/printable.js';
-import type { Colors, Hue } from '../formats/colors.js';
-import { columns } from '../formats/columns.js';
+import { inset, type Hue, type Style } from '../formats/colors.js';
+import { rowLines } from '../formats/columns.js';
 import { indent, messageLines } from '../formats/terminal.js';
 import { nodeList, type NodeGroup } from './node-groups.js';
 import { settingOf, valuesOf, type Obstacle } from './wording.js';
@@ -10,17 +10,17 @@ import { settingOf, valuesOf, type Obstacle } from './wording.js';
 const LINE_WIDTH = 100;
 
 /** Every name is there, folded into runs and wrapped. `note` follows the last one. */
-export function nodeHeading(nodes: readonly string[], colors: Colors, note?: string): string[] {
+export function nodeHeading(nodes: readonly string[], style: Style, note?: string): string[] {
   const lines: string[] = [];
   let line = '';
   for (const name of nodeList(nodes, printable).split(/(?<=,) /)) {
-    if (line !== '' && line.length + name.length >= LINE_WIDTH) {
-      lines.push(colors.bold(line));
+    if (line !== '' && line.length + name.length >= Math.min(LINE_WIDTH, style.width ?? LINE_WIDTH)) {
+      lines.push(style.bold(line));
       line = '';
     }
     line += line === '' ? name : ` ${name}`;
   }
-  return [...lines, colors.bold(line) + (note === undefined ? '' : `: ${note}`)];
+  return [...lines, style.bold(line) + (note === undefined ? '' : `: ${note}`)];
 }
 
 const FINDING_HUES: Readonly<Record<FindingType, Hue>> = {
@@ -35,22 +35,23 @@ const FINDING_HUES: Readonly<Record<FindingType, Hue>> = {
 /** A line for each finding, and under it what it means. `mark` fills a column in front. */
 export function findingLines<T extends Finding>(
   findings: readonly T[],
-  colors: Colors,
+  style: Style,
   mark: (finding: T) => string = () => '',
 ): string[] {
-  const heads = columns(
+  const heads = rowLines(
     findings.map((finding) => [
       mark(finding),
-      colors[FINDING_HUES[finding.type]](finding.type),
+      style[FINDING_HUES[finding.type]](finding.type),
       finding.layer,
       printable(settingOf(finding)),
       printable(valuesOf(finding)),
-      finding.source === undefined ? '' : colors.dim(`from ${printable(finding.source)}`),
+      finding.source === undefined ? '' : style.dim(`from ${printable(finding.source)}`),
     ]),
+    style,
   );
   return findings.flatMap(({ message }, index) => [
-    heads[index] ?? '',
-    ...indent(messageLines(message).map(colors.dim), 4),
+    ...(heads[index] ?? []),
+    ...indent(messageLines(message).map(style.dim), 4),
   ]);
 }
 
@@ -62,13 +63,13 @@ export function obstacleLines({ what, why }: Obstacle): string[] {
 export function section<T>(
   title: string,
   groups: readonly NodeGroup<T>[],
-  colors: Colors,
-  linesOf: (value: T) => string[],
+  style: Style,
+  linesOf: (value: T, style: Style) => string[],
 ): string[] {
   if (groups.length === 0) return [];
   const body = groups.flatMap(({ nodes, value }) => [
-    ...nodeHeading(nodes, colors),
-    ...indent(linesOf(value)),
+    ...nodeHeading(nodes, inset(style)),
+    ...indent(linesOf(value, inset(style, 4))),
   ]);
-  return [colors.bold(title), ...indent(body)];
+  return [style.bold(title), ...indent(body)];
 }

@@ -1,5 +1,7 @@
 /** Plain text for a terminal. A block is a list of lines. */
 import { printable } from '../../text/printable.js';
+import type { Style } from './colors.js';
+import { wrap } from './wrap.js';
 
 export function indent(lines: readonly string[], spaces = 2): string[] {
   const margin = ' '.repeat(spaces);
@@ -14,10 +16,12 @@ export function messageLines(message: string): string[] {
     .map(printable);
 }
 
-/** The blocks that have lines, a blank line apart, ending in a line end. */
-export function page(blocks: readonly (readonly string[])[]): string {
+/** The blocks that have lines, a blank line apart, ending in a line end. Lines are wrapped to the style's width. */
+export function page(blocks: readonly (readonly string[])[], style?: Style): string {
+  const width = style?.width;
+  const fitted = (line: string): string[] => (width === undefined ? [line] : wrap(line, width));
   return blocks
     .filter((block) => block.length > 0)
-    .map((block) => `${block.join('\n')}\n`)
+    .map((block) => `${block.flatMap(fitted).join('\n')}\n`)
     .join('\n');
 }

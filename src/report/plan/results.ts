@@ -13,7 +13,7 @@ import { count } from '../../text/words.js';
 import { groupNodes, nodesIn, type NodeGroup } from '../findings/node-groups.js';
 import { nodeHeading } from '../findings/text.js';
 import { tally } from '../findings/wording.js';
-import type { Colors, Hue } from '../formats/colors.js';
+import { inset, type Hue, type Style } from '../formats/colors.js';
 import { indent, messageLines, page } from '../formats/terminal.js';
 import { remainderOf, type Remainder } from './outline.js';
 import { remainderBlocks } from './text.js';
@@ -40,7 +40,7 @@ const WRITE_WORDS: Readonly<Record<WriteStatus, readonly [words: string, hue: Hu
 };
 const STATUS_WIDTH = 10;
 
-export function resultsText(outcomes: readonly Applied[], colors: Colors): string {
+export function resultsText(outcomes: readonly Applied[], style: Style): string {
   const results = outcomes.map(({ result }) => result);
   const stories = groupNodes(
     results,
@@ -50,15 +50,18 @@ export function resultsText(outcomes: readonly Applied[], colors: Colors): strin
   const remainder = remainderOf(outcomes.map(({ after }) => after));
   const troubled = applyStatus(outcomes) !== 0;
   const summary = summaryOf(outcomes, remainder, troubled);
-  return page([
-    ...TOLD.flatMap(([status, words, hue]) =>
-      stories
-        .filter(({ value }) => value.status === status)
-        .map((group) => storyBlock(group, colors[hue](words + extentOf(group.value)), colors)),
-    ),
-    ...remainderBlocks(remainder, 'Still drifted', colors),
-    [colors.bold(troubled ? colors.red(summary) : summary)],
-  ]);
+  return page(
+    [
+      ...TOLD.flatMap(([status, words, hue]) =>
+        stories
+          .filter(({ value }) => value.status === status)
+          .map((group) => storyBlock(group, style[hue](words + extentOf(group.value)), style)),
+      ),
+      ...remainderBlocks(remainder, 'Still drifted', style),
+      [style.bold(troubled ? style.red(summary) : summary)],
+    ],
+    style,
+  );
 }
 
 function extentOf({ status, records }: Story): string {
@@ -66,31 +69,31 @@ function extentOf({ status, records }: Story): string {
   return records.some(isMet) ? ', after some of its writes' : ', nothing was written';
 }
 
-function storyBlock({ nodes, value }: NodeGroup<Story>, verdict: string, colors: Colors): string[] {
+function storyBlock({ nodes, value }: NodeGroup<Story>, verdict: string, style: Style): string[] {
   const isOnlyReason = ({ message }: WriteRecord): boolean =>
     value.reasons.length === 1 && value.reasons[0] === message;
   return [
-    ...nodeHeading(nodes, colors, verdict),
+    ...nodeHeading(nodes, style, verdict),
     ...indent(value.reasons.flatMap(messageLines)),
     ...indent(
       value.records.flatMap((record) =>
-        recordLines(isOnlyReason(record) ? { ...record, message: undefined } : record, colors),
+        recordLines(isOnlyReason(record) ? { ...record, message: undefined } : record, inset(style)),
       ),
     ),
   ];
 }
 
-export function recordLines({ write, status, message, fields, undo }: WriteRecord, colors: Colors): string[] {
+export function recordLines({ write, status, message, fields, undo }: WriteRecord, style: Style): string[] {
   const undone = undo?.status === 'undone';
   const [words, hue] = undone && status === 'done' ? (['undone', 'yellow'] as const) : WRITE_WORDS[status];
-  const [head = '', ...changes] = writeLines(write, colors, fields);
+  const [head = '', ...changes] = writeLines(write, inset(style, STATUS_WIDTH), fields);
   const remarks = messageLines(message ?? '');
   if (status === 'unknown' && !undone) remarks.push('It was sent, and may have taken effect.');
-  if (undone && status !== 'done') remarks.push(colors.yellow('Undone: the earlier values are back.'));
+  if (undone && status !== 'done') remarks.push(style.yellow('Undone: the earlier values are back.'));
   if (undo?.status === 'failed')
-    remarks.push(colors.red('The undo failed: this write may still be in effect.'));
+    remarks.push(style.red('The undo failed: this write may still be in effect.'));
   remarks.push(...indent(messageLines(undo?.message ?? '')));
-  return [colors[hue](words.padEnd(STATUS_WIDTH)) + head, ...indent([...changes, ...remarks], STATUS_WIDTH)];
+  return [style[hue](words.padEnd(STATUS_WIDTH)) + head, ...indent([...changes, ...remarks], STATUS_WIDTH)];
 }
 
 function summaryOf(outcomes: readonly Applied[], remainder: Remainder, troubled: boolean): string {

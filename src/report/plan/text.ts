@@ -5,48 +5,56 @@ import { count } from '../../text/words.js';
 import type { NodeGroup } from '../findings/node-groups.js';
 import { findingLines, nodeHeading, obstacleLines, section } from '../findings/text.js';
 import { TITLES, settingOf, valuesOf } from '../findings/wording.js';
-import type { Colors } from '../formats/colors.js';
+import { inset, type Style } from '../formats/colors.js';
 import { columns } from '../formats/columns.js';
 import { indent, page } from '../formats/terminal.js';
 import { byRestart, outlineOf, type Changes, type Remainder, type Wait } from './outline.js';
 import { writeLines } from './write-lines.js';
 
-export function planText(plans: readonly NodePlan[], colors: Colors): string {
+export function planText(plans: readonly NodePlan[], style: Style): string {
   const outline = outlineOf(plans);
   const troubled = outline.refused.length > 0 || outline.unread.length > 0;
-  return page([
-    ...outline.changes.map((group) => changeBlock(group, colors)),
-    section(colors.red(TITLES.refused), outline.refused, colors, obstacleLines),
-    ...remainderBlocks(outline, TITLES.unfixed, colors),
-    [colors.bold(troubled ? colors.red(outline.summary) : outline.summary)],
-  ]);
+  return page(
+    [
+      ...outline.changes.map((group) => changeBlock(group, style)),
+      section(style.red(TITLES.refused), outline.refused, style, obstacleLines),
+      ...remainderBlocks(outline, TITLES.unfixed, style),
+      [style.bold(troubled ? style.red(outline.summary) : outline.summary)],
+    ],
+    style,
+  );
 }
 
-export function remainderBlocks(remainder: Remainder, driftTitle: string, colors: Colors): string[][] {
+export function remainderBlocks(remainder: Remainder, driftTitle: string, style: Style): string[][] {
   const { unread, drift, pending, skipped } = remainder;
   return [
-    section(colors.red(TITLES.unread), unread, colors, obstacleLines),
-    section(colors.yellow(driftTitle), drift, colors, (findings) => findingLines(findings, colors)),
-    section(colors.cyan(TITLES.pending), pending, colors, (waits) => waitLines('Waits', waits, colors)),
-    section(TITLES.skipped, skipped, colors, obstacleLines),
+    section(style.red(TITLES.unread), unread, style, obstacleLines),
+    section(style.yellow(driftTitle), drift, style, findingLines),
+    section(style.cyan(TITLES.pending), pending, style, (waits, inner) => waitLines('Waits', waits, inner)),
+    section(TITLES.skipped, skipped, style, obstacleLines),
   ];
 }
 
-function changeBlock({ nodes, value: { writes, waits } }: NodeGroup<Changes>, colors: Colors): string[] {
+function changeBlock({ nodes, value: { writes, waits } }: NodeGroup<Changes>, style: Style): string[] {
   const width = String(writes.length).length;
   const steps = writes.flatMap((write, index) => {
-    const [head = '', ...fields] = writeLines(write, colors);
-    return [`${colors.dim(`${String(index + 1).padStart(width)}.`)} ${head}`, ...indent(fields, width + 2)];
+    const [head = '', ...fields] = writeLines(write, inset(style, width + 4));
+    return [`${style.dim(`${String(index + 1).padStart(width)}.`)} ${head}`, ...indent(fields, width + 2)];
   });
   return [
-    ...nodeHeading(nodes, colors, count(writes.length, 'write') + (nodes.length > 1 ? ' each' : '')),
-    ...indent([...steps, ...waitLines('Then waits', waits, colors)]),
+    ...nodeHeading(nodes, style, count(writes.length, 'write') + (nodes.length > 1 ? ' each' : '')),
+    ...indent([...steps, ...waitLines('Then waits', waits, inset(style))]),
   ];
 }
 
-function waitLines(verb: string, waits: readonly Wait[], colors: Colors): string[] {
+function waitLines(verb: string, waits: readonly Wait[], style: Style): string[] {
   return byRestart(waits).flatMap(([restart, findings]) => [
-    colors.cyan(`${verb} for ${restart}:`),
-    ...indent(columns(findings.map((finding) => [settingOf(finding), valuesOf(finding)].map(printable)))),
+    style.cyan(`${verb} for ${restart}:`),
+    ...indent(
+      columns(
+        findings.map((finding) => [settingOf(finding), valuesOf(finding)].map(printable)),
+        inset(style),
+      ),
+    ),
   ]);
 }

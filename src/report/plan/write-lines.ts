@@ -3,7 +3,7 @@ import type { Values } from '../../model/table.js';
 import type { Write } from '../../reconcile/port.js';
 import { printable } from '../../text/printable.js';
 import { shown } from '../findings/wording.js';
-import type { Colors } from '../formats/colors.js';
+import { inset, type Style } from '../formats/colors.js';
 import { columns } from '../formats/columns.js';
 import { indent } from '../formats/terminal.js';
 
@@ -12,6 +12,9 @@ const ACTIONS = {
   set: { sign: '~', hue: 'yellow' },
   delete: { sign: '-', hue: 'red' },
 } as const;
+
+/** Past the layer and the sign. */
+const MARGIN = 10;
 
 /** `collections exc/ORDERS/runtime`. */
 export function subjectOf(write: Write): string {
@@ -33,13 +36,21 @@ export function reachWords(nodes: readonly string[]): string {
 }
 
 /** A line for the write, then an indented one for each field. `notes` adds a remark to a field. */
-export function writeLines(write: Write, colors: Colors, notes: Values = {}): string[] {
+export function writeLines(write: Write, style: Style, notes: Values = {}): string[] {
   const { sign, hue } = ACTIONS[write.action];
-  const deed = colors[hue](`${sign} ${write.action} ${printable(subjectOf(write))}`);
-  const sources = write.sources.length === 0 ? '' : colors.dim(`from ${printable(write.sources.join(', '))}`);
+  const deed = style[hue](`${sign} ${write.action} ${printable(subjectOf(write))}`);
+  const sources = write.sources.length === 0 ? '' : style.dim(`from ${printable(write.sources.join(', '))}`);
   const fields = fieldChanges(write).map(([field, change]) =>
     [field, change, notes[field] ?? ''].map(printable),
   );
-  const reach = write.reaches ? [colors.cyan(printable(reachWords(write.reaches)))] : [];
-  return [`${write.layer}  ${deed}  ${sources}`.trimEnd(), ...indent([...columns(fields), ...reach], 10)];
+  const reach = write.reaches ? [style.cyan(printable(reachWords(write.reaches)))] : [];
+  const [head = '', ...rest] = columns([[deed, sources]], inset(style, MARGIN - 2));
+  return [
+    `${write.layer}  ${head}`,
+    ...indent(
+      rest.map((line) => line.trimStart()),
+      MARGIN,
+    ),
+    ...indent([...columns(fields, inset(style, MARGIN)), ...reach], MARGIN),
+  ];
 }
