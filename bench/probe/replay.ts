@@ -38,7 +38,7 @@ export async function record(flags: Flags, file: string): Promise<Sample> {
       const conversations: Conversation<string>[] = [];
       recording.push(conversations);
       const driver = rpcDriver(node, { ...options, ...tapInto(conversations) });
-      return { driver: () => driver, close: () => driver.close() };
+      return { driver: () => driver, monitor: () => driver.monitor, close: () => driver.close() };
     };
     const inSync = await eachNode(
       fleet.nodes,

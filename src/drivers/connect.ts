@@ -7,6 +7,7 @@ import type { Connect, Driver, Session } from '../reconcile/port.js';
 import type { CredentialSource } from './credentials.js';
 import { Routes, type NodeRoute } from './routes.js';
 import { rpcDriver, type Protocol } from './rpc/index.js';
+import { unmonitored } from './unmonitored.js';
 import { utilityDrivers, type UtilityDrivers } from './utilities/index.js';
 
 export interface ConnectOptions {
@@ -42,18 +43,22 @@ export function connector(options: ConnectOptions): Connect {
 function openSession(node: AcmsNode, way: NodeRoute, options: SharedOptions): Session {
   let rpc: ReturnType<typeof rpcDriver> | undefined;
   let ssh: UtilityDrivers | undefined;
+  const overRpc = (): NonNullable<typeof rpc> =>
+    (rpc ??= rpcDriver(node, way.tunnel ? { ...options, tunnel: way.tunnel } : options));
+  const overSsh = (): UtilityDrivers =>
+    (ssh ??= utilityDrivers(node, {
+      ...options,
+      route: way.route,
+      credentials: () => options.credentials(node),
+    }));
   return {
     driver(target) {
-      if (!needsAcmscfg(target) && node.spec.activeVia === 'rpc')
-        return (rpc ??= rpcDriver(node, way.tunnel ? { ...options, tunnel: way.tunnel } : options));
+      if (!needsAcmscfg(target) && node.spec.activeVia === 'rpc') return overRpc();
       if (node.spec.ssh === undefined) return withoutSsh;
-      ssh ??= utilityDrivers(node, {
-        ...options,
-        route: way.route,
-        credentials: () => options.credentials(node),
-      });
-      return needsAcmscfg(target) ? ssh.acmscfg : ssh.acmsmgr;
+      return needsAcmscfg(target) ? overSsh().acmscfg : overSsh().acmsmgr;
     },
+    monitor: () =>
+      node.spec.activeVia === 'rpc' ? overRpc().monitor : unmonitored('only RPC reads what runs'),
     async close() {
       await Promise.all([rpc?.close(), ssh?.close()]).finally(() => way.close());
     },

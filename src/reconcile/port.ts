@@ -1,4 +1,6 @@
 /** The port through which a layer is read and written. Drivers implement it; the engine knows no more. */
+import type { Entity } from '../model/figures/catalogue.js';
+import type { ProcessStatus } from '../model/figures/status.js';
 import type { AcmsNode } from '../model/node.js';
 import type { Row, RowRef } from '../model/rows.js';
 import type { Target, Values } from '../model/table.js';
@@ -79,9 +81,23 @@ export interface Driver {
   write(write: Write, signal: AbortSignal): Promise<WriteResult>;
 }
 
+export type ProcessesRead =
+  /** Every row, stale ones too. There is none for a process that never started. */
+  | { readonly kind: 'read'; readonly processes: readonly ProcessStatus[]; readonly version?: string }
+  /** The Remote Manager answered that ACMS is not running. */
+  | { readonly kind: 'acmsDown' }
+  | Unread;
+
+/** Reads what a node does, where a driver reads how it is set. It cannot write, and no method rejects. */
+export interface Monitor {
+  processes(entity: Entity, signal: AbortSignal): Promise<ProcessesRead>;
+}
+
 /** The drivers of one node, for one run. */
 export interface Session {
   driver(target: Target): Driver;
+  /** It shares the connection of the active layer's driver, so the two take one call at a time. */
+  monitor(): Monitor;
   close(): Promise<void>;
 }
 

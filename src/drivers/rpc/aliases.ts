@@ -5,7 +5,7 @@ import { InputError } from '../../io/errors.js';
 import { findProcedure, type Idl } from '../../oncrpc/index.js';
 import { nearest } from '../../text/nearest.js';
 import { printable } from '../../text/printable.js';
-import { knownConstants, knownFields, knownProcedures, mayStandFor } from './known-names.js';
+import { knownConstants, knownFields, knownProcedures, mayStandFor, settingFields } from './known-names.js';
 
 const SECTIONS = ['procedures', 'fields', 'constants', 'send', 'defines'] as const;
 export type Section = (typeof SECTIONS)[number];
@@ -128,7 +128,7 @@ export class AliasFile {
       if (dot >= 0) this.#expectKnown(key, key.slice(0, dot), known.procedures, 'a procedure');
       const field = key.slice(dot + 1);
       if (fields.has(key)) this.#expectKnown(key, field, known.fields, 'a field');
-      if (send.has(key) && known.fields.includes(field.toLowerCase()) && dot < 0) {
+      if (send.has(key) && settingFields().includes(field.toLowerCase()) && dot < 0) {
         this.#report(key, `${field} is a field that acmsctl fills itself, so it cannot be under "send"`);
       }
     }

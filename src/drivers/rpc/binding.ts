@@ -142,13 +142,18 @@ export class BoundCall {
 
   readonly leaves = boundOnce((type: XdrType) => leavesOf(type));
 
-  /** Throws if two fields answer to the name. */
-  find(type: XdrType, spellings: Spellings): Leaf | undefined {
+  /** One name can stand in a call's argument and in its result, and need its alias in only one. */
+  namesFor(spellings: Spellings): Spellings {
     const [ours] = spellings;
     const { fields } = this.protocol.aliases;
     const alias = fields.get(`${this.name}.${ours}`) ?? fields.get(ours);
-    // One name can stand in a call's argument and in its result, and need its alias in only one.
-    for (const name of alias ? [alias.toLowerCase(), ...spellings] : spellings) {
+    return alias ? [alias.toLowerCase(), ...spellings] : spellings;
+  }
+
+  /** Throws if two fields answer to the name. */
+  find(type: XdrType, spellings: Spellings): Leaf | undefined {
+    const [ours] = spellings;
+    for (const name of this.namesFor(spellings)) {
       const [leaf, twin] = this.leaves(type).filter(({ key, path }) =>
         name.includes('.') ? path.join('.').toLowerCase() === name : key === name,
       );
@@ -162,16 +167,21 @@ export class BoundCall {
   }
 
   field(type: XdrType, spellings: Spellings, shape: Shape): Leaf {
-    const [ours] = spellings;
     const leaf = this.find(type, spellings);
-    if (!leaf) {
-      const theirs = this.leaves(type).map(({ name }) => name);
-      throw this.unusable(
-        `has no field ${ours}; ${advice('fields', `${this.name}.${ours}`, theirs, knownFields())}`,
+    if (!leaf)
+      throw this.lacks(
+        spellings[0],
+        this.leaves(type).map(({ name }) => name),
       );
-    }
     if ((shape === 'text' ? isText : isInteger)(leaf.type)) return leaf;
     throw this.unusable(`has a field ${leaf.name} that is not ${shape === 'text' ? 'text' : 'an integer'}`);
+  }
+
+  /** `theirs` are the names that might be meant. */
+  lacks(ours: string, theirs: readonly string[]): BindError {
+    return this.unusable(
+      `has no field ${ours}; ${advice('fields', `${this.name}.${ours}`, theirs, knownFields())}`,
+    );
   }
 
   unusable(problem: string): BindError {

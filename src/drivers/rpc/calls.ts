@@ -1,13 +1,16 @@
+import type { Entity } from '../../model/figures/catalogue.js';
 import type { TableName } from '../../model/table.js';
 import type { Write } from '../../reconcile/port.js';
 import { boundOnce, type Protocol } from './binding.js';
+import { ProcessReader } from './monitor/processes.js';
 import { TableReader } from './reading.js';
 import type { Spellings } from './vocabulary.js';
 import { type PreparedWrite, prepareWrite } from './writing.js';
 
-/** The calls of one IDL, each bound on first use and shared by every node. Both throw a BindError. */
+/** The calls of one IDL, each bound on first use and shared by every node. Each throws a BindError. */
 export interface Calls {
   readonly reader: (table: TableName) => TableReader;
+  readonly processes: (entity: Entity) => ProcessReader;
   readonly prepare: (write: Write) => PreparedWrite;
 }
 
@@ -19,6 +22,7 @@ export function callsOf(protocol: Protocol): Calls {
     const callOf = boundOnce((names: Spellings) => protocol.call(names));
     calls = {
       reader: boundOnce((table: TableName) => new TableReader(protocol, table)),
+      processes: boundOnce((entity: Entity) => new ProcessReader(protocol, entity)),
       prepare: (write) => prepareWrite(callOf, write),
     };
     bound.set(protocol, calls);

@@ -1,28 +1,17 @@
 import type { AcmsNode } from '../../model/node.js';
 import type { TableName, Target } from '../../model/table.js';
-import { IdlError, RpcError, type RpcFailure } from '../../oncrpc/index.js';
-import type { Driver, TableRead, Unread, Write, WriteResult } from '../../reconcile/port.js';
-import { printable } from '../../text/printable.js';
+import { RpcError } from '../../oncrpc/index.js';
+import type { Driver, Monitor, TableRead, Write, WriteResult } from '../../reconcile/port.js';
 import { attempt, BindError } from './binding.js';
 import { callsOf, type Calls } from './calls.js';
-import { ReplyError } from './columns.js';
+import { reconnecting, unreadFor } from './failures.js';
 import { Link, type RpcOptions } from './link.js';
+import { RpcMonitor } from './monitor/monitor.js';
 import { outcomeOf } from './outcome.js';
-import { type Page, type Send, StatusError } from './reading.js';
-import { NO_ACCESS } from './statuses.js';
+import type { Page, Send } from './reading.js';
 import { CALLS } from './vocabulary.js';
 
-/** Failures that say nothing of the node's other tables. */
-const ONE_TABLE_ONLY: readonly RpcFailure[] = [
-  'garbageArguments',
-  'malformed',
-  'oversized',
-  'procedureUnavailable',
-  'programMismatch',
-  'systemError',
-];
-
-export function rpcDriver(node: AcmsNode, options: RpcOptions): Driver & { close(): Promise<void> } {
+export function rpcDriver(node: AcmsNode, options: RpcOptions): RpcDriver {
   return new RpcDriver(new Link(node, options), callsOf(options.protocol));
 }
 
@@ -34,6 +23,10 @@ export class RpcDriver implements Driver {
     private readonly link: Link,
     private readonly calls: Calls,
   ) {}
+
+  get monitor(): Monitor {
+    return new RpcMonitor(this.link, this.calls);
+  }
 
   async read({ table, layer }: Target, signal: AbortSignal): Promise<TableRead> {
     const fresh = this.#fresh;
@@ -80,16 +73,10 @@ export class RpcDriver implements Driver {
     return Promise.resolve();
   }
 
-  /** A read that loses its connection, as at a restart of the manager, starts over once. */
-  async #fetch(table: TableName, signal: AbortSignal): Promise<Page[]> {
+  #fetch(table: TableName, signal: AbortSignal): Promise<Page[]> {
     const reader = this.calls.reader(table);
     const send: Send = (procedure, argument) => this.link.send(procedure, argument, signal);
-    try {
-      return await reader.fetch(send);
-    } catch (error) {
-      if (error instanceof RpcError && error.failure === 'disconnected') return reader.fetch(send);
-      throw error;
-    }
+    return reconnecting(() => reader.fetch(send));
   }
 
   /** One reply serves both layers, but only for a read that follows at once, before any other I/O. */
@@ -99,13 +86,4 @@ export class RpcDriver implements Driver {
       if (this.#fresh === fresh) this.#fresh = undefined;
     });
   }
-}
-
-function unreadFor(error: unknown): Unread {
-  const expected = [RpcError, BindError, IdlError, ReplyError].some((kind) => error instanceof kind);
-  const reason = printable(expected && error instanceof Error ? error.message : String(error));
-  const unreachable =
-    (error instanceof RpcError && !ONE_TABLE_ONLY.includes(error.failure)) ||
-    (error instanceof StatusError && NO_ACCESS.includes(error.status.name ?? ''));
-  return { kind: 'unread', reason, ...(unreachable && { unreachable }) };
 }

@@ -2,6 +2,7 @@
 import { TABLES } from '../../model/catalogue/index.js';
 import { layersOf, TABLE_NAMES, type TableName } from '../../model/table.js';
 import { baseName } from '../../oncrpc/index.js';
+import { monitorFields, PROCESS_STATES } from './monitor/vocabulary.js';
 import { OUTCOMES, REASONS } from './statuses.js';
 import {
   CALLS,
@@ -23,12 +24,24 @@ export function knownProcedures(): string[] {
 }
 
 export function knownConstants(): string[] {
-  const keywords = [STATES, INTERFACES, RECORD_STATES, RUNNING_STATES, ...Object.values(KEYWORDS)];
+  const keywords = [
+    STATES,
+    INTERFACES,
+    RECORD_STATES,
+    RUNNING_STATES,
+    PROCESS_STATES,
+    ...Object.values(KEYWORDS),
+  ];
   const statuses = [...OUTCOMES, ...Object.keys(REASONS)].map((name) => `MGMT_${name}`);
   return [...keywords.flatMap((words) => Object.values(words)), ...statuses];
 }
 
 export function knownFields(): string[] {
+  return [...settingFields(), ...monitorFields()];
+}
+
+/** Those of the calls that read and write settings. */
+export function settingFields(): string[] {
   return [...Object.values(PLUMBING), ...TABLE_NAMES.flatMap(fieldsOf)].map(([name]) => name);
 }
 

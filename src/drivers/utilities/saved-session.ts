@@ -1,6 +1,7 @@
 /** A node as saved terminal logs show it: it can be read and planned for, but not written to. */
 import type { Target } from '../../model/table.js';
 import type { Driver, Session, TableRead } from '../../reconcile/port.js';
+import { unmonitored } from '../unmonitored.js';
 import { objectionTo, showCommand } from './commands.js';
 import { readScreen } from './screens/index.js';
 import { splitLog, type SavedScreen } from './screens/log.js';
@@ -20,7 +21,11 @@ export function savedSession(logs: readonly SavedLog[], warn?: (message: string)
     objection: objectionTo,
     write: () => Promise.resolve({ kind: 'refused', reason: 'saved screens cannot be written to' }),
   };
-  return { driver: () => driver, close: () => Promise.resolve() };
+  return {
+    driver: () => driver,
+    monitor: () => unmonitored('saved screens do not show what runs now'),
+    close: () => Promise.resolve(),
+  };
 }
 
 /** In one log the last screen is the latest. Between logs there is no telling. */

@@ -61,6 +61,7 @@ export class HeldSessions {
     this.held.delete(node);
     return {
       driver: (target) => session.driver(target),
+      monitor: () => session.monitor(),
       close: async () => {
         if (this.wanted.delete(node) && this.held.size < this.capacity) this.held.set(node, session);
         else await session.close();

@@ -99,6 +99,7 @@ async function planLive(fleet: Fleet, flags: RenderFlags, terminal: Terminal): P
     const session: Session = {
       driver: (target) =>
         forProcedure((node.spec.ssh === undefined && needsAcmscfg(target) ? noScreens : live).driver(target)),
+      monitor: () => live.monitor(),
       close: () => live.close(),
     };
     const plan = await planStored(node, fleet, session, { ...flags, signal: open.signal });

@@ -1,0 +1,22 @@
+import type { Entity } from '../../../model/figures/catalogue.js';
+import type { Monitor, ProcessesRead, Unread } from '../../../reconcile/port.js';
+import type { Calls } from '../calls.js';
+import { reconnecting, unreadFor } from '../failures.js';
+import type { Link } from '../link.js';
+import type { Send } from '../reading.js';
+
+export class RpcMonitor implements Monitor {
+  constructor(
+    private readonly link: Link,
+    private readonly calls: Calls,
+  ) {}
+
+  processes(entity: Entity, signal: AbortSignal): Promise<ProcessesRead> {
+    return this.#read(signal, (send) => this.calls.processes(entity).read(send));
+  }
+
+  #read<T>(signal: AbortSignal, read: (send: Send) => Promise<T>): Promise<T | Unread> {
+    const send: Send = (procedure, argument) => this.link.send(procedure, argument, signal);
+    return reconnecting(() => read(send)).catch(unreadFor);
+  }
+}
