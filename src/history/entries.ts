@@ -8,6 +8,8 @@ import type { Write } from '../reconcile/port.js';
 
 export const JOURNAL_VERSION = 1;
 export const RUN_SUFFIX = '.jsonl';
+/** The time in UTC, so that ids sort by it, and four random digits. */
+export const RUN_ID = /^\d{8}-\d{6}-\d{3}-[\da-f]{4}$/;
 
 export interface RunHeader {
   /** `apply`, `rollback` or `operator`. */
@@ -44,4 +46,13 @@ export type Line =
 
 export function nodeKey({ namespace, name }: AcmsNode): string {
   return `${namespace}/${name}`;
+}
+
+/** Undefined if the text is not JSON. */
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
 }

@@ -4,7 +4,8 @@ import { join } from 'node:path';
 import { dataOf } from '../data/parsed.js';
 import { InputError, codeOf, messageOf } from '../io/errors.js';
 import { MIB, readText } from '../io/read-text.js';
-import { JOURNAL_VERSION, RUN_SUFFIX, type Line } from './entries.js';
+import { readDropped } from './dropped.js';
+import { JOURNAL_VERSION, RUN_SUFFIX, parseJson, type Line } from './entries.js';
 import { RunBuilder, type Run } from './run.js';
 import { NODE, NUMBER, OUTCOME, TEXT, WRITE, complaintOf, guard, record } from './shapes.js';
 
@@ -51,9 +52,18 @@ export async function findRun(folder: string, wanted: string): Promise<string> {
     wanted === 'last' ? ids.slice(-1) : ids.filter((id) => id.startsWith(wanted) || id.endsWith(wanted));
   if (found[0] !== undefined && found.length === 1) return found[0];
   const problem = found.length === 0 ? 'no run' : `${found.length} runs`;
+  const why = found.length === 0 ? await droppedNote(folder, wanted) : undefined;
   throw new InputError(
-    `the journal in ${folder} has ${problem} like "${wanted}"; "acmsctl history" lists them`,
+    `the journal in ${folder} has ${problem} like "${wanted}"; ${why ?? '"acmsctl history" lists them'}`,
   );
+}
+
+/** Says so if an id, or the start of one, falls among the runs that retention has dropped. */
+export async function droppedNote(folder: string, start: string): Promise<string | undefined> {
+  const stretch = (await readDropped(folder).catch(() => [])).find(
+    ({ first, last }) => /^\d{8}/.test(start) && first.slice(0, start.length) <= start && start <= last,
+  );
+  return stretch && `retention has dropped the runs from ${stretch.first} to ${stretch.last}`;
 }
 
 export async function readRun(folder: string, id: string): Promise<Run> {
@@ -77,12 +87,4 @@ export async function readRun(folder: string, id: string): Promise<Run> {
   });
   // A line that could not be read is the cause of the gap that it leaves.
   return run.build(damage.length > 0 ? damage : run.gaps().map((gap) => `${file}: ${gap}`));
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

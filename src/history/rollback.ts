@@ -13,7 +13,7 @@ import { preconditionsOf } from '../reconcile/plan/preconditions.js';
 import { reachOf } from '../reconcile/plan/shared.js';
 import type { Write } from '../reconcile/port.js';
 import type { Source, Wanted } from '../reconcile/sources/source.js';
-import { findRun, listRuns, readRun } from './reader.js';
+import { droppedNote, findRun, listRuns, readRun } from './reader.js';
 import { assessRollback, runningTargets } from './rollback-findings.js';
 import type { Entry, Run } from './run.js';
 
@@ -32,8 +32,9 @@ export async function runToTakeBack(folder: string, wanted: string): Promise<Run
   if (wanted === 'last' && run.rollbackOf !== undefined) {
     if ((await listRuns(folder)).includes(run.rollbackOf))
       return { run: whole(await readRun(folder, run.rollbackOf)), finishing: run.id };
+    const why = await droppedNote(folder, run.rollbackOf);
     throw new InputError(
-      `the last run, ${run.id}, is a rollback of run ${run.rollbackOf}, which is not in ${folder}; to put that change back, name ${run.id}`,
+      `the last run, ${run.id}, is a rollback of run ${run.rollbackOf}, which is not in ${folder}${why === undefined ? '' : ` (${why})`}; to put that change back, name ${run.id}`,
     );
   }
   if (run.entries.length > 0) return { run };

@@ -1,6 +1,6 @@
 /** Appends one run to the journal. */
 import { randomBytes } from 'node:crypto';
-import { mkdir, open, type FileHandle } from 'node:fs/promises';
+import { mkdir, open, rm, type FileHandle } from 'node:fs/promises';
 import { join } from 'node:path';
 import { messageOf } from '../io/errors.js';
 import type { AcmsNode } from '../model/node.js';
@@ -24,6 +24,7 @@ export class RunJournal implements Journal {
   private readonly nodes = new Set<string>();
   private entries = 0;
   private lines = 0;
+  private synced = 0;
   private file: FileHandle | undefined;
   private waiting: Line[];
   /** The flush that will take `waiting`, and the latest one. Once one has failed, all later ones do. */
@@ -41,7 +42,12 @@ export class RunJournal implements Journal {
   }
 
   get isEmpty(): boolean {
-    return this.file === undefined;
+    return this.synced === 0;
+  }
+
+  /** How much of it is on disk. */
+  get bytes(): number {
+    return this.synced;
   }
 
   async intend(node: AcmsNode, write: Write, undoes?: number): Promise<number> {
@@ -62,6 +68,12 @@ export class RunJournal implements Journal {
     if (this.entries > 0)
       await this.append({ type: 'end', time: this.now().toISOString(), ...counts }).catch(() => undefined);
     await this.file?.close().catch(() => undefined);
+    // No intent reached the disk, so nothing was sent. A full volume must not gain an unfinished run at each try.
+    if (this.file && this.isEmpty) await rm(this.path, { force: true }).catch(() => undefined);
+  }
+
+  private get path(): string {
+    return join(this.folder, this.id + RUN_SUFFIX);
   }
 
   /** Resolves once the line is on disk. Lines that arrive during one sync share the next. */
@@ -78,6 +90,7 @@ export class RunJournal implements Journal {
       this.file ??= await this.create();
       await this.file.appendFile(text);
       await this.file.datasync();
+      this.synced += Buffer.byteLength(text);
     } catch (error) {
       const advice = 'no write is sent without it; make room, or choose another folder with --journal';
       throw new Error(`the journal in ${this.folder} cannot be written: ${messageOf(error)}; ${advice}`, {
@@ -88,7 +101,7 @@ export class RunJournal implements Journal {
 
   private async create(): Promise<FileHandle> {
     await mkdir(this.folder, { recursive: true });
-    const file = await open(join(this.folder, this.id + RUN_SUFFIX), 'ax');
+    const file = await open(this.path, 'ax');
     // The file's name must survive a crash too. Windows has no way to sync a folder, and needs none.
     if (process.platform !== 'win32') {
       const folder = await open(this.folder, 'r');

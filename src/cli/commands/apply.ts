@@ -8,14 +8,15 @@ import {
   type ManifestFlags,
   type WritingFlags,
 } from '../flags.js';
+import { withRetention, type RetentionFlags } from '../retention-flags.js';
 import type { Terminal } from '../terminal/terminal.js';
 
-interface Flags extends ManifestFlags, ConnectionFlags, WritingFlags {
+interface Flags extends ManifestFlags, ConnectionFlags, WritingFlags, RetentionFlags {
   readonly plan?: string;
 }
 
 export function define(program: Command, terminal: Terminal): void {
-  withWriting(withConnection(withManifests(program.command('apply'))))
+  withRetention(withWriting(withConnection(withManifests(program.command('apply')))))
     .summary('converge the nodes')
     .description(
       "Plan, ask, write, and read back. Every write goes into the journal first. When one fails, that node's earlier writes are undone.",

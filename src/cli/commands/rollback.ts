@@ -11,15 +11,16 @@ import {
   type ManifestFlags,
   type WritingFlags,
 } from '../flags.js';
+import { withRetention, type RetentionFlags } from '../retention-flags.js';
 import type { Terminal } from '../terminal/terminal.js';
 
-interface Flags extends Pick<ManifestFlags, 'selector'>, ConnectionFlags, WritingFlags {
+interface Flags extends Pick<ManifestFlags, 'selector'>, ConnectionFlags, WritingFlags, RetentionFlags {
   readonly dryRun?: boolean;
   readonly out?: string;
 }
 
 export function define(program: Command, terminal: Terminal): void {
-  withWriting(withConnection(withSelector(program.command('rollback'))))
+  withRetention(withWriting(withConnection(withSelector(program.command('rollback')))))
     .summary('take back an earlier apply')
     .description(
       'Plan the inverse of a run and apply it like any other plan. A node on which one of those values has changed since is refused. No manifests are needed; revert the commit too, or the next apply will make the change again.',

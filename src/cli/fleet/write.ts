@@ -25,14 +25,16 @@ import { planText } from '../../report/plan/text.js';
 import { count } from '../../text/words.js';
 import type { WritingFlags } from '../flags.js';
 import type { Fleet } from '../manifests/load.js';
+import type { RetentionFlags } from '../retention-flags.js';
 import type { Terminal } from '../terminal/terminal.js';
 import type { OpenFleet } from './connect.js';
 import { currentUser, journalFolder } from './journal.js';
 import { planFleet, showCanaryNotes } from './plan.js';
+import { sweeper } from './retention.js';
 import { sayIfUnchecked } from './unchecked.js';
 
 export interface Run {
-  readonly flags: WritingFlags;
+  readonly flags: WritingFlags & RetentionFlags;
   readonly terminal: Terminal;
   readonly open: OpenFleet;
   /** What the journal is to say of it. */
@@ -127,9 +129,13 @@ async function journaled(
 ): Promise<void> {
   const journal = openJournal(journalFolder(flags), { ...header, user: currentUser(), commit, rollbackOf });
   const { undo, maxDeletes, output } = flags;
+  const sweep = sweeper(flags, terminal, open.signal, rollbackOf);
+  // Before, to make room on a full disk, and after, to count this run too.
+  await sweep();
   const applied = await apply({ journal, signal: open.signal, undo, maxDeletes }).finally(() =>
     journal.close(),
   );
+  await sweep();
   const id = journal.isEmpty ? undefined : journal.id;
 
   terminal.exit(applyStatus(applied));

@@ -1,6 +1,10 @@
 import type { Journal } from '../../reconcile/apply/journal.js';
 
-export type OpenRun = (commit: string | undefined) => Journal & { close(): Promise<void> };
+export type OpenRun = (commit: string | undefined) => Journal & {
+  close(): Promise<void>;
+  /** Whether it should take no more applies. Those that it has stay with it to their end. */
+  isSpent?(): boolean;
+};
 
 interface Run {
   readonly journal: ReturnType<OpenRun>;
@@ -28,7 +32,8 @@ export class JournalRuns {
   }
 
   private join(commit: string | undefined): Run {
-    const run = this.open.get(commit) ?? { journal: this.openRun(commit), users: 0 };
+    const open = this.open.get(commit);
+    const run = open && !open.journal.isSpent?.() ? open : { journal: this.openRun(commit), users: 0 };
     this.open.set(commit, run);
     run.users++;
     return run;
@@ -36,7 +41,7 @@ export class JournalRuns {
 
   private async leave(commit: string | undefined, run: Run): Promise<void> {
     if (--run.users > 0) return;
-    this.open.delete(commit);
+    if (this.open.get(commit) === run) this.open.delete(commit);
     await run.journal.close();
   }
 }
