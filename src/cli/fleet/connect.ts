@@ -1,5 +1,4 @@
 /** The connection flags to a way of running work on nodes. */
-import { setMaxListeners } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { connector } from '../../drivers/connect.js';
 import type { CredentialSource } from '../../drivers/credentials.js';
@@ -13,11 +12,14 @@ import type { Session } from '../../reconcile/port.js';
 import type { ConnectionFlags } from '../flags.js';
 import { tuneForFleet } from '../launcher/tuning.js';
 import type { Terminal } from '../terminal/terminal.js';
+import { interruption } from './interruption.js';
 
 export { loadFleet, type Fleet } from '../manifests/load.js';
 
 export interface OpenFleet {
   readonly sessions: HeldSessions;
+  /** The most nodes to work on at once. */
+  readonly concurrency: number;
   readonly protocol: Protocol;
   readonly credentials: CredentialSource;
   readonly log: Log;
@@ -31,10 +33,20 @@ export interface OpenFleet {
   ) => Promise<T[]>;
 }
 
-export async function openFleet(flags: ConnectionFlags, terminal: Terminal): Promise<OpenFleet> {
+interface OpenOptions {
+  /** The command only reads, and runs until it is stopped. So a signal is no failure, and secrets may change meanwhile. */
+  readonly endless?: boolean;
+}
+
+export async function openFleet(
+  flags: ConnectionFlags,
+  terminal: Terminal,
+  { endless = false }: OpenOptions = {},
+): Promise<OpenFleet> {
   const protocol = await loadProtocol({ idl: flags.idl, aliases: flags.aliases });
   const log = flags.verbose ? (await import('../terminal/verbose-log.js')).verboseLog(terminal) : SILENT_LOG;
-  const credentials = secretsFolder(flags.secrets, process.env.SSH_AUTH_SOCK);
+  const secrets = (): CredentialSource => secretsFolder(flags.secrets, process.env.SSH_AUTH_SOCK);
+  const credentials: CredentialSource = endless ? (node, owner) => secrets()(node, owner) : secrets();
   const concurrency = Math.min(flags.concurrency, nodesThatFit());
   const sessions = new HeldSessions(
     connector({ protocol, credentials, timeoutMs: flags.timeout, log }),
@@ -44,10 +56,15 @@ export async function openFleet(flags: ConnectionFlags, terminal: Terminal): Pro
   const pacer = new Pacer(concurrency);
   return {
     sessions,
+    concurrency,
     protocol,
     credentials,
     log,
-    signal: interruption(terminal),
+    signal: interruption(() => {
+      if (endless) return;
+      terminal.err('Stopping: no further write is sent.');
+      terminal.exit(1);
+    }),
     async each(nodes, label, work) {
       tuneForFleet(nodes.length);
       const progress = terminal.progress(label, nodes.length);
@@ -56,20 +73,6 @@ export async function openFleet(flags: ConnectionFlags, terminal: Terminal): Pro
       ).finally(() => progress.done());
     },
   };
-}
-
-/** The first signal stops the run in good order. A second one ends the process as usual. */
-function interruption(terminal: Terminal): AbortSignal {
-  const controller = new AbortController();
-  setMaxListeners(0, controller.signal);
-  const stop = (): void => {
-    process.off('SIGINT', stop).off('SIGTERM', stop);
-    terminal.err('Stopping: no further write is sent.');
-    terminal.exit(1);
-    controller.abort();
-  };
-  process.on('SIGINT', stop).on('SIGTERM', stop);
-  return controller.signal;
 }
 
 /** A node at work has up to three sockets, one held for later has two, and Node needs some files itself. */
