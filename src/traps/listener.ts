@@ -12,14 +12,12 @@ import { SECOND } from '../text/duration.js';
 import { Addresses, plainAddress, systemResolver, type Resolve } from './addresses.js';
 import { trapChecker } from './decoder.js';
 import { Hints, type HintOptions } from './hints.js';
+import type { TrapResult } from './results.js';
 
 export const TRAP_LIMITS = { bytes: 8192, perSecond: 1000, perSenderPerSecond: 50 } as const;
 const PEERS_KEPT_MS = 10 * SECOND;
 /** Starts a datagram that a peer passes on. No SNMP message starts so. */
 const RELAYED = /^from (\S+)\n/;
-
-export const TRAP_RESULTS = ['accepted', 'unknown_sender', 'refused', 'dropped'] as const;
-type TrapResult = (typeof TRAP_RESULTS)[number];
 
 export interface TrapSettings {
   readonly address: ListenAddress;
