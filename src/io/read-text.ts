@@ -50,7 +50,7 @@ export function decodeText(bytes: Buffer, name: string, options: DecodeOptions =
   return (text.endsWith('\x1a') ? text.slice(0, -1) : text).replace(/\r\r?\n|\r/g, '\n');
 }
 
-function encodingOf([first, second, third, fourth]: Buffer): string {
+export function encodingOf([first, second, third, fourth]: Buffer): string {
   if ((first === 0xff && second === 0xfe) || (first && second === 0 && third && fourth === 0))
     return 'utf-16le';
   if ((first === 0xfe && second === 0xff) || (first === 0 && second && third === 0 && fourth))

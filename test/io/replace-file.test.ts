@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { lstatSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { chmodSync, lstatSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
@@ -24,4 +24,12 @@ describe('saving a file', () => {
     await expect(replaceFile(socket, 'new', 'the plan')).rejects.toThrow('the plan cannot be saved');
     expect(lstatSync(socket).isSocket()).toBe(true);
   });
+});
+
+it.each([0o600, 0o666])('a file keeps its mode when it is replaced', async (mode) => {
+  const file = join(scratch(), 'nodes.yaml');
+  writeFileSync(file, 'old');
+  chmodSync(file, mode);
+  await replaceFile(file, Buffer.from('new'), 'the manifest');
+  expect([readFileSync(file, 'utf8'), statSync(file).mode & 0o777]).toEqual(['new', mode]);
 });
