@@ -1,14 +1,24 @@
 import { backoff, jittered, type Clock } from './clock.js';
+import type { RateFloor } from './rate-floor.js';
 
 /** How a pass ended. Every key that is not `gone` comes round again, at the latest after `againWithinMs`. */
-export type PassEnd = { result: 'done' | 'failed'; againWithinMs?: number } | { result: 'gone' };
+export interface PassEnd {
+  result: 'done' | 'failed' | 'gone';
+  againWithinMs?: number;
+  /** It contacted nothing that the floor protects, and so does not count against it. */
+  idle?: boolean;
+}
 
 export interface QueueOptions {
   /** Passes at once. Keys whose last pass failed have as many slots again, so they never hold up the rest. */
   concurrency: number;
   resyncMs: number;
-  /** The wait after a first failure. It doubles up to `resyncMs`. */
+  /** The longest time between two passes over one key, where that is not `resyncMs`. */
+  intervalOf?: (key: string) => number | undefined;
+  /** The wait after a first failure. It doubles up to the key's interval. */
   retryMs: number;
+  /** No key has passes faster than this allows, whatever adds it. */
+  floor?: RateFloor;
   clock: Clock;
   /** Must not reject. */
   pass: (key: string) => Promise<PassEnd>;
@@ -47,6 +57,11 @@ export class WorkQueue {
       this.addedWhileRunning.add(key);
       return;
     }
+    const tooSoonMs = this.options.floor?.waitFor(key) ?? 0;
+    if (tooSoonMs > 0) {
+      this.addAfter(Math.ceil(tooSoonMs), key);
+      return;
+    }
     const lane = this.failures.has(key) ? this.failing : this.healthy;
     lane.waiting.add(key);
     this.fill(lane);
@@ -72,6 +87,7 @@ export class WorkQueue {
       if (this.state !== 'started' || lane.running >= this.options.concurrency) return;
       lane.waiting.delete(key);
       lane.running++;
+      this.options.floor?.charge(key);
       this.running.set(key, this.run(key, lane));
     }
   }
@@ -80,24 +96,28 @@ export class WorkQueue {
     // Lets the caller finish its own bookkeeping before the pass looks at anything.
     await Promise.resolve();
     const end = await this.options.pass(key);
+    if (end.idle) this.options.floor?.refund(key);
     this.running.delete(key);
     lane.running--;
     const wait = this.waitAfter(key, end);
     if (this.addedWhileRunning.delete(key)) this.add(key);
-    else if (wait !== undefined && this.state === 'started') {
-      const cancel = this.options.clock.after(wait, () => this.add(key));
-      this.timers.set(key, cancel);
-    }
+    else if (wait !== undefined && this.state === 'started') this.addAfter(wait, key);
     this.fill(lane);
   }
 
+  private addAfter(ms: number, key: string): void {
+    const cancel = this.options.clock.after(ms, () => this.add(key));
+    this.timers.set(key, cancel);
+  }
+
   private waitAfter(key: string, end: PassEnd): number | undefined {
-    const { retryMs, resyncMs } = this.options;
+    const { retryMs, resyncMs, intervalOf } = this.options;
     const failures = end.result === 'failed' ? (this.failures.get(key) ?? 0) + 1 : 0;
     if (failures > 0) this.failures.set(key, failures);
     else this.failures.delete(key);
     if (end.result === 'gone') return undefined;
-    const usual = failures > 0 ? backoff(failures, retryMs, resyncMs) : jittered(resyncMs);
+    const intervalMs = intervalOf?.(key) ?? resyncMs;
+    const usual = failures > 0 ? backoff(failures, retryMs, intervalMs) : jittered(intervalMs);
     return Math.min(usual, end.againWithinMs ?? Infinity);
   }
 }

@@ -1,6 +1,7 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { systemClock } from '../../src/runtime/clock.js';
 import { WorkQueue } from '../../src/runtime/queue.js';
+import { PASS_BURST, PASS_SPACING_MS, RateFloor } from '../../src/runtime/rate-floor.js';
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
@@ -91,5 +92,60 @@ describe('the queue', () => {
     expect(stopped).not.toHaveBeenCalled();
     await vi.advanceTimersByTimeAsync(100);
     expect([stopped.mock.calls.length, keys(), vi.getTimerCount()]).toEqual([1, 'ab', 0]);
+  });
+});
+
+describe('the floor and the intervals', () => {
+  function floored(pass = () => ({}), options = {}) {
+    const times = [];
+    const queue = new WorkQueue({
+      concurrency: 2,
+      resyncMs: 60_000,
+      retryMs: 1000,
+      clock: systemClock,
+      floor: new RateFloor(systemClock, PASS_SPACING_MS),
+      pass: async (key) => (times.push(key), { result: 'done', ...pass(key) }),
+      ...options,
+    });
+    queue.start();
+    return { queue, times };
+  }
+  async function pester(queue, ms) {
+    for (let spent = 0; spent < ms; spent += 100) {
+      queue.add('a');
+      await vi.advanceTimersByTimeAsync(100);
+    }
+  }
+
+  it.each([
+    ['is added all the time', {}],
+    ['asks for another pass at once', { againWithinMs: 0 }],
+    ['fails', { result: 'failed' }],
+    ['is deleted and made again', { result: 'gone' }],
+  ])('gives a key that %s a burst, and then one pass in each spacing', async (_, end) => {
+    const { queue, times } = floored(() => end);
+    await pester(queue, 4.5 * PASS_SPACING_MS);
+    expect(times.length).toBe(PASS_BURST + 4);
+  });
+
+  it('puts off a pass that comes too soon, and does not lose it or hold up other keys', async () => {
+    const { queue, times } = floored();
+    await pester(queue, 1000);
+    queue.add('b');
+    await vi.advanceTimersByTimeAsync(PASS_SPACING_MS);
+    expect(times.join('')).toBe('aaaaaba');
+  });
+
+  it('does not count a pass that contacted nothing', async () => {
+    const { queue, times } = floored(() => ({ idle: true }));
+    await pester(queue, 2000);
+    expect(times.length).toBe(20);
+  });
+
+  it('brings each key round at its own interval', async () => {
+    const { queue, times } = floored(undefined, { intervalOf: (key) => ({ a: 600_000 })[key] });
+    for (const key of 'ab') queue.add(key);
+    await vi.advanceTimersByTimeAsync(130_000);
+    expect(times.join('')).toBe('abbb');
   });
 });
