@@ -61,11 +61,23 @@ export interface Report {
   readonly commit?: string;
 }
 
+export const FRESHNESS_STATES = ['Fresh', 'Stale', 'Unconfirmed'] as const;
+
+/** Whether an operator's report was still being kept up when it was read. Unconfirmed: its Lease was not at hand. */
+export interface Freshness {
+  readonly state: (typeof FRESHNESS_STATES)[number];
+  /** A pass found the report true at or after this time. */
+  readonly confirmedAt?: string;
+  readonly ageSeconds?: number;
+}
+
 export interface DriftReport {
   readonly apiVersion: typeof API_VERSION;
   readonly kind: 'AcmsDriftReport';
   readonly metadata: Named & { readonly labels?: Labels };
   readonly report: Report;
+  /** The reader works it out; it is not stored in the cluster. */
+  readonly freshness?: Freshness;
 }
 
 const STATE_OF: Readonly<Record<FindingType, State>> = {

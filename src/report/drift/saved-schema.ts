@@ -1,6 +1,6 @@
 /** What a saved AcmsDriftReport must look like. A field that we do not know might change its meaning. */
 import type { SchemaObject } from 'ajv';
-import { FINDING_TYPES, STATES } from '../../model/report.js';
+import { FINDING_TYPES, FRESHNESS_STATES, STATES } from '../../model/report.js';
 import { LAYERS, TABLE_NAMES } from '../../model/table.js';
 
 const TEXT = { type: 'string' };
@@ -62,6 +62,10 @@ export const SAVED_REPORT: SchemaObject = {
       },
     },
     report: REPORT,
+    freshness: closed(
+      { state: { enum: FRESHNESS_STATES }, confirmedAt: TIME, ageSeconds: { type: 'integer', minimum: 0 } },
+      ['state'],
+    ),
   },
 };
 

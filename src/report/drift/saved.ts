@@ -8,6 +8,7 @@ import { STATES, stateOf, type DriftReport, type Report, type State } from '../.
 import { LAYERS } from '../../model/table.js';
 import { nearest } from '../../text/nearest.js';
 import { printable } from '../../text/printable.js';
+import { freshnessJudge, type FreshnessJudge } from './freshness.js';
 import { LIST_KIND } from './list.js';
 import { SAVED_REPORT, isDateTime } from './saved-schema.js';
 
@@ -23,15 +24,26 @@ const isReport = new Ajv({ useDefaults: true, verbose: true, validateSchema: fal
   .addFormat('date-time', isDateTime)
   .compile<DriftReport>(SAVED_REPORT);
 
+/** An object, and where it stands. */
+type Placed = readonly [object: unknown, place: string];
+
 /** The reports in a file, or on standard input for `-`. */
-export async function readReports(file: string): Promise<DriftReport[]> {
-  return parseReports(await readText(file, MAX_REPORT_BYTES), file === '-' ? 'standard input' : file);
+export async function readReports(file: string, now?: Date): Promise<DriftReport[]> {
+  return parseReports(await readText(file, MAX_REPORT_BYTES), file === '-' ? 'standard input' : file, now);
 }
 
-/** At least one report, in the order of their names. Anything doubtful is an InputError. */
-export async function parseReports(text: string, file: string): Promise<DriftReport[]> {
+/**
+ * At least one report, in the order of their names. Anything doubtful is an InputError.
+ * With `now`, an operator's reports are judged by the Leases among them. Without, they are taken as history.
+ */
+export async function parseReports(text: string, file: string, now?: Date): Promise<DriftReport[]> {
   const documents = /^\s*[{[]/.test(text) ? [parseJson(text, file)] : await parseYaml(text, file);
-  const reports = documents.filter((document) => document !== null).flatMap((each) => reportsIn(each, file));
+  const objects = documents.filter((document) => document !== null).flatMap((each) => objectsIn(each, file));
+  const isLease = (object: unknown): boolean => dataOf(object).kind === 'Lease';
+  const judge = now && freshnessJudge(objects.map(([object]) => object).filter(isLease), now);
+  const reports = objects.flatMap(([object, place]) =>
+    isLease(object) ? [] : reportFrom(object, place, judge),
+  );
   if (reports.length === 0) throw fault(file, `holds no reports, so it says nothing of any node; ${SOURCES}`);
   const names = new Set<string>();
   for (const name of reports.map(({ metadata }) => displayName(metadata))) {
@@ -76,9 +88,9 @@ async function parseYaml(text: string, file: string): Promise<unknown[]> {
   }
 }
 
-function reportsIn(document: unknown, file: string): DriftReport[] {
+function objectsIn(document: unknown, file: string): Placed[] {
   const { kind, items, metadata, summary } = dataOf(document);
-  if (kind !== 'List' && kind !== LIST_KIND) return [reportFrom(document, file)];
+  if (kind !== 'List' && kind !== LIST_KIND) return [[document, file]];
   if (kind === LIST_KIND) checkVersion(document, file);
   if (!Array.isArray(items)) throw fault(file, `the ${kind} has no list of items; ${SOURCES}`);
   if (textOf(dataOf(metadata).continue)) throw fault(file, `is one page of a longer list; ${SOURCES}`);
@@ -88,7 +100,7 @@ function reportsIn(document: unknown, file: string): DriftReport[] {
     const advice = 'save it again, or remove the summary if you took items out on purpose';
     throw fault(file, `its summary counts ${nodes} nodes, but it holds ${items.length}; ${advice}`);
   }
-  return listOf(items).map((item, index) => reportFrom(item, `${file}: items[${index}]`));
+  return listOf(items).map((item, index) => [item, `${file}: items[${index}]`]);
 }
 
 function checkVersion(object: unknown, place: string): void {
@@ -101,7 +113,8 @@ function checkVersion(object: unknown, place: string): void {
   );
 }
 
-function reportFrom(item: unknown, within: string): DriftReport {
+/** One AcmsDriftReport, as a file or the API server has it. Anything doubtful is an InputError. */
+export function reportFrom(item: unknown, within: string, judge?: FreshnessJudge): DriftReport {
   const kind = textOf(dataOf(item).kind);
   if (!isData(item) || kind !== KIND) {
     throw fault(within, `${kind === undefined ? 'not' : `has the kind ${kind}, not`} an ${KIND}; ${SOURCES}`);
@@ -113,7 +126,16 @@ function reportFrom(item: unknown, within: string): DriftReport {
   const contradiction = contradictionIn(item.report);
   if (contradiction !== undefined) throw fault(place, `${contradiction}; take the report again`);
   const { name, namespace, labels } = item.metadata;
-  return { apiVersion: API_VERSION, kind: KIND, metadata: { name, namespace, labels }, report: item.report };
+  const { report, freshness } = item;
+  const metadata = { name, namespace, labels };
+  const read: DriftReport = {
+    apiVersion: API_VERSION,
+    kind: KIND,
+    metadata,
+    report,
+    ...(freshness && { freshness }),
+  };
+  return judge ? judge(read, item.metadata) : read;
 }
 
 function describe({ keyword, instancePath, params, message, parentSchema }: ErrorObject): string {

@@ -1,6 +1,12 @@
 /** A fleet's reports as every format sees them. */
 import { byName, displayName } from '../../model/node.js';
-import { checkedNothing, type DriftReport, type Finding, type Report } from '../../model/report.js';
+import {
+  checkedNothing,
+  type DriftReport,
+  type Finding,
+  type Freshness,
+  type Report,
+} from '../../model/report.js';
 import { LAYERS } from '../../model/table.js';
 import { count } from '../../text/words.js';
 import {
@@ -11,6 +17,7 @@ import {
   unreadCauses,
   type Obstacle,
 } from '../findings/wording.js';
+import { ageSentences, staleness } from './freshness.js';
 import { CHANGES, compare, isUnexplained, type Change, type Compared } from './since.js';
 
 /** Worst first. Each node has one. `Absent` is a node that only the older report of a comparison has. */
@@ -41,6 +48,7 @@ export interface NodeView extends Compared {
   readonly nodeState: NodeState;
   /** Left out if the node is Absent. */
   readonly report?: Report;
+  readonly freshness?: Freshness;
 }
 
 /** When some reports were taken, and from which commits. The operator's reports differ in both. */
@@ -73,13 +81,13 @@ export interface SurveyOptions {
 export function surveyOf(items: readonly DriftReport[], options: SurveyOptions = {}): Survey {
   const { strict = false, since, expected = () => true, declares = () => true } = options;
   const older = new Map(since?.map((old) => [displayName(old.metadata), old]));
-  const nodes = items.map(({ metadata, report }): NodeView => {
+  const nodes = items.map(({ metadata, report, freshness }): NodeView => {
     const name = displayName(metadata);
     const compared = since
       ? compare(report, older.get(name)?.report, (old) => declares(name, old))
       : { findings: report.findings, former: [] };
     older.delete(name);
-    return { name, metadata, report, nodeState: nodeStateOf(report), ...compared };
+    return { name, metadata, report, freshness, nodeState: nodeStateOf(report), ...compared };
   });
   const absent = [...older.values()]
     .filter(expected)
@@ -123,7 +131,7 @@ export function originWords(
 }
 
 /** What was not read of a node that was not skipped, and why. */
-export function gapsOf({ report, findings }: NodeView): Obstacle[] {
+export function gapsOf({ report, findings, freshness }: NodeView): Obstacle[] {
   if (report === undefined || report.skipped !== undefined) return [];
   if (report.state !== 'Unknown') return [];
   const causes = unreadCauses(findings).map(({ what = '', why }) => {
@@ -134,7 +142,9 @@ export function gapsOf({ report, findings }: NodeView): Obstacle[] {
     report.tables[layer].map((table) => ({ layer, table })),
   );
   if (silent.length === 0 && causes.length > 0) return causes;
-  const why = report.refusals?.length ? 'the node was refused' : 'the report does not say why';
+  const why =
+    staleness(freshness) ??
+    (report.refusals?.length ? 'the node was refused' : 'the report does not say why');
   return [...causes, { what: silent.length > 0 ? targetList(silent) : 'every layer', why }];
 }
 
@@ -175,8 +185,12 @@ export function changeSummary(survey: Survey): string {
   return CHANGES.map((change) => `${entriesThatAre(change, survey)} ${change}`).join(', ');
 }
 
-/** Says that everything was read, or how much was not. */
-export function coverageOf({ nodes }: Survey): string {
+/** Says that everything was read, or how much was not, and how long ago if an operator did it. */
+export function coverageOf(survey: Survey): string {
+  return [extentOf(survey), ...ageSentences(survey.items)].join(' ');
+}
+
+function extentOf({ nodes }: Survey): string {
   const unread = nodes.filter((node) => gapsOf(node).length > 0).length;
   const skipped = nodes.filter(({ report }) => report?.skipped !== undefined).length;
   if (unread + skipped === 0) return 'Every declared layer of every node was read.';
