@@ -21,6 +21,9 @@ export type Outcome = 'accepted' | 'refused' | 'unanswered' | 'unknown';
 /** Must be called once the attempt has ended. Later calls do nothing. */
 export type Verdict = (outcome: Outcome) => void;
 
+/** Is asked just before credentials are sent to `place`. It rejects if they must not be. */
+export type LoginGuard = (place: string, signal: AbortSignal | undefined) => Promise<Verdict>;
+
 interface Trial {
   proved: boolean;
   inFlight: number;

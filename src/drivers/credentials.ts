@@ -1,4 +1,5 @@
 /** What logs in to a node over SSH. */
+import type { LoginGuard } from '../dcl/password-trials.js';
 import type { AcmsNode } from '../model/node.js';
 
 export interface Credentials {
@@ -9,6 +10,9 @@ export interface Credentials {
   readonly acmsmgrPassword?: string;
   /** The socket of an SSH agent. Only the CLI sets it. */
   readonly agent?: string;
+  /** Only the operator sets these. Each takes the place of the run's PasswordTrials, for SSH and for ACMSMGR LOGIN. */
+  readonly guard?: LoginGuard;
+  readonly acmsmgrGuard?: LoginGuard;
 }
 
 /** The node itself, or its jump host. */
