@@ -1,18 +1,21 @@
 import http, { type IncomingMessage } from 'node:http';
 import https from 'node:https';
 import { urlToHttpOptions } from 'node:url';
+import { codeOf } from '../../io/errors.js';
 import { pause, type Clock } from '../../runtime/clock.js';
-import { withChildSignal } from '../../runtime/signals.js';
-import { ApiError, TOO_MANY_REQUESTS, type ApiRequest, type KubeApi } from './api.js';
+import { aborted, withChildSignal } from '../../runtime/signals.js';
+import { ApiError, ConnectionError, UNAUTHORIZED, type ApiRequest, type KubeApi } from './api.js';
+import { describe, jsonLines, notJson, readJson } from './http-answer.js';
 import type { ApiServer } from './kubeconfig.js';
 
-const THROTTLED_TRIES = 4;
-const LONGEST_RETRY_AFTER_S = 5;
+/** Both as in client-go. */
+const MAX_RETRIES = 10;
+const USUAL_WAIT_MS = 1000;
 
 export interface HttpApiOptions {
-  server: Pick<ApiServer, 'url' | 'requestOptions'>;
+  server: Pick<ApiServer, 'url' | 'requestOptions' | 'renew'>;
   clock: Clock;
-  /** For a whole request and its answer. A stream has no limit but its signal. */
+  /** For a whole request, its retries and its answer. A stream has no limit but its signal. */
   timeoutMs: number;
   /** Told of each request: its HTTP status, or undefined if none came. */
   onAnswer: (method: string, code: number | undefined) => void;
@@ -21,56 +24,80 @@ export interface HttpApiOptions {
 export class HttpApi implements KubeApi {
   constructor(private readonly options: HttpApiOptions) {}
 
-  async send(request: ApiRequest, signal: AbortSignal): Promise<unknown> {
-    for (let tries = 1; ; tries++) {
-      const { response, answer } = await this.exchange(request, signal);
-      if (succeeded(response) && answer !== undefined) return answer;
-      if (response.statusCode !== TOO_MANY_REQUESTS || tries === THROTTLED_TRIES) {
-        throw refusal(request, response, answer);
-      }
-      const seconds = Math.min(Number(response.headers['retry-after']) || 1, LONGEST_RETRY_AFTER_S);
-      await pause(this.options.clock, seconds * 1000, signal);
-    }
-  }
-
-  async stream(path: string, signal: AbortSignal): Promise<AsyncIterable<unknown>> {
-    const request: ApiRequest = { method: 'GET', path };
-    const response = await this.open(request, signal);
-    if (!succeeded(response)) throw refusal(request, response, await readJson(response));
-    return jsonLines(response);
-  }
-
-  private exchange(
-    request: ApiRequest,
-    signal: AbortSignal,
-  ): Promise<{ response: IncomingMessage; answer: unknown }> {
+  send(request: ApiRequest, signal: AbortSignal): Promise<unknown> {
     const { clock, timeoutMs } = this.options;
-    return withChildSignal(signal, async (attempt) => {
+    const deadline = clock.elapsed() + timeoutMs;
+    return withChildSignal(signal, async (whole) => {
       const cancel = clock.after(timeoutMs, () =>
-        attempt.abort(new Error(`${describe(request)}: no answer from the API server in ${timeoutMs} ms`)),
+        whole.abort(new Error(`${describe(request)}: no answer from the API server in ${timeoutMs} ms`)),
       );
       try {
-        const response = await this.open(request, attempt.signal);
-        return { response, answer: await readJson(response) };
-      } catch (error) {
-        attempt.signal.throwIfAborted();
-        throw error;
+        return await this.persist(request, deadline, whole.signal);
       } finally {
         cancel();
       }
     });
   }
 
-  private async open(request: ApiRequest, signal: AbortSignal): Promise<IncomingMessage> {
+  async stream(path: string, signal: AbortSignal): Promise<AsyncIterable<unknown>> {
+    const request: ApiRequest = { method: 'GET', path };
+    return jsonLines(request, await this.accepted(request, signal));
+  }
+
+  private async persist(request: ApiRequest, deadline: number, signal: AbortSignal): Promise<unknown> {
+    const { clock } = this.options;
+    for (let retries = 0; ; retries++) {
+      try {
+        const answer = await readJson(request, await this.accepted(request, signal));
+        if (answer === undefined) throw notJson(request);
+        return answer;
+      } catch (error) {
+        signal.throwIfAborted();
+        const wait = retries < MAX_RETRIES ? waitAfter(error, request, retries) : undefined;
+        if (wait === undefined || clock.elapsed() + wait >= deadline) throw error;
+        await pause(clock, wait, signal);
+      }
+    }
+  }
+
+  /** A request that gets 401 has done nothing, so it is sent once more if there are newer credentials. */
+  private async accepted(request: ApiRequest, signal: AbortSignal): Promise<IncomingMessage> {
+    const { server, clock } = this.options;
+    for (let first = true; ; first = false) {
+      const options = await unlessAborted(() => server.requestOptions(), signal);
+      const response = await this.open(request, options, signal);
+      const { statusCode = 0, headers } = response;
+      if (statusCode >= 200 && statusCode < 300) return response;
+      const answer = await readJson(request, response);
+      const renew = async (): Promise<boolean> => (await server.renew?.(options)) ?? false;
+      if (first && statusCode === UNAUTHORIZED && (await unlessAborted(renew, signal))) continue;
+      throw new ApiError(
+        describe(request),
+        statusCode,
+        answer,
+        retryAfterMs(headers['retry-after'], clock.now()),
+      );
+    }
+  }
+
+  private open(
+    request: ApiRequest,
+    base: https.RequestOptions,
+    signal: AbortSignal,
+  ): Promise<IncomingMessage> {
     const { server, onAnswer } = this.options;
-    const base = await server.requestOptions();
     signal.throwIfAborted();
     const { protocol, hostname, port } = urlToHttpOptions(server.url);
     const path = server.url.pathname.replace(/\/$/, '') + request.path;
     const transport = protocol === 'https:' ? https : http;
     return new Promise((resolve, reject) => {
       const outgoing = transport.request({ ...base, protocol, hostname, port, path, method: request.method });
-      const cut = (): void => void outgoing.destroy(new Error('the request was abandoned'));
+      const cut = (): void => {
+        // A request that still waits for a proxy's tunnel reports nothing when it is destroyed.
+        const abandoned = new Error(`${describe(request)}: the request was abandoned`);
+        outgoing.destroy(abandoned);
+        reject(abandoned);
+      };
       signal.addEventListener('abort', cut);
       outgoing.once('close', () => signal.removeEventListener('abort', cut));
       outgoing.once('response', (response) => {
@@ -81,7 +108,11 @@ export class HttpApi implements KubeApi {
       });
       outgoing.on('error', (error) => {
         if (!signal.aborted) onAnswer(request.method, undefined);
-        reject(new Error(`${describe(request)}: cannot reach the API server: ${error.message}`));
+        // With several addresses to try, Node's error has a code and no message.
+        const why = error.message || (codeOf(error) ?? '');
+        reject(
+          new ConnectionError(`${describe(request)}: cannot reach the API server: ${why}`, { cause: error }),
+        );
       });
       outgoing.setHeader('accept', 'application/json');
       outgoing.setHeader('user-agent', 'acms-operator');
@@ -94,38 +125,33 @@ export class HttpApi implements KubeApi {
   }
 }
 
-function succeeded({ statusCode = 0 }: IncomingMessage): boolean {
-  return statusCode >= 200 && statusCode < 300;
+/** Credentials are shared, so one request stops waiting for them without ending their renewal. */
+function unlessAborted<T>(start: () => Promise<T>, parent: AbortSignal): Promise<T> {
+  parent.throwIfAborted();
+  return withChildSignal(parent, ({ signal }) =>
+    Promise.race([
+      start(),
+      aborted(signal).then((): never => {
+        throw signal.reason;
+      }),
+    ]),
+  );
 }
 
-function describe({ method, path }: ApiRequest): string {
-  return `${method} ${path.replace(/\?.*/, '')}`;
+/** Undefined where the request must not be sent again. A write that was cut off may have been carried out. */
+function waitAfter(error: unknown, { method }: ApiRequest, retries: number): number | undefined {
+  if (error instanceof ApiError) return error.busy ? (error.retryAfterMs ?? USUAL_WAIT_MS) : undefined;
+  const reset =
+    error instanceof ConnectionError && ['ECONNRESET', 'EPIPE'].includes(codeOf(error.cause) ?? '');
+  if (!reset || method !== 'GET') return undefined;
+  // The first is most often a kept connection that the server had just closed.
+  return retries === 0 ? 0 : USUAL_WAIT_MS;
 }
 
-function refusal(request: ApiRequest, response: IncomingMessage, answer: unknown): Error {
-  return succeeded(response)
-    ? new Error(`${describe(request)}: the API server's answer is not JSON`)
-    : new ApiError(describe(request), response.statusCode ?? 0, answer);
-}
-
-/** Undefined where the body is not JSON, as a proxy's error page is not. The parser's message could quote a Secret. */
-async function readJson(response: IncomingMessage): Promise<unknown> {
-  let text = '';
-  for await (const chunk of response.setEncoding('utf8')) text += String(chunk);
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
-
-async function* jsonLines(response: IncomingMessage): AsyncGenerator {
-  let unfinished = '';
-  for await (const chunk of response.setEncoding('utf8')) {
-    const lines = String(chunk).split('\n');
-    lines[0] = unfinished + (lines[0] ?? '');
-    unfinished = lines.pop() ?? '';
-    for (const line of lines) if (line.trim() !== '') yield JSON.parse(line);
-  }
-  if (unfinished.trim() !== '') yield JSON.parse(unfinished);
+/** The header holds seconds or, from some proxies, a date. */
+function retryAfterMs(header: string | undefined, now: Date): number | undefined {
+  if (header === undefined) return undefined;
+  if (/^\d+(\.\d+)?$/.test(header)) return Number(header) * 1000;
+  const time = header.endsWith('GMT') ? Date.parse(header) : NaN;
+  return Number.isNaN(time) ? undefined : Math.max(0, time - now.getTime());
 }

@@ -1,13 +1,14 @@
 import http from 'node:http';
 import https from 'node:https';
-import { KubeConfig } from '@kubernetes/client-node';
-import { InputError, messageOf } from '../../io/errors.js';
+import { textOf, type Data } from '../../data/parsed.js';
+import { InputError } from '../../io/errors.js';
 import type { Clock } from '../../runtime/clock.js';
+import { Credentials } from './credentials.js';
+import { currentContext, type Surroundings } from './current-context.js';
 
-/** Service account tokens and certificates rotate on disk, so they are read again this often. */
-const CREDENTIALS_MS = 60_000;
 /** Shorter than the idle limit of common load balancers, which drop a connection without saying so. */
 const IDLE_SOCKET_MS = 30_000;
+const SERVICE_ACCOUNT = '/var/run/secrets/kubernetes.io/serviceaccount';
 
 /** Where the API server is, and how to be let in. */
 export interface ApiServer {
@@ -15,61 +16,51 @@ export interface ApiServer {
   /** The namespace of the current context, or of the pod. */
   namespace: string;
   requestOptions(): Promise<https.RequestOptions>;
+  /** To be told of options that got 401. Resolves to whether `requestOptions` now has other credentials. */
+  renew?(refused: https.RequestOptions): Promise<boolean>;
   close(): void;
 }
 
 /** Reads `file`, or else KUBECONFIG, ~/.kube/config or the pod's service account. */
-export function findApiServer(file: string | undefined, clock: Clock): ApiServer {
-  const config = loadKubeconfig(file);
-  const cluster = config.getCurrentCluster();
-  // With no configuration at all, the library makes up a plain HTTP address that it then refuses to use.
-  if (
-    !cluster ||
-    !URL.canParse(cluster.server) ||
-    (/^http:/.test(cluster.server) && !cluster.skipTLSVerify)
-  ) {
-    throw new InputError(
-      'no Kubernetes cluster with an https address is configured. Run in a pod, set KUBECONFIG, or pass --kubeconfig FILE.',
-    );
-  }
-  const url = new URL(cluster.server);
+export function findApiServer(
+  file: string | undefined,
+  clock: Clock,
+  around: Surroundings = { env: process.env, serviceAccount: SERVICE_ACCOUNT },
+): ApiServer {
+  const context = currentContext(file, around);
+  const url = urlOf(context.cluster);
+  const proxied = hasProxy(context.cluster);
+  const cluster = { ...context.cluster, server: url.href };
+  const credentials = new Credentials({ ...context, cluster }, around.env, clock);
   const pooling = { keepAlive: true, noDelay: true, timeout: IDLE_SOCKET_MS };
-  // The library builds a new agent, and so a new TLS handshake, for each request. Only a proxy needs its agent.
+  // The library's agent shakes hands anew for each request, so only a proxy gets it. Ours keeps certificates apart.
   const pool = url.protocol === 'https:' ? new https.Agent(pooling) : new http.Agent(pooling);
-  const authenticate = async (): Promise<https.RequestOptions> => {
-    const options: https.RequestOptions = { headers: {} };
-    await config.applyToHTTPSOptions(options);
-    return cluster.proxyUrl ? options : { ...options, agent: pool };
-  };
-
-  let known: { options: https.RequestOptions; until: number } | undefined;
   return {
     url,
-    namespace: config.getContextObject(config.getCurrentContext())?.namespace?.trim() ?? 'default',
+    namespace: context.namespace,
     async requestOptions() {
-      if (!known || known.until <= clock.elapsed()) {
-        known = { options: await authenticate(), until: clock.elapsed() + CREDENTIALS_MS };
-      }
-      return known.options;
+      const options = await credentials.current();
+      return proxied ? options : { ...options, agent: pool };
     },
-    close: () => pool.destroy(),
+    renew: (refused) => credentials.replace(refused),
+    close() {
+      credentials.close();
+      pool.destroy();
+    },
   };
 }
 
-function loadKubeconfig(file: string | undefined): KubeConfig {
-  const config = new KubeConfig();
-  try {
-    if (file === undefined) config.loadFromDefault();
-    else config.loadFromFile(file);
-  } catch (error) {
-    // A YAML error goes on to quote the file, which holds credentials.
-    const [cause] = messageOf(error).split('\n');
-    throw new InputError(
-      `cannot read the kubeconfig${file === undefined ? '' : ` ${file}`}: ${cause ?? ''}`,
-      {
-        cause: error,
-      },
-    );
-  }
-  return config;
+function urlOf(cluster: Data): URL {
+  const given = textOf(cluster.server)?.trim() ?? '';
+  const server = given.includes('://') ? given : `https://${given}`;
+  const url = URL.canParse(server) ? new URL(server) : undefined;
+  if (url?.protocol === 'https:') return url;
+  if (url?.protocol === 'http:' && cluster['insecure-skip-tls-verify'] === true) return url;
+  throw new InputError("the kubeconfig's cluster needs a server with an https address");
+}
+
+function hasProxy({ 'proxy-url': proxy }: Data): boolean {
+  if (!proxy) return false;
+  if (typeof proxy === 'string' && /^(https?|socks5h?):\/\//.test(proxy) && URL.canParse(proxy)) return true;
+  throw new InputError("the kubeconfig's proxy-url must be an http, https or socks5 address");
 }
