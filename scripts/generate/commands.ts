@@ -2,19 +2,21 @@
 import type { Command, Option } from 'commander';
 import { createProgram } from '../../src/cli/program.js';
 import { processTerminal } from '../../src/cli/terminal/terminal.js';
+import { EXAMPLES } from '../../src/cli/words/examples.js';
 import { page, prose, table } from './markdown.js';
 
 const INTRODUCTION = `
 # Commands
 
 Results go to standard output; progress, questions and logs go to standard error. Colour follows the terminal and
-\`NO_COLOR\`. Any invalid document stops a run before the first connection.
+\`NO_COLOR\`. Tables fit a terminal's width, and are never wrapped in a pipe. Commands, flags and their choices can be typed
+in capitals. Any invalid document stops a run before the first connection.
 
 | Exit status | Meaning |
 | --- | --- |
 | 0 | Done, or in sync. A pending restart alone is 0, or 2 with \`drift --strict\`. |
 | 1 | Bad input, a failed or refused write, or a node or layer that could not be read. It wins over 2. |
-| 2 | \`plan\` has changes, or \`drift\` found drift. |
+| 2 | \`plan\` has changes, \`drift\` found drift, or \`compare\` a difference. |
 
 Two more variables fill in reports and the journal: \`ACMSCTL_COMMIT\` names the commit when manifests are piped in, and
 \`ACMSCTL_USER\` names the person behind a CI run.`;
@@ -48,12 +50,13 @@ function section(command: Command, name: string, shared: ReadonlyMap<string, Opt
       `\`${argument.name()}\``,
       sentence(argument.description),
     ]),
-    ...command.options.filter((option) => !common.includes(option)).map(optionRow),
+    ...command.options.filter((option) => !option.hidden && !common.includes(option)).map(optionRow),
   ];
   return [
     `## ${name}`,
     `\`acmsctl ${name} ${command.usage()}\``,
     prose(command.description()),
+    ['```sh', ...(EXAMPLES[name] ?? []), '```'].join('\n'),
     rows.length > 0 ? table(['Argument or flag', 'Meaning'], rows) : '',
     common.length > 0
       ? `[Shared flags](#shared-flags): ${common.map(({ long }) => `\`${long ?? ''}\``).join(', ')}.`

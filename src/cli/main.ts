@@ -3,6 +3,7 @@ import { InputError, codeOf, messageOf } from '../io/errors.js';
 import { printable } from '../text/printable.js';
 import { createProgram } from './program.js';
 import { processTerminal } from './terminal/terminal.js';
+import { readWords } from './words/spelling.js';
 
 const terminal = processTerminal();
 
@@ -28,4 +29,9 @@ function fail(error: unknown): void {
   terminal.exit(1);
 }
 
-createProgram(terminal).parseAsync().catch(fail);
+async function run(): Promise<void> {
+  const program = createProgram(terminal);
+  await program.parseAsync(readWords(program, process.argv.slice(2)).words, { from: 'user' });
+}
+
+run().catch(fail);

@@ -14,6 +14,7 @@ import {
   type ManifestFlags,
 } from '../flags.js';
 import { sayIfUnchecked } from '../fleet/unchecked.js';
+import { print } from '../terminal/print.js';
 import type { Terminal } from '../terminal/terminal.js';
 
 interface Flags extends ManifestFlags, ConnectionFlags {
@@ -27,11 +28,9 @@ interface Audit extends Pick<SurveyOptions, 'declares'> {
   readonly all: readonly DriftReport[];
 }
 
-const CHARACTERS_PER_WRITE = 65_536;
-
 export function define(program: Command, terminal: Terminal): void {
   const from =
-    'render a saved report, or "kubectl get acmsdriftreports -o json", and contact no node; - is standard input';
+    'render a saved report, or "kubectl get acmsdriftreports,leases -o json", and contact no node; - is standard input';
   withConnection(withManifests(program.command('drift')))
     .summary('report how the nodes differ from the manifests')
     .description(
@@ -40,7 +39,7 @@ export function define(program: Command, terminal: Terminal): void {
     )
     .addOption(outputOption(DRIFT_FORMATS))
     .option('--strict', 'exit with 2 also when a value only waits for a restart')
-    .option('--since <file>', 'compare with a saved report: what is new, unchanged and mended')
+    .option('--since <file>', 'compare with an older saved report: what is new, unchanged and mended')
     .addOption(new Option('--from <file>', from).conflicts('filename'))
     .action((flags: Flags) => run(flags, terminal));
 }
@@ -54,10 +53,15 @@ async function run(flags: Flags, terminal: Terminal): Promise<void> {
   // First, so that a bad file is found before any node is contacted.
   const since = flags.since === undefined ? undefined : await saved(flags.since);
   const { all, declares }: Audit =
-    flags.from === undefined ? await audit(flags, terminal) : { all: await saved(flags.from) };
+    flags.from === undefined ? await audit(flags, terminal) : { all: await saved(flags.from, new Date()) };
   const items = all.filter(chosen);
   if (items.length === 0)
     throw new InputError(`-l matches none of the ${count(all.length, 'report')}; check its labels`);
+
+  if (since && flags.from !== undefined) {
+    const { checkOrder } = await import('../../report/drift/order.js');
+    terminal.err(checkOrder(items, since).join('\n'));
+  }
 
   const survey = surveyOf(items, { strict: flags.strict, since, expected: chosen, declares });
   terminal.exit(exitStatusOf(survey));
@@ -68,8 +72,8 @@ async function run(flags: Flags, terminal: Terminal): Promise<void> {
   );
 }
 
-async function saved(file: string): Promise<DriftReport[]> {
-  return (await import('../../report/drift/saved.js')).readReports(file);
+async function saved(file: string, now?: Date): Promise<DriftReport[]> {
+  return (await import('../../report/drift/saved.js')).readReports(file, now);
 }
 
 async function audit(flags: Flags, terminal: Terminal): Promise<Audit> {
@@ -94,15 +98,4 @@ async function audit(flags: Flags, terminal: Terminal): Promise<Audit> {
       return node !== undefined && isDeclared(finding, fleet.desired(node));
     },
   };
-}
-
-function print(pieces: Iterable<string>, terminal: Terminal): void {
-  let batch = '';
-  for (const piece of pieces) {
-    batch += piece;
-    if (batch.length < CHARACTERS_PER_WRITE) continue;
-    terminal.out(batch);
-    batch = '';
-  }
-  terminal.out(batch);
 }

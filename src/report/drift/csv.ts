@@ -1,7 +1,6 @@
 /** The drift report for a spreadsheet: a row for each finding, and at least one for each node. */
-import { stringify } from 'csv-stringify/sync';
-import { printable } from '../../text/printable.js';
 import { correctionWords } from '../findings/wording.js';
+import { csv } from '../formats/csv.js';
 import { STATE_WORDS, gapsOf, omissionOf, skipOf, type NodeView, type Survey } from './survey.js';
 
 const NODE_COLUMNS = ['namespace', 'node', 'state'] as const;
@@ -21,17 +20,6 @@ const ORIGIN_COLUMNS = ['takenAt', 'commit'] as const;
 const SINCE_COLUMNS = ['change', 'sinceTakenAt', 'sinceCommit'] as const;
 
 type Detail = Partial<Record<(typeof DETAILS)[number] | 'change', string>>;
-
-const FORMULA_SIGNS = /(^|[;,])(?=[\s"]*[=+\-@\uFF1D\uFF0B\uFF0D\uFF20])/g;
-
-/**
- * An apostrophe keeps a spreadsheet from running a cell as a formula. One goes after an inner separator
- * too, where a spreadsheet set to another separator would start a cell. A negative number is left alone.
- */
-function cell(text = ''): string {
-  if (/^-\d+$/.test(text)) return text;
-  return printable(text.replace(/\r?\n/g, ' ')).replace(FORMULA_SIGNS, "$1'");
-}
 
 function note(type: string, message: string | undefined): Detail[] {
   return message === undefined ? [] : [{ type, message }];
@@ -59,11 +47,7 @@ function detailsOf(node: NodeView): Detail[] {
 }
 
 export function* driftCsv({ nodes, since, origin }: Survey): Iterable<string> {
-  const options = { record_delimiter: 'windows', quoted_match: ';' } as const;
-  yield stringify(
-    [[...NODE_COLUMNS, ...DETAILS, ...ORIGIN_COLUMNS, ...(since ? SINCE_COLUMNS : [])]],
-    options,
-  );
+  yield csv([[...NODE_COLUMNS, ...DETAILS, ...ORIGIN_COLUMNS, ...(since ? SINCE_COLUMNS : [])]]);
   for (const node of nodes) {
     const { metadata, nodeState, report } = node;
     const rows = detailsOf(node).map((detail) => [
@@ -72,9 +56,6 @@ export function* driftCsv({ nodes, since, origin }: Survey): Iterable<string> {
       ...[report?.takenAt ?? origin.latest, report?.commit],
       ...(since ? [detail.change, since.latest, since.commits.join(' ').trim()] : []),
     ]);
-    yield stringify(
-      rows.map((row) => row.map(cell)),
-      options,
-    );
+    yield csv(rows);
   }
 }

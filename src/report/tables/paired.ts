@@ -5,6 +5,9 @@ import { rowLabel, type Row } from '../../model/rows.js';
 import { layersOf, type Layer, type TableName, type Values } from '../../model/table.js';
 import type { Observed } from '../../reconcile/observe.js';
 
+/** Why a condition cannot be judged on a process that has no row. */
+export const NOT_RUNNING = 'the process is not running, so the node does not tell its values';
+
 type ByLayer<T> = Readonly<Partial<Record<Layer, T>>>;
 
 /** A layer's values are left out if the row is not there, or the layer was not read. */
@@ -29,12 +32,16 @@ export interface PairedTable {
   readonly unread?: ByLayer<string>;
   /** Why a field is left out of a layer that was read. */
   readonly unreadFields?: ByLayer<Values>;
+  /** The only fields that were asked for, if not all were. */
+  readonly fields?: readonly string[];
   readonly rows: readonly PairedRow[];
 }
 
 export interface NodeTables {
   readonly metadata: Named;
   readonly skipped?: 'Suspended';
+  /** Only in the answer to a condition. `unknown`: not enough was read to tell. */
+  readonly match?: 'yes' | 'unknown';
   readonly tables: readonly PairedTable[];
 }
 
