@@ -3,6 +3,9 @@ import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { dataOf } from '../data/parsed.js';
 import * as apply from './commands/apply.js';
+import * as compare from './commands/compare.js';
+import * as completion from './commands/completion/command.js';
+import * as describe from './commands/describe.js';
 import * as doctor from './commands/doctor.js';
 import * as drift from './commands/drift.js';
 import * as explain from './commands/explain.js';
@@ -16,6 +19,7 @@ import * as rollback from './commands/rollback.js';
 import * as sim from './commands/sim/command.js';
 import * as validate from './commands/validate.js';
 import type { Terminal } from './terminal/terminal.js';
+import { addExamples } from './words/examples.js';
 
 const COMMANDS = [
   validate,
@@ -23,6 +27,8 @@ const COMMANDS = [
   apply,
   drift,
   get,
+  compare,
+  describe,
   render,
   importing,
   explain,
@@ -31,6 +37,7 @@ const COMMANDS = [
   rollback,
   operator,
   sim,
+  completion,
 ];
 
 const EXIT_STATUS = `
@@ -38,7 +45,7 @@ Exit status:
   0  done, or in sync
   1  bad input, a failed write, an enforced value that apply could not set,
      a node or layer that could not be read, or a run that checked nothing
-  2  plan has changes, or drift found drift`;
+  2  plan has changes, drift found drift, or compare a difference`;
 
 export function createProgram(terminal: Terminal): Command {
   const program = new Command('acmsctl')
@@ -46,5 +53,6 @@ export function createProgram(terminal: Terminal): Command {
     .version(String(dataOf(createRequire(import.meta.url)('#package')).version))
     .addHelpText('after', EXIT_STATUS);
   for (const command of COMMANDS) command.define(program, terminal);
+  addExamples(program);
   return program;
 }
