@@ -8,6 +8,7 @@
 
 const MGMT_S_ENTITY_NAME = 80;
 const MGMT_S_FILE_SPEC = 256;
+const MGMT_S_LOG_MESSAGE = 512;
 const MGMT_S_MESSAGE = 256;
 const MGMT_S_TIME_A = 24;
 const MGMT_S_USER_NAME = 32;
@@ -115,6 +116,21 @@ enum severity_code {
     MGMT_SEV_FATAL = 8
 };
 
+enum facility_code {
+    MGMT_FAC_ALL = 0,
+    MGMT_FAC_DCL = 1,
+    MGMT_FAC_LOG = 2,
+    MGMT_FAC_MGR = 3,
+    MGMT_FAC_MSGPROC = 4,
+    MGMT_FAC_PROCMON = 5,
+    MGMT_FAC_RPC = 6,
+    MGMT_FAC_SEC = 7,
+    MGMT_FAC_SNAP = 8,
+    MGMT_FAC_SNMP = 9,
+    MGMT_FAC_TIMER = 10,
+    MGMT_FAC_TRAP = 11
+};
+
 /* Shared by several tables */
 
 struct caller {
@@ -125,6 +141,12 @@ struct gauge {
     int current_value;
     int max_value;
     string time_max_seen<MGMT_S_TIME_A>;
+};
+
+struct min_gauge {
+    int current_value;
+    int min_value;
+    string time_min_seen<MGMT_S_TIME_A>;
 };
 
 typedef struct message_link *message_list;
@@ -493,9 +515,22 @@ struct acc_row {
     int gblpages_stored;
     int gblpagfil_active;
     int gblpagfil_stored;
+    int acms_state;
+    int runtime_coll_state;
     gauge current_appls;
     gauge current_users;
+    gauge current_local_users;
+    gauge current_remote_users;
     int appl_starts;
+    int pool_coll_state;
+    int mss_shared_total;
+    min_gauge mss_shared_free;
+    int mss_shared_failures;
+    int mss_process_total;
+    min_gauge mss_process_free;
+    int mss_process_failures;
+    int err_coll_state;
+    int err_count;
 };
 
 union acc_reply switch (int status) {
@@ -630,7 +665,16 @@ struct tsc_row {
     int wsextent_stored;
     int wsquota_active;
     int wsquota_stored;
+    int acms_state;
+    int runtime_coll_state;
     gauge current_users;
+    gauge cp_slots_used;
+    int pool_coll_state;
+    int mss_process_total;
+    min_gauge mss_process_free;
+    int mss_process_failures;
+    int err_coll_state;
+    int err_count;
 };
 
 union tsc_reply switch (int status) {
@@ -737,7 +781,21 @@ struct qti_row {
     int wsextent_stored;
     int wsquota_active;
     int wsquota_stored;
+    int acms_state;
+    int runtime_coll_state;
+    gauge started_queues;
     gauge current_tasks;
+    gauge current_submitters;
+    int task_successes;
+    int task_failures;
+    int task_retries;
+    int errors_queued;
+    int pool_coll_state;
+    int mss_process_total;
+    min_gauge mss_process_free;
+    int mss_process_failures;
+    int err_coll_state;
+    int err_count;
 };
 
 union qti_reply switch (int status) {
@@ -931,8 +989,29 @@ struct exc_row {
     int wsextent_stored;
     int wsquota_active;
     int wsquota_stored;
+    int acms_state;
+    int runtime_coll_state;
+    gauge current_submitters;
     gauge current_tasks;
+    gauge current_waiting_tasks;
+    gauge current_servers;
+    gauge current_active_servers;
     int total_tasks_executed;
+    int task_failures;
+    int task_start_failures;
+    int task_cancels;
+    int pool_coll_state;
+    int mss_process_total;
+    min_gauge mss_process_free;
+    int mss_process_failures;
+    int ws_pool_total;
+    min_gauge ws_pool_free;
+    int ws_pool_failures;
+    int wsc_pool_total;
+    min_gauge wsc_pool_free;
+    int wsc_pool_failures;
+    int err_coll_state;
+    int err_count;
 };
 
 typedef struct exc_link *exc_list;
@@ -1017,8 +1096,11 @@ struct ser_row {
     int minimum_instances_active;
     int maximum_instances_active;
     int server_process_dump_flag_active;
+    int runtime_coll_state;
     gauge current_servers;
+    gauge current_waiting_tasks;
     int server_start_count;
+    int server_failures;
 };
 
 typedef struct ser_link *ser_list;
@@ -1072,6 +1154,37 @@ default:
     ser_statuses data;
 };
 
+/* The Remote Manager's log and the error log. A page starts at the record that since_time and dup_count name. */
+
+struct log_row {
+    int dup_count;
+    string log_msg<MGMT_S_LOG_MESSAGE>;
+};
+
+typedef struct log_link *log_list;
+
+struct log_link {
+    log_row log_data;
+    log_list pNext;
+};
+
+union log_reply switch (int status) {
+case MGMT_FAIL:
+    int rc;
+default:
+    log_list list;
+};
+
+struct log_query {
+    int client_id;
+    string before_time<MGMT_S_TIME_A>;
+    string since_time<MGMT_S_TIME_A>;
+    string file_name<MGMT_S_FILE_SPEC>;
+    int dup_count;
+    int facility;
+    int severity;
+};
+
 program ACMSMGMT_RPC {
     version ACMSMGMT_VERSION {
         interface_reply ACMSMGMT_LIST_INTERFACES(caller) = 1;
@@ -1083,6 +1196,7 @@ program ACMSMGMT_RPC {
         int ACMSMGMT_DELETE_TRAP(trap_key) = 7;
         ser_reply ACMSMGMT_LIST_SERVER(ser_query) = 8;
         ser_outcome ACMSMGMT_SET_SERVER(ser_change) = 9;
+        log_reply ACMSMGMT_LIST_LOG(log_query) = 10;
     } = 1;
     version ACMSMGMT_VERSION_2 {
         version_reply ACMSMGMT_GET_VERSION(caller) = 1;
@@ -1104,5 +1218,6 @@ program ACMSMGMT_RPC {
         cp_outcome ACMSMGMT_SET_CP(cp_change) = 17;
         exc_reply ACMSMGMT_LIST_EXC(exc_query) = 18;
         exc_outcome ACMSMGMT_SET_EXC(exc_change) = 19;
+        log_reply ACMSMGMT_LIST_ERR(log_query) = 20;
     } = 2;
 } = 0x2051AC35;

@@ -1,4 +1,4 @@
-/** How another process asks a running simulator to restart a node, or to run DCL on one. */
+/** How another process asks a running simulator to act on a node. */
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { readFile, rm } from 'node:fs/promises';
@@ -6,24 +6,10 @@ import { createServer, request, type IncomingMessage } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { controlFile, replaceFile } from './files.js';
 import { LOOPBACK } from './manifest.js';
-import { Refusal, type Part } from './node/index.js';
+import { carryOut, type Answer, type Order } from './orders.js';
 import type { ServedNode } from './served-node.js';
-import { runProcedure } from './terminal/session.js';
 
 const ANSWER_WITHIN_MS = 30_000;
-const PARTS = ['manager', 'acms', 'openvms', 'tsc', 'qti'] as const;
-
-export interface Order {
-  readonly action: 'restart' | 'stop' | 'start' | 'run';
-  readonly node: string;
-  /** For `run`, lines of DCL. Otherwise the part, or `application:NAME`. */
-  readonly what: string;
-}
-
-export interface Answer {
-  readonly ok: boolean;
-  readonly output: string;
-}
 
 /** Takes orders on loopback until the returned function is called. */
 export async function serveControl(
@@ -73,27 +59,5 @@ async function obey(nodes: readonly ServedNode[], incoming: IncomingMessage): Pr
     const range = `${nodes[0]?.node.name ?? ''} to ${nodes.at(-1)?.node.name ?? ''}`;
     return { ok: false, output: `There is no node ${name}. This simulator serves ${range}.\n` };
   }
-  try {
-    return action === 'run' ? runDcl(served, what) : await operate(served, action, what);
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    return { ok: false, output: `Cannot ${action} that on ${name}: ${error.message}.\n` };
-  }
-}
-
-function runDcl({ node }: ServedNode, lines: string): Answer {
-  const commands = ['@SYS$STARTUP:ACMS$MGMT_ENV.COM', 'ON WARNING THEN EXIT', ...lines.split(/\r?\n/)];
-  const { output, status } = runProcedure(
-    node,
-    commands.map((line) => line.replace(/^\s*\$?/, '$ ')).join('\n'),
-  );
-  return { ok: status % 2 === 1, output };
-}
-
-async function operate(served: ServedNode, action: string, what: string): Promise<Answer> {
-  const part: Part = PARTS.find((one) => one === what) ?? { application: what.replace(/^application:/, '') };
-  if (action !== 'start') served.stop(part);
-  if (action !== 'stop') await served.start(part);
-  const done = { start: 'started', stop: 'stopped' }[action] ?? 'restarted';
-  return { ok: true, output: `${served.node.name}: ${what.replace(':', ' ')} ${done}\n` };
+  return carryOut(served, action, what);
 }

@@ -4,6 +4,7 @@ import { loadIdl, type Idl } from '../oncrpc/index.js';
 import { Cluster, SimulatedNode, type NodeOptions, type Share } from './node/index.js';
 import { ServedNode, type ServeOptions, type SshOptions } from './served-node.js';
 import type { Terminal } from './terminal/server.js';
+import type { TrapSender, TrapTarget } from './trap-sender.js';
 
 export const SSH_USER = 'ACMSOPS';
 export const JUMP_USER = 'jump';
@@ -16,6 +17,8 @@ export interface FleetOptions extends Partial<Omit<ServeOptions, 'ssh'>> {
   readonly ssh?: false | Pick<SshOptions, 'quirks' | 'legacyAlgorithms' | 'accounts'>;
   /** Also serves a jump host, which forwards to the nodes' SSH ports and to nothing else. */
   readonly jump?: boolean;
+  /** Where every node sends its traps. */
+  readonly traps?: TrapTarget;
   readonly node?: Omit<NodeOptions, 'name'>;
   /** The nodes form clusters of `size`, in order, named CL1, CL2 and so on. Those that are left over stand alone. */
   readonly clusters?: { readonly size: number; readonly shares: readonly Share[] };
@@ -74,11 +77,15 @@ export async function startFleet(options: FleetOptions): Promise<Fleet> {
       ),
   );
   let jump: JumpHost | undefined;
+  let traps: TrapSender | undefined;
   const close = async (): Promise<void> => {
-    await Promise.all([jump?.server.close(), ...nodes.map((node) => node.close())]);
+    for (const { node } of nodes) node.events.onTrap = undefined;
+    await Promise.all([traps?.close(), jump?.server.close(), ...nodes.map((node) => node.close())]);
   };
   try {
     for (const node of nodes) await node.open();
+    traps = options.traps && (await import('./trap-sender.js')).trapSender(options.traps, onError);
+    for (const { node } of nodes) node.events.onTrap = traps?.send;
     if (options.jump) jump = await serveJumpHost(nodes);
   } catch (error) {
     await close();

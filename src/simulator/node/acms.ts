@@ -32,6 +32,8 @@ interface Application {
 export class Acms {
   readonly processes: Readonly<Record<ProcessName, Entity>>;
   readonly applications: readonly Application[];
+  /** Since ACMS started. */
+  applicationStarts = 0;
   private readonly disk: Disk;
   private booted: File = new Map();
   private lastPid = 0x2040_0100;
@@ -39,6 +41,7 @@ export class Acms {
   constructor(
     applications: readonly ApplicationOptions[],
     { acmsgen, accounts }: Files,
+    private readonly now: () => number,
     private readonly announce: (entity: Entity) => void,
   ) {
     this.disk = { acmsgen, sysuaf: accounts, sysgen: new Map() };
@@ -68,6 +71,7 @@ export class Acms {
   /** Starts one subsystem, or all of ACMS but for the subsystems in `except`. */
   start(subsystem?: Subsystem, except: readonly Subsystem[] = []): void {
     if (subsystem && !this.running) throw new Refusal('NOT_MAPPED');
+    if (!this.running) this.applicationStarts = 0;
     const skipped = except.flatMap((other) => this.entitiesOf(other));
     const starting = this.entitiesOf(subsystem).filter(
       (one) => one.state !== 'running' && !skipped.includes(one),
@@ -75,11 +79,12 @@ export class Acms {
     for (const application of this.applications) {
       const { exc, servers } = application;
       if (!starting.includes(exc)) continue;
+      this.applicationStarts++;
       application.stale =
         subsystem && exc.state === 'stopped' ? [exc, ...servers].map((one) => one.row()) : [];
     }
     for (const entity of starting) {
-      entity.start(++this.lastPid, this.booted);
+      entity.start(++this.lastPid, this.booted, this.now());
       this.announce(entity);
     }
   }
@@ -112,6 +117,12 @@ export class Acms {
     const server = servers.find((one) => one.identity.server === name);
     if (!server) throw new Refusal('NOT_FOUND');
     return server;
+  }
+
+  live(target: Target): Entity {
+    const entity = this.writable(target);
+    if (entity.state !== 'running') throw new Refusal('NOT_VALID', 'the process is not running');
+    return entity;
   }
 
   entitiesOf(subsystem?: Subsystem): Entity[] {

@@ -1,6 +1,7 @@
 import type { State } from './interfaces.js';
 import { accepted, Refusal, type Reason, type WriteResult } from './refusal.js';
 import { formatTime, parseTime, ZERO_TIME } from './time.js';
+import { matches } from './wildcard.js';
 
 export const COLLECTION_ENTITIES = [
   '*',
@@ -53,6 +54,15 @@ export function weightOf(key: CollectionKey): number {
   return 1 + (named ? 4 : 0) + (key.entity === '*' ? 0 : 2) + (key.class === '*' ? 0 : 1);
 }
 
+function applies(row: CollectionKey, process: CollectionKey): boolean {
+  if (row.class !== '*' && row.class !== process.class) return false;
+  if (row.entity !== '*' && row.entity !== process.entity) return false;
+  const names = process.name.split('.');
+  return row.name
+    .split('.')
+    .every((part, index) => matches(part.replace(/^!/, ''), names[index] ?? '') !== part.startsWith('!'));
+}
+
 /** The key as the node keeps it: in upper case, with both parts of a server or group name. */
 export function keptKey(key: CollectionKey): CollectionKey {
   const name = key.name.toUpperCase();
@@ -78,6 +88,15 @@ export class CollectionTable {
 
   get rows(): CollectionRow[] {
     return this.slots.filter((row) => row !== undefined);
+  }
+
+  /** Whether a process collects a class: the weightiest row that applies to it decides. */
+  collects(process: CollectionKey): boolean {
+    let best: CollectionRow | undefined;
+    for (const row of this.slots) {
+      if (row && applies(row, process) && (!best || weightOf(row) > weightOf(best))) best = row;
+    }
+    return best?.coll_state === 'enabled';
   }
 
   add(key: CollectionKey, fields: CollectionChanges): WriteResult {

@@ -1,4 +1,6 @@
-import { accepted, type WriteResult } from './refusal.js';
+import { FIGURES } from './figures.js';
+import type { Run } from './load.js';
+import { accepted, Refusal, type WriteResult } from './refusal.js';
 import { SETTINGS, type EntityKind, type SettingRule, type Value, type Values } from './settings.js';
 
 /** One row of the ACC, TSC, QTI, CP, EXC or server table. */
@@ -13,6 +15,7 @@ export interface EntityRow {
   /** The account that the process runs, or ran, under. */
   readonly user_name: string;
   readonly pid: number;
+  readonly run: Run;
   readonly active: Values;
   /** For `build` settings, what the next start brings back. */
   readonly stored: Values;
@@ -41,6 +44,7 @@ export class Entity {
   active: Values = {};
   private user = '';
   private pid = 0;
+  private run: Run = { startedAt: 0, errors: 0 };
 
   constructor(
     readonly identity: EntityIdentity,
@@ -57,7 +61,7 @@ export class Entity {
   }
 
   /** `booted` holds the SYSGEN values that OpenVMS started with. */
-  start(pid: number, booted: File): void {
+  start(pid: number, booted: File, now: number): void {
     const entries = Object.entries(this.rules).map(([name, rule]): [string, Value] => [
       name,
       rule.home === 'sysgen'
@@ -67,6 +71,7 @@ export class Entity {
     this.active = Object.fromEntries(entries);
     this.user = this.identity.account();
     this.pid = pid;
+    this.run = { startedAt: now, errors: 0 };
     this.state = 'running';
   }
 
@@ -80,9 +85,19 @@ export class Entity {
       process_name: `ACMS01${kind.toUpperCase()}001000`,
       user_name: this.user,
       pid: this.pid,
+      run: this.run,
       active: this.active,
       stored: this.storedValues(),
     };
+  }
+
+  /** The figures stay at these values until the process stops. */
+  hold(figures: Readonly<Record<string, number>>): void {
+    const known = Object.keys(FIGURES[this.identity.kind]);
+    const unknown = Object.keys(figures).find((field) => !known.includes(field));
+    if (unknown !== undefined)
+      throw new Refusal('INVVAR', `it has no figure ${unknown}, only ${known.join(', ')}`);
+    this.run.held = { ...this.run.held, ...figures };
   }
 
   /** Fields are written one by one, in the table's order, so a server's minimum goes before its maximum. */

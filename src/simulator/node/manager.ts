@@ -2,7 +2,7 @@ import { INTERFACES, SnmpThread, type InterfaceRow } from './interfaces.js';
 import { Refusal } from './refusal.js';
 import type { Tables } from './tables.js';
 import { formatTime, ZERO_TIME } from './time.js';
-import type { TrapKey } from './traps.js';
+import type { TrapKey, TrapRow } from './traps.js';
 
 /** One run of the Remote Manager process. A restart makes a new one. */
 export class Manager {
@@ -32,13 +32,14 @@ export class Manager {
     this.clients.add(client);
   }
 
-  /** No trap is sent while SNMP is off. */
-  raise(event: TrapKey, value: number): void {
-    if (this.snmp.runningState !== 'started') return;
+  /** The rows that send a trap. None does while SNMP is off. */
+  raise(event: TrapKey, value: number): TrapRow[] {
+    if (this.snmp.runningState !== 'started') return [];
     const time = formatTime(this.now());
     const sent = this.tables.traps.raise(event, value, time);
-    this.alarms += sent;
-    if (sent > 0) this.lastAlarm = time;
+    this.alarms += sent.length;
+    if (sent.length > 0) this.lastAlarm = time;
+    return sent;
   }
 
   interfaceRows(): InterfaceRow[] {

@@ -1,8 +1,8 @@
-import { Acms, SAMPLE_APPLICATIONS, type ApplicationOptions, type Subsystem } from './acms.js';
+import { Acms, SAMPLE_APPLICATIONS, type ApplicationOptions, type Subsystem, type Target } from './acms.js';
 import { Cluster, type Files } from './cluster.js';
 import { CollectionTable } from './collections.js';
 import { ConfigEditor } from './editor.js';
-import type { Entity } from './entity.js';
+import { Events } from './events.js';
 import type { FilterTable } from './filters.js';
 import { Manager } from './manager.js';
 import { Refusal } from './refusal.js';
@@ -32,6 +32,7 @@ export class SimulatedNode {
   readonly acms: Acms;
   readonly cluster: Cluster | undefined;
   readonly filters: FilterTable;
+  readonly events: Events;
   readonly log = new WriteLog((request) => takeSnapshot(this.reachedBy(request)));
   /** What the node grants the one account that manages it. Tests change these. */
   readonly access = { proxy: true, rights: new Set<Right>(RIGHTS) };
@@ -51,9 +52,10 @@ export class SimulatedNode {
     this.cluster = options.cluster;
     this.files = Cluster.filesOf(options.cluster, this.now);
     this.filters = this.files.filters;
-    this.acms = new Acms(options.applications ?? SAMPLE_APPLICATIONS, this.files, (entity) =>
-      this.announce(entity),
-    );
+    this.events = new Events(this);
+    this.acms = new Acms(options.applications ?? SAMPLE_APPLICATIONS, this.files, this.now, (entity) => {
+      if (this.manager) this.events.processChanged(entity.row());
+    });
     this.start('openvms');
   }
 
@@ -103,6 +105,11 @@ export class SimulatedNode {
     );
   }
 
+  /** Holds figures, by the node's names for them, until the process stops. They show while their class is collected. */
+  setFigures(target: Target, figures: Readonly<Record<string, number>>): void {
+    this.acms.live(target).hold(figures);
+  }
+
   restart(part: Part = 'manager'): void {
     this.stop(part);
     this.start(part);
@@ -112,6 +119,7 @@ export class SimulatedNode {
     if (part === 'acms' || part === 'openvms') this.acms.stop();
     else if (part !== 'manager') this.acms.stop(part);
     if ((part === 'manager' || part === 'openvms') && this.manager) {
+      this.events.report('mgr', 'warn', 'The Remote Manager is stopping');
       this.manager = undefined;
       this.onManagerChange?.();
     }
@@ -145,6 +153,7 @@ export class SimulatedNode {
       this.options.snmpDelayMs ?? 0,
       this.now,
     );
+    this.events.report('log', 'info', 'The log file is open');
     this.onManagerChange?.();
   }
 
@@ -159,12 +168,5 @@ export class SimulatedNode {
       tables.parameters.values = { ...tables.parameters.values, total_entity_slots: this.slots };
     }
     this.acms.start(undefined, this.options.neverStarted);
-  }
-
-  private announce(entity: Entity): void {
-    const { kind, application } = entity.identity;
-    if (!this.manager || kind === 'server') return;
-    const name = application ?? entity.row().process_name;
-    this.manager.raise({ entity: kind, name, parameter: 'exists' }, entity.state === 'running' ? 1 : 0);
   }
 }

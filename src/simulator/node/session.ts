@@ -1,13 +1,17 @@
-import type { Acms, Target } from './acms.js';
+import type { Target } from './acms.js';
 import type { CollectionRow } from './collections.js';
 import { TableEditor, type Edit } from './editor.js';
 import type { EntityRow } from './entity.js';
+import type { Events, LogName } from './events.js';
 import type { FilterRow, FilterTable, Message } from './filters.js';
 import type { InterfaceName, InterfaceRow, State } from './interfaces.js';
+import { loadOf, type Load, type LoadHost } from './load.js';
+import type { LogRecord, LogSelection } from './log-file.js';
 import type { Manager } from './manager.js';
 import { Refusal, type WriteResult } from './refusal.js';
 import { SETTINGS, type Layer, type ProcessName, type Values } from './settings.js';
 import type { Tables } from './tables.js';
+import { parseTime } from './time.js';
 import type { TableName, Via, WriteLog } from './write-log.js';
 
 export const RIGHTS = ['READ', 'WRITE', 'OPER', 'SYSUPD'] as const;
@@ -25,9 +29,11 @@ const TABLES: Readonly<Record<TableName, { toWrite: Right; needsAcms: boolean }>
   servers: { toWrite: 'OPER', needsAcms: true },
 };
 
-export interface SessionHost {
+export const ACMS_VERSION = 'V5.0';
+
+export interface SessionHost extends LoadHost {
   readonly manager: Manager | undefined;
-  readonly acms: Acms;
+  readonly events: Events;
   readonly filters: FilterTable;
   readonly log: WriteLog;
 }
@@ -54,12 +60,14 @@ export class Session extends TableEditor {
 
   /** For requests that are about no table, such as starting and stopping. */
   requireRight(right: Right): void {
-    if (!this.holds(right)) throw new Refusal('NORIGHT', `the account does not hold ACMS$MGMT_${right}`);
+    if (this.holds(right)) return;
+    this.node.events.report('sec', 'warn', `A caller without ACMS$MGMT_${right} was refused`);
+    throw new Refusal('NORIGHT', `the account does not hold ACMS$MGMT_${right}`);
   }
 
   version(): string {
     this.read('system');
-    return 'V5.0';
+    return ACMS_VERSION;
   }
 
   interfaceRows(): InterfaceRow[] {
@@ -111,6 +119,39 @@ export class Session extends TableEditor {
   servers(): EntityRow[] {
     this.read('servers');
     return this.node.acms.rows('server');
+  }
+
+  runningProcesses(): EntityRow[] {
+    this.read('system');
+    return this.node.acms.entitiesOf().flatMap((entity) => (entity.state === 'running' ? entity.row() : []));
+  }
+
+  /** The figures of a row that this session has read. */
+  load(row: EntityRow): Load {
+    return loadOf(row, this.manager.tables.collections, this.node);
+  }
+
+  /** At most `max_rpc_return_recs` records. The logs can be read while ACMS is down. */
+  logPage(name: LogName, selection: LogSelection): { records: LogRecord[]; more: boolean } {
+    const most = this.read('parameters').parameters.get('max_rpc_return_recs');
+    return this.node.events.logs[name].select(selection, most);
+  }
+
+  logRecords(name: LogName, selection: LogSelection): LogRecord[] {
+    this.read('parameters');
+    return this.node.events.logs[name].select(selection).records;
+  }
+
+  resetLog(name: LogName): void {
+    this.requireRight('WRITE');
+    this.node.events.reset(name);
+  }
+
+  /** A time as a client gave it, if it gave one. */
+  timeOf(text: string | undefined): number | undefined {
+    const time = text === undefined ? undefined : parseTime(text, this.node.now());
+    if (text !== undefined && time === undefined) throw new Refusal('BADTIME');
+    return time;
   }
 
   /** Changes ACMS's own settings. An active value that is not dynamic is accepted and ignored. */

@@ -61,14 +61,14 @@ export class TrapTable {
     return accepted();
   }
 
-  /** Counts an alarm on each row whose thresholds `value` crosses, and says how many there were. */
-  raise(event: TrapKey, value: number, time: string): number {
+  /** Counts an alarm on each row whose thresholds `value` crosses, and returns those rows. */
+  raise(event: TrapKey, value: number, time: string): TrapRow[] {
     const fires = (row: TrapRow): boolean =>
       row.parameter === event.parameter &&
       (row.entity === '*' || row.entity === event.entity) &&
       (row.name === '*' || row.name === event.name) &&
       ((row.min !== -1 && value < row.min) || (row.max !== -1 && value > row.max));
-    const fired = this.rows.filter(fires).length;
+    const fired = this.rows.filter(fires);
     this.rows = this.rows.map((row) =>
       fires(row) ? { ...row, alarms_sent: row.alarms_sent + 1, alarm_last_sent: time } : row,
     );

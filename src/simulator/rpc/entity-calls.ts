@@ -1,6 +1,10 @@
-/** The procedures for ACMS's own settings. */
+/** The procedures for ACMS's own settings, whose rows hold the run-time figures too. */
 import type { Content, Fields } from '../../oncrpc/index.js';
 import {
+  FIGURE_CLASSES,
+  FIGURES,
+  formatTime,
+  type Load,
   Refusal,
   SETTINGS,
   type EntityKind,
@@ -21,12 +25,12 @@ const SWITCHES = new Set(['audit_state', 'server_process_dump_flag']);
 
 export const ENTITY_CALLS: Readonly<Record<string, Handler>> = {
   GET_ACC: (session, call) =>
-    call.reply({ ...wireRow(session.process('acc'), call), acms_version: session.version() }),
-  GET_TSC: (session, call) => call.reply(wireRow(session.process('tsc'), call)),
-  GET_QTI: (session, call) => call.reply(wireRow(session.process('qti'), call)),
-  LIST_CP: (session, call) => call.reply([wireRow(session.process('cp'), call)]),
-  LIST_EXC: (session, call) => call.reply(selected(session.applications(), call)),
-  LIST_SERVER: (session, call) => call.reply(selected(session.servers(), call)),
+    call.reply({ ...wireRow(session.process('acc'), session, call), acms_version: session.version() }),
+  GET_TSC: (session, call) => call.reply(wireRow(session.process('tsc'), session, call)),
+  GET_QTI: (session, call) => call.reply(wireRow(session.process('qti'), session, call)),
+  LIST_CP: (session, call) => call.reply([wireRow(session.process('cp'), session, call)]),
+  LIST_EXC: (session, call) => call.reply(selected(session.applications(), session, call)),
+  LIST_SERVER: (session, call) => call.reply(selected(session.servers(), session, call)),
   SET_ACC: setter('acc'),
   SET_TSC: setter('tsc'),
   SET_QTI: setter('qti'),
@@ -35,19 +39,21 @@ export const ENTITY_CALLS: Readonly<Record<string, Handler>> = {
   SET_SERVER: setter('server'),
 };
 
-function selected(rows: readonly EntityRow[], call: WireCall): Fields[] {
+function selected(rows: readonly EntityRow[], session: Session, call: WireCall): Fields[] {
   const matches = (field: string, name: string): boolean =>
     ['*', name].includes(call.text(field)?.toUpperCase() ?? '*');
   return rows
     .filter((row) => matches('appl_name', row.application) && matches('server_name', row.server))
-    .map((row) => wireRow(row, call));
+    .map((row) => wireRow(row, session, call));
 }
 
-function wireRow(row: EntityRow, call: WireCall): Fields {
+function wireRow(row: EntityRow, session: Session, call: WireCall): Fields {
   const fields: Record<string, Content> = {
     record_state: call.constant(row.record_state.toUpperCase()),
     process_name: row.process_name,
     pid: row.pid,
+    start_time: formatTime(row.run.startedAt),
+    acms_state: call.constant(row.record_state === 'valid' ? 'STATE_STARTED' : 'STATE_STOPPED'),
     user_name: row.user_name,
     appl_name: row.application,
     server_name: row.server,
@@ -59,6 +65,28 @@ function wireRow(row: EntityRow, call: WireCall): Fields {
     }
   }
   fields.audit_state = fields.audit_state_active;
+  return Object.assign(fields, wireFigures(row.kind, session.load(row), call));
+}
+
+function wireFigures(kind: EntityKind, { collected, samples }: Load, call: WireCall): Fields {
+  const fields: Record<string, Content> = {};
+  for (const each of FIGURE_CLASSES) {
+    const state = collected.includes(each) ? STATE.enabled : STATE.disabled;
+    fields[`${each === 'error' ? 'err' : each}_coll_state`] = call.constant(state);
+  }
+  for (const [field, sample] of Object.entries(samples)) {
+    const form = FIGURES[kind][field]?.form;
+    if (!sample) continue;
+    const end = form === 'gauge' ? 'max' : 'min';
+    fields[field] =
+      form === 'integer'
+        ? sample.value
+        : {
+            current_value: sample.value,
+            [`${end}_value`]: sample.extreme,
+            [`time_${end}_seen`]: formatTime(sample.extremeAt),
+          };
+  }
   return fields;
 }
 

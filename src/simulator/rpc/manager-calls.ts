@@ -10,14 +10,13 @@ import {
   type TrapChanges,
   type TrapKey,
 } from '../node/index.js';
-import { STATE, type Handler, type WireCall } from './wire.js';
+import { SEVERITY, STATE, type Handler, type WireCall } from './wire.js';
 
 const INTERFACE = { rpc: 'IF_RPC', snmp: 'IF_SNMP' };
 const PROCESS = { '*': 'ALL', acc: 'ACC', cp: 'CP', exc: 'EXC', qti: 'QTI', tsc: 'TSC' };
 const COLLECTION_ENTITY = { ...PROCESS, agent: 'AGENT', group: 'TG', server: 'SER' };
 const TRAP_ENTITY = { ...PROCESS, mgr: 'MGR' };
 const TRAP_PARAMETER = { exists: 'EXISTS', event_severity: 'SEVERITY' };
-const SEVERITY = { info: 'SEV_INFO', warn: 'SEV_WARN', error: 'SEV_ERR', fatal: 'SEV_FATAL' };
 const CLASS = {
   '*': 'CLASS_ALL',
   id: 'CLASS_ID',

@@ -1,10 +1,13 @@
 import { baseName, Refused, type Call, type Connection, type Idl, type Value } from '../../oncrpc/index.js';
 import { Refusal, type Session, type SimulatedNode } from '../node/index.js';
 import { ENTITY_CALLS } from './entity-calls.js';
+import { LOG_CALLS } from './log-calls.js';
 import { MANAGER_CALLS } from './manager-calls.js';
 import { WireCall, type Handler } from './wire.js';
 
-const HANDLERS: ReadonlyMap<string, Handler> = new Map(Object.entries({ ...MANAGER_CALLS, ...ENTITY_CALLS }));
+const HANDLERS: ReadonlyMap<string, Handler> = new Map(
+  Object.entries({ ...MANAGER_CALLS, ...ENTITY_CALLS, ...LOG_CALLS }),
+);
 
 /** `GET_PARAM` for `acmsmgmt_get_param_2`. */
 export function callName({ procedure }: Call): string {

@@ -15,6 +15,7 @@ import { Refusal, type Reason, type Session, type WriteResult } from '../node/in
 export type Words<Word extends string> = Readonly<Record<Word, string>>;
 
 export const STATE = { enabled: 'STATE_ENABLED', disabled: 'STATE_DISABLED' } as const;
+export const SEVERITY = { info: 'SEV_INFO', warn: 'SEV_WARN', error: 'SEV_ERR', fatal: 'SEV_FATAL' };
 
 export type Handler = (session: Session, call: WireCall) => Value;
 

@@ -1,7 +1,8 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { STORES, type Store } from '../../../model/node.js';
 import { FAULTS, isFaultName, type FaultName } from '../../../simulator/faults.js';
-import { duration, positiveNumber, wholeNumber } from '../../flags.js';
+import type { Order } from '../../../simulator/orders.js';
+import { duration, listenAddress, positiveNumber, wholeNumber } from '../../flags.js';
 import type { Terminal } from '../../terminal/terminal.js';
 import type { OperateFlags, ServeFlags } from './simulator.js';
 
@@ -53,6 +54,12 @@ export function define(program: Command, terminal: Terminal): void {
     .option('--fault-rate <share>', 'this share of calls and commands meets a fault, such as 5%', share)
     .option('--faults <kinds>', `only these faults, separated by commas: ${FAULT_NAMES}`, faultNames)
     .option('--seed <n>', 'decides which calls meet which fault', wholeNumber, 1)
+    .option(
+      '--traps <address>',
+      'send SNMP traps to this loopback address, such as 127.0.0.1:1162',
+      trapAddress,
+    )
+    .option('--trap-community <name>', 'the community of those traps', 'public')
     .action(async (flags: ServeFlags) => (await import('./simulator.js')).serve(flags, terminal));
 
   const parts = ['manager', 'acms', 'openvms', 'tsc', 'qti'];
@@ -81,6 +88,50 @@ export function define(program: Command, terminal: Terminal): void {
       const { order } = await import('./simulator.js');
       await order(dir, { action: 'run', node, what: commands.join('\n') }, terminal);
     });
+  defineEvents(sim, terminal);
+}
+
+/** The subcommands that give `status` and `logs` something to show. */
+function defineEvents(sim: Command, terminal: Terminal): void {
+  const send = async (dir: string, action: Order['action'], node: string, lines: string[]): Promise<void> =>
+    (await import('./simulator.js')).order(dir, { action, node, what: lines.join('\n') }, terminal);
+  const onNode = (name: string, description: string): Command =>
+    withFolder(sim.command(name).description(description)).argument('<node>', 'a node name, such as node1');
+
+  onNode('set', 'Hold figures of a simulated process at given values, until it stops.')
+    .argument(
+      '<process>',
+      'acc, tsc, qti, an application such as ORDERS, or a server such as ORDERS.READ_SERVER',
+    )
+    .argument('<figures...>', "by the node's names, such as task_failures=7")
+    .action((node: string, process: string, figures: string[], { dir }: { dir: string }) =>
+      send(dir, 'set', node, [process, ...figures]),
+    );
+  onNode('log', "Report an event to a simulated node's Remote Manager, for its log and its traps.")
+    .argument('<text>', 'in quotes')
+    .option('--facility <facility>', 'such as rpc, sec or procmon', 'mgr')
+    .addOption(
+      new Option('--severity <severity>', 'a fresh node does not log info')
+        .choices(['info', 'warn', 'error', 'fatal'])
+        .default('warn'),
+    )
+    .action((node: string, text: string, flags: Record<'dir' | 'facility' | 'severity', string>) =>
+      send(flags.dir, 'log', node, [flags.facility.toLowerCase(), flags.severity, text]),
+    );
+  onNode('error', 'Let a simulated process meet an error, for the error log.')
+    .argument('<process>', 'acc, tsc, qti, or an application such as ORDERS')
+    .argument('<messages...>', 'each in quotes, such as "%SYSTEM-F-EXQUOTA, out of quota"')
+    .action((node: string, process: string, messages: string[], { dir }: { dir: string }) =>
+      send(dir, 'error', node, [process, ...messages]),
+    );
+}
+
+function trapAddress(text: string): ServeFlags['traps'] {
+  const { host = '127.0.0.1', port } = listenAddress(text.replace(/^localhost:/i, ':'));
+  if (/^127(\.(25[0-5]|2[0-4]\d|1\d\d|[1-9]?\d)){3}$/.test(host) && port > 0) return { host, port };
+  throw new InvalidArgumentError(
+    'The simulator sends only to a port on IPv4 loopback, such as 127.0.0.1:1162.',
+  );
 }
 
 function withFolder(command: Command): Command {

@@ -2,12 +2,14 @@
 import { join, resolve } from 'node:path';
 import { codeOf, InputError, messageOf } from '../../../io/errors.js';
 import { IdlError, loadIdl } from '../../../oncrpc/index.js';
-import { sendOrder, serveControl, type Order } from '../../../simulator/control.js';
+import { sendOrder, serveControl } from '../../../simulator/control.js';
 import { FAULTS, isFaultName, type FaultName } from '../../../simulator/faults.js';
 import { foreignFile, writeFleetFiles } from '../../../simulator/files.js';
 import { startFleet, type Fleet } from '../../../simulator/fleet.js';
 import { SHARES, type Share } from '../../../simulator/node/index.js';
+import type { Order } from '../../../simulator/orders.js';
 import { makeTrouble } from '../../../simulator/trouble.js';
+import { MINUTE } from '../../../text/duration.js';
 import { count } from '../../../text/words.js';
 import type { Terminal } from '../../terminal/terminal.js';
 
@@ -30,6 +32,8 @@ export interface ServeFlags {
   readonly faultRate?: number;
   readonly faults?: readonly FaultName[];
   readonly seed: number;
+  readonly traps?: { readonly host: string; readonly port: number };
+  readonly trapCommunity: string;
 }
 
 export interface OperateFlags {
@@ -92,6 +96,8 @@ async function listen(flags: ServeFlags, terminal: Terminal): Promise<Fleet> {
       portmapper,
       jump,
       tunnel,
+      traps: flags.traps && { ...flags.traps, community: flags.trapCommunity },
+      node: { now: localTime },
       latencyMs: flags.latency,
       clusters: flags.clusterSize ? { size: flags.clusterSize, shares: flags.shares ?? SHARES } : undefined,
       idl: flags.idl === undefined ? undefined : loadIdl(flags.idl),
@@ -107,6 +113,12 @@ async function listen(flags: ServeFlags, terminal: Terminal): Promise<Fleet> {
         'Raise ulimit -n, save sockets with --rpc-only and --no-portmapper, or split the fleet with --first.',
     );
   }
+}
+
+/** A node's clock knows no zone. These are set to this machine's time of day. */
+function localTime(): number {
+  const now = new Date();
+  return now.getTime() - now.getTimezoneOffset() * MINUTE;
 }
 
 async function publish(fleet: Fleet, out: string, flags: ServeFlags): Promise<() => Promise<void>> {

@@ -6,7 +6,9 @@ import type { Quirks } from '../quirks.js';
 import { Complaint, conditionOf, refusedFields } from './complaint.js';
 import { ENTITY_KINDS, selectRows, setEntity } from './entity-commands.js';
 import { entityScreen } from './entity-screens.js';
+import { processScreen } from './figure-screens.js';
 import { editFilters } from './filter-commands.js';
+import { logScreen } from './log-screens.js';
 import type { Logins } from './logins.js';
 import { Program } from './program.js';
 import { missing, Qualifiers } from './qualifiers.js';
@@ -23,16 +25,23 @@ import {
 
 export const SERVER_NODE = 'ACMS$MGMT_SERVER_NODE';
 
-type Display = readonly [title: string, lines: (session: Session, node: string, full: boolean) => string[]];
+type Display = readonly [
+  title: string,
+  lines: (session: Session, node: string, qualifiers: Qualifiers) => string[],
+];
 
 const DISPLAYS: Record<string, Display> = {
   COLLECTION: [
     'Entity/Collection table',
-    (session, node, full) => (full ? fullCollectionScreen : briefCollectionScreen)(session, node),
+    (session, node, qualifiers) =>
+      (qualifiers.has('FULL') ? fullCollectionScreen : briefCollectionScreen)(session, node),
   ],
+  ERROR: ['Log', (...shown) => logScreen('errors', ...shown)],
   FILTER: ['ACMS Error Filter Table', filterScreen],
   INTERFACE: ['Interfaces', activeInterfaceScreen],
+  LOG: ['Log', (...shown) => logScreen('manager', ...shown)],
   PARAMETER: ['Parameters Table', parameterScreen],
+  PROCESS: ['Process Table', processScreen],
   TRAP: ['Trap Table', activeTrapScreen],
   VERSION: ['ACMS Version', versionScreen],
 };
@@ -94,7 +103,7 @@ export class Acmsmgr extends Program {
     const qualifiers = new Qualifiers(command.qualifiers);
     if (qualifiers.has('OUT') || qualifiers.has('INTERVAL')) throw notSimulated('/OUT or /INTERVAL');
     const [title, linesOf] = DISPLAYS[command.object] ?? entityDisplay(command, qualifiers);
-    const lines = linesOf(session, machine.name, qualifiers.has('FULL'));
+    const lines = linesOf(session, machine.name, qualifiers);
     screen.writeLine([`ACMS V5.0  ${title} Display   Time: ${machine.time()}`, '', ...lines].join('\n'));
   }
 
@@ -112,6 +121,7 @@ export class Acmsmgr extends Program {
     const { verb, object } = command;
     const qualifiers = new Qualifiers(command.qualifiers);
     if (object === 'FILTER') editFilters(session, verb, qualifiers, process);
+    else if (verb === 'RESET') session.resetLog(object === 'LOG' ? 'manager' : 'errors');
     else if (verb === 'START' || verb === 'STOP') this.startOrStop(session, command, qualifiers);
     else return editTable(session, command, this.name) ?? setEntity(session, entityKind(command), qualifiers);
     return undefined;
@@ -141,7 +151,7 @@ function entityDisplay(command: UtilityCommand, qualifiers: Qualifiers): Display
     const rows = selectRows(session, kind, qualifiers);
     if (rows.length === 0) throw new Complaint('NODATA', `no ${command.object} is running on ${node}`, 'W');
     const stale = rows.some((row) => row.record_state !== 'valid');
-    return [...entityScreen(rows, qualifiers, node), ...(stale ? [STALE_NOTICE] : [])];
+    return [...entityScreen(rows, session, qualifiers, node), ...(stale ? [STALE_NOTICE] : [])];
   };
   return [`${command.object.slice(0, 3)} Table`, lines];
 }

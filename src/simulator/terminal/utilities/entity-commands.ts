@@ -1,4 +1,5 @@
 import {
+  matches,
   SETTINGS,
   STATES,
   type EntityKind,
@@ -32,19 +33,6 @@ export function selectRows(session: Session, kind: EntityKind, qualifiers: Quali
 function allRows(session: Session, kind: EntityKind): EntityRow[] {
   if (kind === 'exc') return session.applications();
   return kind === 'server' ? session.servers() : [session.process(kind)];
-}
-
-function matches(pattern: string, name: string): boolean {
-  const [first = '', ...parts] = pattern.toUpperCase().split('*');
-  const last = parts.pop();
-  if (last === undefined) return name === first;
-  let at = first.length;
-  for (const part of parts) {
-    const found = name.indexOf(part, at);
-    if (found < 0) return false;
-    at = found + part.length;
-  }
-  return name.startsWith(first) && name.endsWith(last) && at <= name.length - last.length;
 }
 
 /** SET ACC, TSC, QTI, CP, EXC or SERVER. Under /LOG, the result's messages name each value that was set. */

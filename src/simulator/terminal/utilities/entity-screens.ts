@@ -1,18 +1,35 @@
-import { SETTINGS, type EntityRow, type Layer } from '../../node/index.js';
+import {
+  ACMS_VERSION,
+  FIGURE_CLASSES,
+  formatTime,
+  SETTINGS,
+  type EntityRow,
+  type Layer,
+  type Session,
+} from '../../node/index.js';
 import { Complaint } from './complaint.js';
 import { LABELS, SWITCHES } from './entity-labels.js';
-import { aligned, table, type Cell, type Column } from './layout.js';
+import { briefFigures, figureSection, hasSections } from './figure-screens.js';
+import { aligned, nodeCell, pidOf, table, type Cell, type Column } from './layout.js';
 import type { Qualifiers } from './qualifiers.js';
 
 const CLASSES = ['ID', 'CONFIG', 'RUNTIME', 'POOL', 'ERROR'];
 
-/** The simulator runs no tasks, so only the ID and CONFIG classes hold data. */
-export function entityScreen(rows: EntityRow[], qualifiers: Qualifiers, node: string): string[] {
+/** Figures are on the screens that HP's guide prints, and on no others. */
+export function entityScreen(
+  rows: EntityRow[],
+  session: Session,
+  qualifiers: Qualifiers,
+  node: string,
+): string[] {
   const [only, second] = CLASSES.filter((name) => qualifiers.has(name));
   if (second !== undefined) throw new Complaint('2MANYCLASSES', 'give at most one class qualifier');
-  if (only !== undefined && only !== 'ID' && only !== 'CONFIG') {
-    throw new Complaint('NODATA', `the simulator collects no ${only} data`, 'W');
-  }
+  const classes = FIGURE_CLASSES.filter((each) => only === undefined || only === each.toUpperCase());
+  const figures = (row: EntityRow): string[] =>
+    hasSections(row) ? classes.flatMap((each) => figureSection(each, row, session.load(row), node)) : [];
+  const [asked] = only === undefined ? [] : classes;
+  if (asked)
+    return rows.every(hasSections) ? rows.flatMap(figures) : briefFigures(asked, rows, session, node);
   if (only === 'CONFIG' && !qualifiers.has('FULL')) {
     return briefConfiguration(rows, qualifiers.has('STORED') ? 'stored' : 'active', node);
   }
@@ -21,15 +38,11 @@ export function entityScreen(rows: EntityRow[], qualifiers: Qualifiers, node: st
     '='.repeat(78),
     ...(only === 'CONFIG' ? [] : section(nodeCell(row, node), ['IDENTIFICATION'], identification(row))),
     ...(only === 'ID' ? [] : section(nodeCell(row, node), CONFIGURATION, configuration(row))),
+    ...figures(row),
   ]);
 }
 
 const CONFIGURATION = ['CONFIGURATION', 'Active', 'Stored'];
-
-/** The row of a process that has stopped has an asterisk in place of the name's first character. */
-function nodeCell(row: EntityRow, node: string): string {
-  return row.record_state === 'valid' ? node : `*${node.slice(1)}`;
-}
 
 function section(node: string, headings: string[], rows: Cell[][]): string[] {
   const widths = [Math.max(8, node.length), 34, 15, 13];
@@ -48,14 +61,16 @@ function names({ application, server }: EntityRow): [label: string, name: string
   );
 }
 
-function pidOf(row: EntityRow): string {
-  return row.pid.toString(16).toUpperCase().padStart(8, '0');
-}
-
 function identification(row: EntityRow): Cell[][] {
-  const process = { 'Process Name': row.process_name, PID: pidOf(row), 'User Name': row.user_name };
+  const process = {
+    'Process Name': row.process_name,
+    PID: pidOf(row),
+    'User Name': row.user_name,
+    'Start Time': formatTime(row.run.startedAt),
+  };
   return [
     ['ID Class Collection State', 'enabled'],
+    ...(row.kind === 'acc' ? [['Version', ACMS_VERSION]] : []),
     ...names(row),
     ...(row.kind === 'server' ? [] : Object.entries(process)),
   ];
@@ -88,12 +103,19 @@ function briefIdentification(rows: EntityRow[], node: string): string[] {
     ['ID\nClass', 7],
     ['PID', 8],
     ['Process Name', 15],
-    ['User Name', 12],
-    ['Name', 24],
+    ['Start Time', 23],
+    [rows[0]?.kind === 'exc' ? 'Application Name' : 'Name', 24],
   ];
   const cells = rows.map((row) => {
     const name = [row.application, row.server].filter(Boolean).join('.');
-    return [nodeCell(row, node), 'enabled', pidOf(row), row.process_name, row.user_name, name];
+    return [
+      nodeCell(row, node),
+      'enabled',
+      pidOf(row),
+      row.process_name,
+      formatTime(row.run.startedAt),
+      name,
+    ];
   });
   return table(columns, cells);
 }

@@ -1,3 +1,5 @@
+import type { EntityRow } from '../../node/index.js';
+
 /** A heading of one or two lines (split by `\n`), and a width. A negative width aligns to the right. */
 export type Column = readonly [heading: string, width: number];
 
@@ -20,4 +22,13 @@ export function aligned(widths: readonly number[], cells: readonly Cell[]): stri
     return width < 0 ? String(cell).padStart(-width) : String(cell).padEnd(width);
   });
   return padded.join(' ').trimEnd();
+}
+
+/** The row of a process that has stopped has an asterisk in place of the name's first character. */
+export function nodeCell(row: EntityRow, node: string): string {
+  return row.record_state === 'valid' ? node : `*${node.slice(1)}`;
+}
+
+export function pidOf(row: EntityRow): string {
+  return row.pid.toString(16).toUpperCase().padStart(8, '0');
 }
