@@ -1,11 +1,11 @@
 /** One DCL process on a node, in which both utilities run. */
 import { messagesIn } from '../../dcl/messages.js';
-import type { PasswordTrials } from '../../dcl/password-trials.js';
+import type { LoginGuard, PasswordTrials } from '../../dcl/password-trials.js';
 import { MAX_PIPED_COMMAND } from '../../dcl/pipe-line.js';
 import { qualifier } from '../../dcl/quote.js';
 import { redactor, type Redact } from '../../dcl/redact.js';
-import { ShellError } from '../../dcl/shell-error.js';
 import type { CommandResult, DclShell, Exchange } from '../../dcl/shell.js';
+import { ShellError } from '../../dcl/shell-error.js';
 import type { Route } from '../../dcl/ssh/connection.js';
 import { messageOf } from '../../io/errors.js';
 import type { Log } from '../../io/log.js';
@@ -30,6 +30,7 @@ interface Process {
   readonly shell: DclShell;
   readonly ssh: SshSpec;
   readonly password: string | undefined;
+  readonly guard: LoginGuard | undefined;
   /** The /NODE and /USER of every ACMSMGR command, once it has access. */
   access?: string;
   cutsLines?: boolean;
@@ -150,11 +151,16 @@ export class UtilitySession {
       shell.close();
       throw error;
     }
-    return { shell, ssh, password: credentials.acmsmgrPassword ?? credentials.password };
+    return {
+      shell,
+      ssh,
+      password: credentials.acmsmgrPassword ?? credentials.password,
+      guard: credentials.acmsmgrGuard,
+    };
   }
 
   /** /NODE is always given, because the account's ACMS$MGMT_SERVER_NODE could name other nodes. */
-  private async gainAccess({ shell, ssh, password }: Process, signal: AbortSignal): Promise<string> {
+  private async gainAccess({ shell, ssh, password, guard }: Process, signal: AbortSignal): Promise<string> {
     if (this.loginRefusal !== undefined) throw this.loginRefusal;
     const name =
       ssh.acmsmgr.node ??
@@ -173,14 +179,10 @@ export class UtilitySession {
 
     const username = (ssh.acmsmgr.username ?? ssh.username).toUpperCase();
     const access = node + qualifier('USER', username);
-    const verdict = await this.options.trials.permit(
-      {
-        username,
-        password,
-        place: `${LOGIN} on ${displayName(this.node)}`,
-      },
-      signal,
-    );
+    const place = `${LOGIN} on ${displayName(this.node)}`;
+    const verdict = await (guard
+      ? guard(place, signal)
+      : this.options.trials.permit({ username, password, place }, signal));
     const { output, status } = await shell
       .run(LOGIN + access, { password, signal })
       .catch((error: unknown) => {
