@@ -6,10 +6,16 @@ import type { Amount } from '../model/config.js';
 import { parseSelector, type Selector } from '../model/selector.js';
 import { DEFAULT_CONCURRENCY, DEFAULT_MAX_DELETES, DEFAULT_TIMEOUT_MS } from '../reconcile/fleet/defaults.js';
 import { DAY, millisecondsOf } from '../text/duration.js';
+import { withDefaults } from './manifests/defaults.js';
 
-export interface ManifestFlags {
-  readonly filename?: readonly string[];
+export interface NodeFlags {
   readonly selector?: Selector;
+  readonly node?: string | readonly string[];
+}
+
+export interface ManifestFlags extends NodeFlags {
+  readonly filename?: readonly string[];
+  readonly kustomize?: readonly string[];
 }
 
 export interface ConnectionFlags {
@@ -100,9 +106,21 @@ export function withSelector(command: Command): Command {
   );
 }
 
+/** `-l` and `--node`. */
+export function withNodes(command: Command): Command {
+  command.parent?.hook('preSubcommand', () => {
+    if (command.options.some(({ long }) => long === '--node')) return;
+    command.option('--node <name>', 'only this node, as NAME or NAMESPACE/NAME; repeatable', repeated);
+  });
+  return withSelector(command);
+}
+
 export function withManifests(command: Command): Command {
   const help = 'manifests: a file, a folder read recursively, or - for standard input; repeatable';
-  return withSelector(command.option('-f, --filename <path>', help, repeated));
+  withDefaults(command)
+    .option('-f, --filename <path>', help, repeated)
+    .option('-k, --kustomize <dir>', 'manifests as kubectl or kustomize builds them; repeatable', repeated);
+  return withNodes(command);
 }
 
 /** How nodes are spoken to, whichever front end does it. */
@@ -125,7 +143,7 @@ export function withProtocol(command: Command): Command {
 }
 
 export function withConnection(command: Command): Command {
-  return withProtocol(command)
+  return withProtocol(withDefaults(command))
     .addOption(
       new Option('--secrets <dir>', 'SSH credentials, as DIR/<secret name>/<key>').env('ACMSCTL_SECRETS'),
     )
@@ -146,7 +164,7 @@ export function withMaxDeletes(command: Command): Command {
 export function withJournal(command: Command): Command {
   const help =
     'the folder of the journal; by default acmsctl/journal under $XDG_STATE_HOME or ~/.local/state';
-  return command.addOption(new Option('--journal <dir>', help).env('ACMSCTL_JOURNAL'));
+  return withDefaults(command).addOption(new Option('--journal <dir>', help).env('ACMSCTL_JOURNAL'));
 }
 
 export function withWriting(command: Command): Command {

@@ -5,6 +5,8 @@ export const MANIFEST_LIMITS = {
   fileBytes: 16 * MIB,
   totalBytes: 64 * MIB,
   files: 50_000,
+  /** Of `.acmsctl.yaml`, and of one `.acmsignore`. */
+  settingsBytes: MIB,
   /** Of one YAML document, aliases expanded. A `kind: List` is one document. */
   values: 1_000_000,
   aliases: 10_000,

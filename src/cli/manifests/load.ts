@@ -6,19 +6,21 @@ import type { ParseOptions } from '../../manifests/resource.js';
 import { review } from '../../manifests/review.js';
 import type { AcmsConfig } from '../../model/config.js';
 import type { Desired } from '../../model/desired.js';
-import { displayName, type AcmsNode } from '../../model/node.js';
-import { matches, type Selector } from '../../model/selector.js';
-import { nearest } from '../../text/nearest.js';
+import { type AcmsNode } from '../../model/node.js';
+import { type Selector } from '../../model/selector.js';
 import { printable } from '../../text/printable.js';
 import { count } from '../../text/words.js';
 import type { ManifestFlags } from '../flags.js';
 import type { Terminal } from '../terminal/terminal.js';
+import { choose } from './choose.js';
 
 export interface Fleet {
   /** Those that `-l` selects; never none. */
   readonly nodes: readonly AcmsNode[];
   readonly allNodes: readonly AcmsNode[];
   readonly configs: readonly AcmsConfig[];
+  /** The files that manifests were read from. What -k builds is in none. */
+  readonly files: readonly string[];
   readonly desired: (node: AcmsNode) => Desired;
   /** What `validate` warns of. They have been shown. */
   readonly warnings: readonly string[];
@@ -29,6 +31,8 @@ export interface Fleet {
 interface LoadOptions extends ParseOptions {
   /** The command follows rollouts, so one that cannot be followed stops it. */
   readonly rollsOut?: boolean;
+  /** Told of each file and folder that the result depends on, also when the load then fails. */
+  readonly onRead?: (path: string) => void;
 }
 
 function readManifests({ filename = [] }: ManifestFlags, options?: ParseOptions): Promise<Manifests> {
@@ -44,7 +48,7 @@ export async function reviewFleet(flags: ManifestFlags): Promise<Manifests> {
   if (manifests.problems.some(isError)) return manifests;
   if (manifests.nodes.length + manifests.configs.length === 0)
     throw new InputError('the manifests hold no AcmsNode and no AcmsConfig');
-  const nodes = selected(manifests.nodes, flags.selector, (node) => node);
+  const nodes = choose(manifests.nodes, flags, (node) => node);
   const { conflicts, lostCanaries, warnings } = review(manifests, nodes, new Date());
   return { ...manifests, nodes, problems: [...manifests.problems, ...conflicts, ...lostCanaries, ...warnings] };
 }
@@ -56,7 +60,7 @@ export async function loadFleet(flags: ManifestFlags, terminal: Terminal, option
   stopOnErrors(manifests.problems, terminal);
   if (manifests.nodes.length === 0)
     throw new InputError('the manifests hold no AcmsNode; add the file that has them with -f');
-  const nodes = selected(manifests.nodes, flags.selector, (node) => node);
+  const nodes = choose(manifests.nodes, flags, (node) => node);
   const { desired, lostCanaries, warnings } = review(manifests, nodes, new Date());
   const canaries = lostCanaries.map((each): Problem => (options.rollsOut ? each : { ...each, severity: 'warning' }));
   stopOnErrors([...canaries, ...warnings], terminal);
@@ -64,6 +68,7 @@ export async function loadFleet(flags: ManifestFlags, terminal: Terminal, option
     nodes,
     allNodes: manifests.nodes,
     configs,
+    files,
     desired,
     warnings: [...manifests.problems, ...warnings].map(formatProblem),
     commit: async () => (await import('./git.js')).commitOf(files, configs),
@@ -76,29 +81,15 @@ function stopOnErrors(problems: readonly Problem[], terminal: Terminal): void {
   if (errors > 0) throw new InputError(`${count(errors, 'error')} in the manifests, so no node was contacted`);
 }
 
-/** A selector that matches nothing is an error: a typing slip must not pass for a clean run. */
 export function selected<T>(
   items: readonly T[],
   selector: Selector | undefined,
   nodeOf: (item: T) => AcmsNode,
 ): readonly T[] {
-  if (selector === undefined) return items;
-  const chosen = items.filter((item) => matches(selector, nodeOf(item)));
-  if (chosen.length === 0)
-    throw new InputError(`-l matches none of the ${count(items.length, 'node')}; check its labels`);
-  return chosen;
+  return choose(items, { selector }, nodeOf);
 }
 
-/** The nodes with these names, as `name` or `namespace/name`; all of them if there are no names. */
-export function named(nodes: readonly AcmsNode[], names: readonly string[]): readonly AcmsNode[] {
-  if (names.length === 0) return nodes;
-  return names.flatMap((name) => {
-    const found = nodes.filter((node) => name === node.name || name === `${node.namespace}/${node.name}`);
-    if (found.length > 0) return found;
-    const close = nearest(name, nodes.map(displayName));
-    throw new InputError(`there is no node named ${name}${close ? `; did you mean ${close}?` : ''}`);
-  });
-}
+export { named } from './choose.js';
 
 export function showProblems(problems: readonly Problem[], terminal: Terminal): void {
   terminal.err(problems.map((problem) => printable(formatProblem(problem))).join('\n'));
