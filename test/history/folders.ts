@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
@@ -24,4 +24,19 @@ export function linesOf(header = {}) {
     { type: 'outcome', entry: 1, time: 't', outcome: { status: 'done' } },
     { type: 'end', time: 't', entries: 1, lines: 4 },
   ];
+}
+
+const START = Date.now();
+const timeOf = (daysAgo) => new Date(START - daysAgo * 86_400_000).toISOString();
+
+export const idOf = (daysAgo) => `${timeOf(daysAgo).replace(/[-:Z]/g, '').replace(/[T.]/g, '-')}-00aa`;
+
+/** Adds a run of one write under the name that the writer would have given it, and answers with its id. */
+export function addRun(folder, daysAgo, { finished = true, ...header } = {}) {
+  const id = idOf(daysAgo);
+  const lines = linesOf({ id, ...header }).slice(0, finished ? undefined : -1);
+  const texts = lines.map((line) => `${JSON.stringify({ ...line, time: line.time && timeOf(daysAgo) })}\n`);
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(folder, `${id}.jsonl`), texts.join(''));
+  return id;
 }

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Run } from '../../history/run.js';
 import { InputError } from '../../io/errors.js';
-import { displayName } from '../../model/node.js';
+import { displayName, type AcmsNode } from '../../model/node.js';
 import { printable } from '../../text/printable.js';
 import { outputOption, positiveNumber, withJournal, type JournalFlags } from '../flags.js';
 import type { Terminal } from '../terminal/terminal.js';
@@ -19,46 +19,67 @@ export function define(program: Command, terminal: Terminal): void {
       'Read the journal: who wrote what and when, from which commit, and each value before and after.',
     )
     .argument('[run]', 'show this run: an id, its start or its end, or "last"')
-    .option('--node <name>', 'only the writes to this node')
+    .option('--node <name>', 'only the writes to this node, as NAME or NAMESPACE/NAME in any case')
     .option('--limit <n>', 'list the latest N runs', positiveNumber, 20)
     .addOption(outputOption(['text', 'json', 'yaml']))
     .action((id: string | undefined, flags: Flags) => run(id, flags, terminal));
 }
 
 async function run(wanted: string | undefined, flags: Flags, terminal: Terminal): Promise<void> {
+  const { readDropped } = await import('../../history/dropped.js');
   const { findRun, listRuns, readRun } = await import('../../history/reader.js');
-  const { historyDocument, runText, runsText } = await import('../../report/history/runs.js');
+  const { droppedText, historyDocument, runText, runsText } = await import('../../report/history/runs.js');
   const folder = (await import('../fleet/journal.js')).journalFolder(flags);
   const complain = (problem: string): void => {
     terminal.err(`error: ${printable(problem)}`);
     terminal.exit(1);
   };
+  // One unreadable file must not hide the others.
+  const complainOf = (error: unknown): [] => {
+    if (!(error instanceof InputError)) throw error;
+    complain(error.message);
+    return [];
+  };
 
   const runs: Run[] = [];
-  for (const id of wanted === undefined
-    ? (await listRuns(folder)).reverse()
-    : [await findRun(folder, wanted)]) {
+  const known = new Set<string>();
+  const ids = wanted === undefined ? (await listRuns(folder)).reverse() : [await findRun(folder, wanted)];
+  for (const id of ids) {
     if (runs.length === flags.limit) break;
     try {
       const past = await readRun(folder, id);
       past.damage.forEach(complain);
-      const entries = past.entries.filter(({ node }) =>
-        [undefined, node.name, displayName(node)].includes(flags.node),
+      for (const { node } of past.entries) known.add(displayName(node));
+      const entries = past.entries.filter(
+        ({ node }) => flags.node === undefined || isNamed(node, flags.node),
       );
       if (entries.length > 0 || flags.node === undefined) runs.push({ ...past, entries });
     } catch (error) {
-      // One unreadable run must not hide the others.
-      if (!(error instanceof InputError)) throw error;
-      complain(error.message);
+      // Retention may have dropped it since it was listed.
+      if (wanted !== undefined || (await listRuns(folder)).includes(id)) complainOf(error);
     }
   }
+  const dropped = wanted === undefined ? await readDropped(folder).catch(complainOf) : [];
 
-  if (flags.output !== 'text')
-    terminal.out(
-      (await import('../../report/formats/structured.js')).structured(historyDocument(runs), flags.output),
-    );
-  else if (runs[0] === undefined)
-    terminal.out(`No runs${flags.node === undefined ? '' : ' on that node'} in ${folder}.`);
-  else
-    terminal.out(wanted === undefined ? runsText(runs, terminal.colors) : runText(runs[0], terminal.colors));
+  const { colors: style } = terminal;
+  if (flags.output !== 'text') {
+    const { structured } = await import('../../report/formats/structured.js');
+    terminal.out(structured(historyDocument(runs, dropped), flags.output));
+    return;
+  }
+  if (runs[0] !== undefined)
+    terminal.out(wanted === undefined ? runsText(runs, style) : runText(runs[0], style));
+  else if (flags.node === undefined) terminal.out(`No runs in ${folder}.`);
+  else {
+    const meant = (await import('../../text/nearest.js')).nearest(flags.node, known);
+    const where =
+      wanted === undefined ? `No runs on that node in ${folder}.` : 'That run has no write to that node.';
+    terminal.out(meant === undefined ? where : `${where} Did you mean ${printable(meant)}?`);
+  }
+  if (runs.length < flags.limit) terminal.err(droppedText(dropped, style));
+}
+
+/** OpenVMS writes a node's name in capitals, often with two colons after it. */
+function isNamed({ namespace, name }: AcmsNode, typed: string): boolean {
+  return [name, `${namespace}/${name}`].includes(typed.trim().toLowerCase().replace(/::$/, ''));
 }

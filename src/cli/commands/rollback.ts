@@ -17,18 +17,20 @@ import type { Terminal } from '../terminal/terminal.js';
 interface Flags extends Pick<ManifestFlags, 'selector'>, ConnectionFlags, WritingFlags, RetentionFlags {
   readonly dryRun?: boolean;
   readonly out?: string;
+  readonly partial?: boolean;
 }
 
 export function define(program: Command, terminal: Terminal): void {
   withRetention(withWriting(withConnection(withSelector(program.command('rollback')))))
     .summary('take back an earlier apply')
     .description(
-      'Plan the inverse of a run and apply it like any other plan. A node on which one of those values has changed since is refused. No manifests are needed; revert the commit too, or the next apply will make the change again.',
+      'Plan the inverse of a run and apply it like any other plan. A node on which one of those values has changed since is refused, and so is one that can be read only in part. No manifests are needed; revert the commit too, or the next apply will make the change again.',
     )
     .argument(
       '<run>',
       'an id from "acmsctl history", its start or its end, or "last", which after a rollback finishes that rollback',
     )
+    .option('--partial', 'take back what can be, though a secret is missing or some tables are unread')
     .option('--dry-run', 'only show the plan')
     .option('--out <file>', 'only show the plan, and save it for "apply --plan"', planFile)
     .action((id: string, flags: Flags) => run(id, flags, terminal));
@@ -37,32 +39,31 @@ export function define(program: Command, terminal: Terminal): void {
 async function run(wanted: string, flags: Flags, terminal: Terminal): Promise<void> {
   const { fromJournal, runToTakeBack, sharingNotes, writesInEffect } =
     await import('../../history/rollback.js');
+  const { wholeOrRefused } = await import('../../history/whole-rollback.js');
   const { openFleet } = await import('../fleet/connect.js');
   const { journalFolder } = await import('../fleet/journal.js');
   const { planNodes, showPlan } = await import('../fleet/plan.js');
+  const { requireCredentials, rollbackNotes } = await import('../fleet/rollback.js');
   const { applyPlanned, requireConsent } = await import('../fleet/write.js');
   const { selected } = await import('../manifests/load.js');
 
-  const { run: past, finishing } = await runToTakeBack(journalFolder(flags), wanted);
+  const folder = journalFolder(flags);
+  const found = await runToTakeBack(folder, wanted);
+  const past = found.run;
   const inEffect = writesInEffect(past);
-  const notes = [
-    finishing &&
-      `the last run, ${finishing}, is a rollback of run ${past.id}, so this one finishes it; to put that change back, name ${finishing}`,
-    !past.finished &&
-      `run ${past.id} has no end: it was killed or still runs, or its file was cut short; only the writes that it records are taken back`,
-    inEffect.size === 0 && `run ${past.id} left no change on any node, so there is nothing to take back`,
-  ];
-  for (const note of notes) if (note) terminal.err(printable(`warning: ${note}`));
+  for (const note of await rollbackNotes(folder, found, inEffect))
+    terminal.err(printable(`warning: ${note}`));
   const nodes = inEffect.size > 0 ? selected([...inEffect.keys()], flags.selector, (node) => node) : [];
   for (const note of sharingNotes(inEffect, nodes)) terminal.err(printable(`warning: ${note}`));
   const onlyShow = flags.dryRun === true || flags.out !== undefined;
   if (!onlyShow) requireConsent(flags, terminal);
 
   const open = await openFleet(flags, terminal);
+  if (!flags.partial && !onlyShow) await requireCredentials(nodes, inEffect, open);
   const takenAt = new Date().toISOString();
   const sourceOf = (node: AcmsNode): Source => fromJournal(node, inEffect.get(node) ?? []);
   const plans = await planNodes(nodes, sourceOf, open, { maxDeletes: flags.maxDeletes, hold: !onlyShow });
-  const plan = { takenAt, rollbackOf: past.id, nodes: plans };
+  const plan = { takenAt, rollbackOf: past.id, nodes: flags.partial ? plans : plans.map(wholeOrRefused) };
   if (onlyShow) await showPlan(plan, flags, terminal);
   else
     await applyPlanned(

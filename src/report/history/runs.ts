@@ -1,5 +1,6 @@
 /** The journal, for a terminal and as data. */
 import { groupBy } from '../../data/group-by.js';
+import type { Stretch } from '../../history/dropped.js';
 import type { Entry, Run } from '../../history/run.js';
 import { API_VERSION, byName, displayName } from '../../model/node.js';
 import { leftChange, type WriteRecord } from '../../reconcile/apply/results.js';
@@ -8,9 +9,10 @@ import { count } from '../../text/words.js';
 import { groupNodes } from '../findings/node-groups.js';
 import { nodeHeading } from '../findings/text.js';
 import { commitWords, tally } from '../findings/wording.js';
-import type { Colors } from '../formats/colors.js';
+import { inset, type Style } from '../formats/colors.js';
 import { columns } from '../formats/columns.js';
 import { indent, page } from '../formats/terminal.js';
+import { widthOf } from '../formats/wrap.js';
 import { recordLines } from '../plan/results.js';
 
 function recordOf({ write, outcome }: Entry): WriteRecord {
@@ -41,37 +43,61 @@ function summaryOf(run: Run): string {
   return `${nodes}: ${writes || 'no writes'}${run.finished ? '' : ' (unfinished)'}`;
 }
 
-export function runsText(runs: readonly Run[], colors: Colors): string {
+export function runsText(runs: readonly Run[], style: Style): string {
   const short = (commit = '-'): string => commit.replace(/^([0-9a-f]{10})[0-9a-f]+/, '$1');
   const rows = runs.map((run) =>
     [run.id, run.time.replace(/\.\d+Z$/, 'Z'), run.user, run.command, short(run.commit), summaryOf(run)].map(
       printable,
     ),
   );
-  return page([columns([['RUN', 'TIME', 'USER', 'COMMAND', 'COMMIT', 'WRITES'].map(colors.bold), ...rows])]);
+  const wide = columns([['RUN', 'TIME', 'USER', 'COMMAND', 'COMMIT', 'WRITES'].map(style.bold), ...rows]);
+  const fits = wide.every((line) => widthOf(line) <= (style.width ?? Infinity));
+  return page([fits ? wide : narrowLines(rows, style)], style);
 }
 
-export function runText(run: Run, colors: Colors): string {
+/** Where the table is too wide, what each run did and who made it go on a line of their own. */
+function narrowLines(rows: readonly (readonly string[])[], style: Style): string[] {
+  const heads = columns([
+    ['RUN', 'TIME', 'COMMAND', 'COMMIT'].map(style.bold),
+    ...rows.map(([id = '', time = '', , command = '', commit = '']) => [id, time, command, commit]),
+  ]);
+  return heads.flatMap((head, index) => {
+    const [, , user, , , summary] = rows[index - 1] ?? [];
+    return summary === undefined ? head : [head, ...indent([`${summary}, by ${user ?? ''}`])];
+  });
+}
+
+export function droppedText(dropped: readonly Stretch[], style: Style): string {
+  const runs = dropped.reduce((sum, each) => sum + each.runs, 0);
+  const last = dropped.at(-1)?.last;
+  if (last === undefined) return '';
+  return page([[printable(`Retention has dropped ${count(runs, 'run')}, up to ${last}.`)]], style);
+}
+
+export function runText(run: Run, style: Style): string {
   const byNode = [...groupBy(recordsOf(run), ({ node }) => node)].sort(([a], [b]) => byName(a, b));
   const groups = groupNodes(
     byNode,
     ([node]) => node,
     ([, entries]) => [entries.map(recordOf)],
   );
-  return page([
+  return page(
     [
-      colors.bold(printable(`Run ${run.id}: ${[run.command, run.source].filter(Boolean).join(' of ')}`)),
-      printable(`By ${run.user} at ${run.time}, from ${commitWords(run.commit, String)}.`),
+      [
+        style.bold(printable(`Run ${run.id}: ${[run.command, run.source].filter(Boolean).join(' of ')}`)),
+        printable(`By ${run.user} at ${run.time}, from ${commitWords(run.commit, String)}.`),
+      ],
+      ...groups.map((group) => [
+        ...nodeHeading(group.nodes, style),
+        ...indent(group.value.flatMap((record) => recordLines(record, inset(style)))),
+      ]),
+      [`${summaryOf(run)}.`],
     ],
-    ...groups.map((group) => [
-      ...nodeHeading(group.nodes, colors),
-      ...indent(group.value.flatMap((record) => recordLines(record, colors))),
-    ]),
-    [`${summaryOf(run)}.`],
-  ]);
+    style,
+  );
 }
 
-export function historyDocument(runs: readonly Run[]): object {
+export function historyDocument(runs: readonly Run[], dropped: readonly Stretch[]): object {
   const items = runs.map(({ entries, ...run }) => ({
     ...run,
     writes: entries.map((entry) => {
@@ -86,5 +112,5 @@ export function historyDocument(runs: readonly Run[]): object {
       };
     }),
   }));
-  return { apiVersion: API_VERSION, kind: 'AcmsRunList', items };
+  return { apiVersion: API_VERSION, kind: 'AcmsRunList', items, ...(dropped.length > 0 && { dropped }) };
 }
