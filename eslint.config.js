@@ -15,7 +15,7 @@ const mayImport = {
   drivers: ['model', 'reconcile', 'oncrpc', 'dcl'],
   report: ['model', 'reconcile', 'history'],
   importer: ['model', 'manifests', 'reconcile', 'drivers', 'report', 'dcl'],
-  doctor: ['model', 'reconcile', 'drivers', 'oncrpc', 'dcl'],
+  doctor: ['model', 'report', 'reconcile', 'drivers', 'oncrpc', 'dcl'],
   // Not model/: the simulator states the node's rules itself, so a wrong rule in the engine fails a test.
   simulator: ['oncrpc', 'dcl'],
   operator: ['model', 'manifests', 'reconcile', 'history', 'drivers', 'report', 'runtime', 'traps', 'dcl'],
