@@ -1,59 +1,53 @@
-/** Selects the configs for a node, and settles them into its desired state. */
+/** Merges the configs that select a node into its desired state. */
 import { groupBy } from '../data/group-by.js';
+import { Memo, once } from '../data/memo.js';
 import { TABLES } from '../model/catalogue/index.js';
-import type { AcmsConfig, DeclaredRow } from '../model/config.js';
+import type { AcmsConfig } from '../model/config.js';
 import {
   isEnforced,
-  type Claim,
   type Desired,
   type DesiredRow,
   type DesiredTable,
   type Refusal,
-  type Setting,
 } from '../model/desired.js';
-import { byName, type AcmsNode } from '../model/node.js';
-import { breachesOf } from '../model/row-rules.js';
-import { settingLabel } from '../model/rows.js';
+import { byName, type AcmsNode, type NodeSpec } from '../model/node.js';
 import { matches } from '../model/selector.js';
-import { TABLE_NAMES, layersOf, type Table, type Target } from '../model/table.js';
-import { fieldPath } from './check-row.js';
-import { placeText } from './problem.js';
+import { TABLE_NAMES, type TableName, type Target } from '../model/table.js';
+import { settleRow, type Declaration, type SettledRow } from './settle.js';
 
 export function selects(config: AcmsConfig, node: AcmsNode): boolean {
   return config.namespace === node.namespace && matches(config.selector, node);
 }
 
+export function byPriority(a: AcmsConfig, b: AcmsConfig): number {
+  return b.priority - a.priority || byName(a, b);
+}
+
+/** For one node. It tries every config, so a fleet needs a `ConfigIndex`. */
 export function desiredFor(node: AcmsNode, configs: readonly AcmsConfig[]): Desired {
   const selected = configs.filter((config) => selects(config, node));
-  return new Merger(selected, node.spec.activeVia).desired();
+  return new Merger(node.spec.activeVia).desired(selected.sort(byPriority));
 }
 
-/** What any node would get from these configs, were it managed wholly over SSH. */
+/** @internal What any node would get from these configs, were it managed wholly over SSH. */
 export function desiredTogether(configs: readonly AcmsConfig[]): Desired {
-  return new Merger(configs, 'ssh').desired();
+  return new Merger('ssh').desired(configs.toSorted(byPriority));
 }
 
-/** Nodes that the same configs select share one desired state, which is merged once. */
-export function desiredStates(configs: readonly AcmsConfig[]): (node: AcmsNode) => Desired {
-  const merged = new Map<string, Desired>();
-  return (node) => {
-    const selected = configs.filter((config) => selects(config, node));
-    const key = [node.namespace, node.spec.activeVia, ...selected.map(({ name }) => name)].join(' ');
-    const desired = merged.get(key) ?? new Merger(selected, node.spec.activeVia).desired();
-    merged.set(key, desired);
-    return desired;
-  };
-}
+const TARGETS = TABLE_NAMES.flatMap((table) =>
+  TABLES[table].layers.map((layer): Target => ({ table, layer })),
+);
 
-/** `baseline (fleet/baseline.yaml:12)` */
-export function claimant({ config, path }: Claim): string {
-  const place = config.locate(path);
-  return place ? `${config.name} (${placeText(place)})` : config.name;
-}
+const declarationsOf = once((config: AcmsConfig): ReadonlyMap<TableName, readonly Declaration[]> =>
+  groupBy(
+    config.rows.map((row) => ({ config, row })),
+    ({ row }) => row.table,
+  ),
+);
 
-interface Declaration {
-  readonly config: AcmsConfig;
-  readonly row: DeclaredRow;
+function hasSay(config: AcmsConfig, { table, layer }: Target): boolean {
+  const inScope = TABLES[table].durable ?? (config.scope === 'both' || config.scope === layer);
+  return inScope && (declarationsOf(config).has(table) || config.prune.includes(table));
 }
 
 /** An audit config that says `absent` only agrees with an enforced prune, and so does not save the row. */
@@ -63,126 +57,80 @@ function underPrune(row: DesiredRow, config: AcmsConfig): DesiredRow {
   return agrees ? { ...row, presence: { ...presence, config, path: ['spec', 'prune'] } } : row;
 }
 
-class Merger {
-  private readonly configs: readonly AcmsConfig[];
-  /** By message, since most hold for both layers. */
-  private readonly refusals = new Map<string, Refusal>();
+interface SettledTable {
+  readonly table: DesiredTable;
+  readonly refusals: readonly Refusal[];
+}
 
-  constructor(
-    configs: readonly AcmsConfig[],
-    private readonly activeVia: 'rpc' | 'ssh',
-  ) {
-    this.configs = configs.toSorted((a, b) => b.priority - a.priority || byName(a, b));
-  }
+/** A row, a table or a whole state is merged once for the configs that have a say in it, and then shared. */
+export class Merger {
+  private readonly states = new Memo<Desired>();
+  private readonly tables = new Memo<SettledTable>();
+  private readonly rows = new Memo<SettledRow>();
 
-  desired(): Desired {
-    const tables = TABLE_NAMES.flatMap((table) =>
-      TABLES[table].layers.map((layer) => this.table({ table, layer })),
-    );
-    return {
-      configs: this.configs,
-      tables: tables.filter(({ rows, prunedBy }) => rows.length > 0 || prunedBy),
-      refusals: [...this.refusals.values()],
-    };
-  }
+  constructor(private readonly activeVia: NodeSpec['activeVia']) {}
 
-  private table(target: Target): DesiredTable {
-    const table = TABLES[target.table];
-    const configs = this.configs.filter(
-      ({ scope }) => table.durable ?? (scope === 'both' || scope === target.layer),
-    );
-    const declared = configs.flatMap((config) =>
-      config.rows.filter((row) => row.table === table.name).map((row) => ({ config, row })),
-    );
-    const byKey = groupBy(declared, ({ row }) => row.key);
-    const rows = [...byKey.values()].flatMap((declarations) => this.row(table, target, declarations) ?? []);
-    const pruners = configs.filter(({ prune }) => prune.includes(table.name));
-    const enforcers = pruners.filter(({ mode }) => mode === 'enforce');
-    const [enforcer] = enforcers;
-    return {
-      ...target,
-      rows: enforcer ? rows.map((row) => underPrune(row, enforcer)) : rows,
-      prunedBy: enforcer ?? pruners[0],
-      pruners: enforcers.map(({ name }) => name),
-    };
-  }
-
-  private row(table: Table, target: Target, declarations: readonly Declaration[]): DesiredRow | undefined {
-    const first = declarations[0]?.row;
-    if (first === undefined) return undefined;
-    const label = (field?: string): string => settingLabel(table.name, first.key, field);
-    const presence = this.settle(
-      target,
-      label(),
-      declarations.map(({ config, row }) => ({
-        config,
-        path: row.path,
-        value: row.absent ? 'absent' : 'present',
-      })),
-    );
-    if (presence === undefined) return undefined;
-
-    const fields = new Map<string, Setting>();
-    for (const field of presence.value === 'present' ? table.fields : []) {
-      if (!layersOf(field).includes(target.layer)) continue;
-      const claims = declarations.flatMap(({ config, row }) => {
-        const value = row.values[field.name];
-        return value === undefined ? [] : [{ config, value, path: fieldPath(row, field.name) }];
+  /** `configs` are in the order of `byPriority`. */
+  desired(configs: readonly AcmsConfig[]): Desired {
+    return this.states.after(sharedFirst(configs)).value(() => {
+      const settled = TARGETS.flatMap((target) => {
+        const own = configs.filter((config) => hasSay(config, target));
+        if (own.length === 0) return [];
+        return this.tables.after([target, ...sharedFirst(own)]).value(() => this.table(target, own));
       });
-      const setting = this.settle(target, label(field.name), claims);
-      if (setting === undefined) continue;
-      fields.set(field.name, setting);
-      if (setting.value === field.cutsAccessAt && isEnforced(setting) && this.activeVia !== 'ssh') {
-        const message = `${label(field.name)}: ${setting.value}, from ${claimant(setting)}, would cut off our own access; only a node with activeVia: ssh can have it`;
-        this.refuse(target, 'Unsafe', message, [setting]);
-      }
-    }
-    this.checkTogether(target, label(), fields);
-    const declaresSomething = table.rows === 'managed' || fields.size > 0;
-    return declaresSomething ? { key: first.key, id: first.id, presence, fields } : undefined;
-  }
-
-  /** `claims` are in the order of priority. A disagreement that a higher claim overrides is no conflict. */
-  private settle(target: Target, label: string, claims: readonly Claim[]): Setting | undefined {
-    const top = claims[0];
-    if (top === undefined) return undefined;
-    const overrides = claims.filter(({ value }) => value !== top.value);
-    const rival = overrides[0];
-    if (rival?.config.priority === top.config.priority) {
-      const message =
-        `${label}: ${claimant(top)} says ${top.value} and ${claimant(rival)} says ${rival.value}, ` +
-        `both at priority ${top.config.priority}; make them agree, or give one a higher priority`;
-      this.refuse(target, 'Conflict', message, [top, rival]);
-    }
-    // An audit config that only agrees with an enforcing one does not switch enforcement off.
-    const unopposed = claims.filter(({ config }) => !rival || config.priority > rival.config.priority);
-    const askers = claims
-      .filter((claim) => claim.value === top.value && isEnforced(claim))
-      .map(({ config }) => config.name);
-    return { ...(unopposed.find(isEnforced) ?? top), overrides, askers };
-  }
-
-  /** Each config is sound alone, but one may give the minimum and another the maximum. */
-  private checkTogether(target: Target, label: string, fields: ReadonlyMap<string, Setting>): void {
-    const values = Object.fromEntries([...fields].map(([name, { value }]) => [name, value]));
-    for (const breach of breachesOf(target.table, values)) {
-      const claims = breach.fields.flatMap((name) => fields.get(name) ?? []);
-      this.refuse(
-        target,
-        'Conflict',
-        `${label}: ${breach.message}; they come from ${claims.map(claimant).join(' and ')}`,
-        claims,
-      );
-    }
-  }
-
-  private refuse(target: Target, reason: Refusal['reason'], message: string, claims: readonly Claim[]): void {
-    if (this.refusals.has(message)) return;
-    this.refusals.set(message, {
-      ...target,
-      reason,
-      message,
-      sources: claims.map(({ config }) => config.name),
+      // By message, since most hold for both layers.
+      const refusals = new Map<string, Refusal>();
+      for (const refusal of settled.flatMap((each) => each.refusals))
+        if (!refusals.has(refusal.message)) refusals.set(refusal.message, refusal);
+      return {
+        configs,
+        tables: settled.map(({ table }) => table).filter(({ rows, prunedBy }) => rows.length > 0 || prunedBy),
+        refusals: [...refusals.values()],
+      };
     });
   }
+
+  private table(target: Target, configs: readonly AcmsConfig[]): SettledTable {
+    const byKey = new Map<string, Declaration[]>();
+    for (const config of configs) {
+      for (const declaration of declarationsOf(config).get(target.table) ?? []) {
+        const earlier = byKey.get(declaration.row.key);
+        if (earlier) earlier.push(declaration);
+        else byKey.set(declaration.row.key, [declaration]);
+      }
+    }
+    const pruners = configs.filter(({ prune }) => prune.includes(target.table));
+    const enforcers = pruners.filter(({ mode }) => mode === 'enforce');
+    const [enforcer] = enforcers;
+    const memo = this.rows.step(target);
+    const rows: DesiredRow[] = [];
+    const refusals: Refusal[] = [];
+    for (const declarations of byKey.values()) {
+      const settled = memo.after(declarations).value(() => settleRow(target, declarations, this.activeVia));
+      if (settled.row) rows.push(enforcer ? underPrune(settled.row, enforcer) : settled.row);
+      for (const refusal of settled.refusals) refusals.push(refusal);
+    }
+    return {
+      // A list that was pushed to keeps spare room, and its copy has none.
+      table: {
+        ...target,
+        rows: rows.slice(),
+        prunedBy: enforcer ?? pruners[0],
+        pruners: enforcers.map(({ name }) => name),
+      },
+      refusals: refusals.slice(),
+    };
+  }
+}
+
+/** A node's own override has the highest priority, so from the other end most nodes take the same steps. */
+function sharedFirst(configs: readonly AcmsConfig[]): AcmsConfig[] {
+  return configs.toReversed();
+}
+
+/** Nodes that the same configs select share one desired state, which is merged once. */
+export function desiredStates(configs: readonly AcmsConfig[]): (node: AcmsNode) => Desired {
+  const mergers = { rpc: new Merger('rpc'), ssh: new Merger('ssh') };
+  return (node) =>
+    mergers[node.spec.activeVia].desired(configs.filter((config) => selects(config, node)).sort(byPriority));
 }

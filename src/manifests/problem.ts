@@ -2,7 +2,8 @@ import type { Path, Place } from '../model/config.js';
 
 /** Something wrong with a manifest. The message says what, and how to fix it. */
 export interface Problem {
-  readonly severity: 'error' | 'warning';
+  /** A note tells of something that may well be meant, so `--strict` lets it pass. */
+  readonly severity: 'error' | 'warning' | 'note';
   readonly message: string;
   readonly place?: Place;
 }

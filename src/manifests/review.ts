@@ -1,16 +1,18 @@
 /** What only shows when valid documents are put together: conflicts, and parts that meet nothing. */
 import { groupBy } from '../data/group-by.js';
+import { once } from '../data/memo.js';
 import { lostCanary, namedCanaries, rolloutOf, type AcmsConfig } from '../model/config.js';
 import type { Desired } from '../model/desired.js';
 import { areTwins, clusterKey, neighboursAmong } from '../model/neighbours.js';
 import { byName, displayName, type AcmsNode } from '../model/node.js';
 import { needsAcmscfg } from '../model/table.js';
 import { someOf } from '../text/words.js';
+import { ConfigIndex } from './config-index.js';
+import { hiddenValues } from './hidden.js';
 import type { Manifests } from './load.js';
-import { desiredStates, desiredTogether, selects } from './merge.js';
 import { isError, pathText, type Problem } from './problem.js';
 import { desiredAmong, type Surroundings } from './sharing.js';
-import { uselessInConfig, uselessOnNode } from './useless.js';
+import { uselessInConfig, uselessOnNodes } from './useless.js';
 
 const SHARED_ADDRESS = 'these have one address, so their configs could overwrite each other; keep one';
 
@@ -20,16 +22,19 @@ export interface Review {
   readonly conflicts: readonly Problem[];
   /** Each is a rollout that cannot be followed, so nothing is planned until it is fixed. */
   readonly lostCanaries: readonly Problem[];
+  /** And notes. */
   readonly warnings: readonly Problem[];
 }
 
 /** `chosen` are the nodes to look at. A selector or an address is still held against all of them. */
 export function review({ nodes, configs }: Manifests, chosen: readonly AcmsNode[], now: Date): Review {
-  const merged = desiredStates(configs);
+  const index = new ConfigIndex(configs);
+  const merged = once((node: AcmsNode) => index.desired(node));
   const neighbours = neighboursAmong(nodes);
+  const selected = selectedBy(index, nodes);
   const fleet: Surroundings = {
     neighboursOf: (node) => neighbours.get(node) ?? [],
-    nodesIn: (namespace) => nodes.filter((node) => node.namespace === namespace),
+    nodesIn: (_, config) => selected.get(config) ?? [],
     desiredOf: merged,
   };
   const states = new Map(chosen.map((node) => [node, desiredAmong(node, fleet)]));
@@ -37,17 +42,16 @@ export function review({ nodes, configs }: Manifests, chosen: readonly AcmsNode[
   const groups = groupBy(chosen, desiredOf);
   const lackSsh = chosen.filter((node) => !node.spec.ssh && desiredOf(node).tables.some(needsAcmscfg));
   const unselected = configs.length > 0 ? chosen.filter((node) => desiredOf(node).configs.length === 0) : [];
-  const inUse = new Set([...groups.keys()].flatMap((desired) => desired.configs));
-  const canaries = [...inUse].flatMap((config) => canaryProblem(config, nodes) ?? []);
-  const unmatched = configs.filter(
-    (config) => !inUse.has(config) && !nodes.some((node) => selects(config, node)),
+  const inUse = new Set<AcmsConfig>();
+  for (const desired of groups.keys()) for (const config of desired.configs) inUse.add(config);
+  const canaries = [...inUse].flatMap(
+    (config) => canaryProblem(config, selected.get(config) ?? [], nodes) ?? [],
   );
-  const foreseen = unmatched.map((config) => desiredTogether(certainToMeet(config, configs)));
+  const unmatched = configs.filter((config) => !selected.has(config));
+  const foreseen = [...new Set(unmatched.map((config) => index.foreseen(config)))];
   const useless = [
     ...configs.flatMap(uselessInConfig),
-    ...[...new Map([...groups.keys()].map((each) => [each.tables, each])).values(), ...foreseen].flatMap(
-      (desired) => uselessOnNode(desired, now),
-    ),
+    ...uselessOnNodes([...groups.keys(), ...foreseen], now),
   ];
   const sharing = chosen.flatMap((node) => {
     const twins = fleet.neighboursOf(node).filter((other) => areTwins(node, other));
@@ -72,8 +76,22 @@ export function review({ nodes, configs }: Manifests, chosen: readonly AcmsNode[
         lonely,
         'no other node of the namespace shares anything in its cluster; check spec.cluster.name, or add the members with -f',
       ),
+      ...hiddenValues([...groups, ...foreseen.map((desired) => [desired, []] as const)]),
     ],
   };
+}
+
+/** The nodes of each config that has any. */
+function selectedBy(index: ConfigIndex, nodes: readonly AcmsNode[]): Map<AcmsConfig, AcmsNode[]> {
+  const selected = new Map<AcmsConfig, AcmsNode[]>();
+  for (const node of nodes) {
+    for (const config of index.selecting(node)) {
+      const own = selected.get(config) ?? [];
+      own.push(node);
+      selected.set(config, own);
+    }
+  }
+  return selected;
 }
 
 function distinct(problems: readonly Problem[]): Problem[] {
@@ -81,10 +99,14 @@ function distinct(problems: readonly Problem[]): Problem[] {
 }
 
 /** A slip in the selector must not make a canary of whichever production node comes first. */
-function canaryProblem(config: AcmsConfig, nodes: readonly AcmsNode[]): Problem | undefined {
+function canaryProblem(
+  config: AcmsConfig,
+  own: readonly AcmsNode[],
+  nodes: readonly AcmsNode[],
+): Problem | undefined {
   if (config.rollout?.canarySelector === undefined) return undefined;
+  if (namedCanaries(config, own).length > 0) return undefined;
   const [canary] = namedCanaries(config, nodes);
-  if (canary && selects(config, canary)) return undefined;
   const path = ['spec', 'rollout', 'canarySelector'];
   const message = canary
     ? `matches only nodes that ${config.name} does not select, so they never get its writes and another node stands in`
@@ -94,22 +116,18 @@ function canaryProblem(config: AcmsConfig, nodes: readonly AcmsNode[]): Problem 
 }
 
 function conflicts(groups: ReadonlyMap<Desired, readonly AcmsNode[]>): Problem[] {
-  const all = [...groups].flatMap(([{ refusals }, nodes]) =>
-    refusals.map(({ message }) => ({ message, nodes })),
-  );
-  return [...groupBy(all, ({ message }) => message)].map(([message, found]) => ({
+  const refused = new Map<string, AcmsNode[]>();
+  for (const [{ refusals }, nodes] of groups) {
+    for (const { message } of refusals) {
+      const found = refused.get(message) ?? [];
+      for (const node of nodes) found.push(node);
+      refused.set(message, found);
+    }
+  }
+  return [...refused].map(([message, nodes]) => ({
     severity: 'error',
-    message: `${names(found.flatMap(({ nodes }) => nodes))}: ${message}`,
+    message: `${names(nodes)}: ${message}`,
   }));
-}
-
-/** The configs that select every node that this one does, itself included: it has all their requirements. */
-function certainToMeet({ namespace, selector }: AcmsConfig, configs: readonly AcmsConfig[]): AcmsConfig[] {
-  const required = new Set(selector.map((requirement) => JSON.stringify(requirement)));
-  return configs.filter(
-    (other) =>
-      other.namespace === namespace && other.selector.every((each) => required.has(JSON.stringify(each))),
-  );
 }
 
 /** Configs are often checked without their nodes, and a conflict should not have to wait for one. */

@@ -1,6 +1,7 @@
 /** What nodes have in common can have only one desired state. */
+import { once } from '../data/memo.js';
 import { TABLES } from '../model/catalogue/index.js';
-import { rolloutOf } from '../model/config.js';
+import { rolloutOf, type AcmsConfig } from '../model/config.js';
 import {
   desiredTable,
   isEnforced,
@@ -11,18 +12,20 @@ import {
   type Setting,
 } from '../model/desired.js';
 import { areTwins, clusterKey, inCommon, shareStore, storeOf } from '../model/neighbours.js';
-import { byName, displayName, type AcmsNode } from '../model/node.js';
+import { byName, displayName, inNameOrder, type AcmsNode } from '../model/node.js';
 import { breachesOf } from '../model/row-rules.js';
 import { isRow, mayBeSameRow, settingLabel } from '../model/rows.js';
-import { NAME_LABEL } from '../model/selector.js';
+import { NAME_LABEL, namesIn } from '../model/selector.js';
 import { fieldOf, type TableName, type Target } from '../model/table.js';
 import { someOf } from '../text/words.js';
-import { claimant, selects } from './merge.js';
+import { selects } from './merge.js';
+import { claimant } from './settle.js';
 
 /** The fleet around a node. */
 export interface Surroundings {
   neighboursOf(node: AcmsNode): readonly AcmsNode[];
-  nodesIn(namespace: string): readonly AcmsNode[];
+  /** Those that the config selects, and perhaps others. What is worked out from a list is kept with it. */
+  nodesIn(namespace: string, config: AcmsConfig): readonly AcmsNode[];
   /** What a node's own configs ask. */
   desiredOf(node: AcmsNode): Desired;
 }
@@ -84,7 +87,8 @@ function disagreement(a: Side, b: Side): Refusal[] {
 /** What one enforces and the other would write over, delete, or write without waiting for the same rollouts. */
 function clashes(one: Side, other: Side, ours: DesiredTable): string[] {
   const theirs = desiredTable(other.desired, ours);
-  if (theirs === undefined) return [];
+  if (theirs === undefined || theirs === ours) return [];
+  const byKey = new Map(theirs.rows.map((row) => [row.key, row]));
   const isCommon = (field?: string): boolean =>
     inCommon(one.node, other.node, ours, field) && !inOwnAccounts(one, other, ours, field);
   const staged = one.desired.configs.filter(rolloutOf).map(({ name }) => name);
@@ -102,7 +106,7 @@ function clashes(one: Side, other: Side, ours: DesiredTable): string[] {
   const pruned = wholeRows && theirs.pruners.length > 0;
   const ofRows = ours.rows.flatMap((row) => {
     const { key, presence, fields } = row;
-    const twin = theirs.rows.find((each) => isRow(ours.table, each, row));
+    const twin = byKey.get(key) ?? theirs.rows.find((each) => isRow(ours.table, each, row));
     const label = (field?: string): string => settingLabel(ours.table, key, field);
     if (!twin) {
       if (!pruned || !isEnforced(presence)) return [];
@@ -179,27 +183,41 @@ function cutOff(node: AcmsNode, desired: Desired, neighbours: readonly AcmsNode[
 
 const STORED_ACC: Target = { table: 'acc', layer: 'stored' };
 
+function nameIn(desired: Desired): Setting | undefined {
+  return desiredTable(desired, STORED_ACC)?.rows[0]?.fields.get('node_name');
+}
+
+const namedAmong = once<readonly AcmsNode[], Map<AcmsConfig, readonly string[]>>(() => new Map());
+
+/** The nodes that take their `node_name` from this config, by name. */
+function namedBy(config: AcmsConfig, fleet: Surroundings): readonly string[] {
+  if (namesIn(config.selector)?.length === 1) return [];
+  const nodes = fleet.nodesIn(config.namespace, config);
+  const known = namedAmong(nodes);
+  const named =
+    known.get(config) ??
+    nodes
+      .filter((each) => selects(config, each) && nameIn(fleet.desiredOf(each))?.config === config)
+      .sort(byName)
+      .map(displayName);
+  known.set(config, named);
+  return named;
+}
+
 /** `node_name` is the node's own name in the network, so two machines cannot have the same. */
 function sharedName(node: AcmsNode, desired: Desired, fleet: Surroundings): Refusal[] {
-  const nameIn = (each: Desired): Setting | undefined =>
-    desiredTable(each, STORED_ACC)?.rows[0]?.fields.get('node_name');
   const name = nameIn(desired);
   if (!name || name.value === '' || !isEnforced(name) || node.spec.suspend) return [];
-  const { config } = name;
-  const selectsOne = config.selector.some(
-    ({ key, operator, values }) => key === NAME_LABEL && operator === 'In' && values.length === 1,
-  );
-  const selected = selectsOne
-    ? []
-    : fleet
-        .nodesIn(node.namespace)
-        .filter((each) => selects(config, each) && nameIn(fleet.desiredOf(each))?.config === config);
-  const sharing = fleet.neighboursOf(node).filter((each) => shareStore(node, each, 'acmsgen'));
-  const others = [...new Set([...selected, ...sharing])].filter(
-    (each) => displayName(each) !== displayName(node) && !areTwins(node, each),
-  );
-  if (others.length === 0) return [];
-  const all = someOf([node, ...others].sort(byName).map(displayName), 3);
+  const neighbours = fleet.neighboursOf(node);
+  const twins = new Set(neighbours.filter((each) => areTwins(node, each)).map(displayName));
+  const sharing = neighbours.filter((each) => shareStore(node, each, 'acmsgen'));
+  let named = namedBy(name.config, fleet);
+  if (twins.size + sharing.length > 0) {
+    const reached = new Set([displayName(node), ...named, ...sharing.map(displayName)]);
+    named = [...reached].filter((each) => !twins.has(each)).sort(inNameOrder);
+  }
+  if (named.length < 2) return [];
+  const all = someOf(named, 3);
   const advice =
     sharing.length > 0
       ? 'they share one ACMSGEN file, so leave it out'

@@ -1,8 +1,9 @@
 /** Settings that are legal, but will not do what their author hopes. */
+import { Memo } from '../data/memo.js';
 import { TABLES } from '../model/catalogue/index.js';
 import type { AcmsConfig, Path } from '../model/config.js';
 import { desiredTable, type Desired, type DesiredRow, type Setting } from '../model/desired.js';
-import { LAYERS, fieldOf, type TableName } from '../model/table.js';
+import { LAYERS, fieldOf, type Layer, type TableName } from '../model/table.js';
 import { instantOf } from '../model/times.js';
 import { fieldPath } from './check-row.js';
 import { pathText, type Problem } from './problem.js';
@@ -11,6 +12,8 @@ import { pathText, type Problem } from './problem.js';
 const FIXED_COLLECTIONS = 2;
 /** A node's clock may be in any time zone. */
 const DAY_MS = 86_400_000;
+
+const NO_ROWS: readonly DesiredRow[] = [];
 
 function warning({ config, path }: { config: AcmsConfig; path: Path }, message: string): Problem {
   return { severity: 'warning', message: `${pathText(path)}: ${message}`, place: config.locate(path) };
@@ -39,31 +42,62 @@ export function uselessInConfig(config: AcmsConfig): Problem[] {
   );
 }
 
-export function uselessOnNode(desired: Desired, now: Date): Problem[] {
-  // The running table takes the stored size at the next start.
-  const storedSlots = desiredTable(desired, { table: 'parameters', layer: 'stored' })?.rows[0]?.fields.get(
-    'total_entity_slots',
-  );
-  return LAYERS.flatMap((layer) => {
-    const rows = (table: TableName): DesiredRow[] =>
-      desired.tables
-        .filter((each) => each.table === table && each.layer === layer)
-        .flatMap((each) => each.rows.filter(({ presence }) => presence.value === 'present'));
-    const setting = (table: TableName, field: string): Setting | undefined =>
-      rows(table)[0]?.fields.get(field);
-    return [
-      ...rows('traps').flatMap((row) => uselessTrap(row, setting('interfaces', 'snmp'))),
-      ...rows('collections').flatMap((row) =>
-        uselessStorage(row, setting('parameters', 'timer_interval'), now),
-      ),
-      ...overfull(rows('collections'), storedSlots ?? setting('parameters', 'total_entity_slots')),
-      ...crowding(setting('parameters', 'max_logins')),
-      ...tooManyPermanent(setting('tsc', 'perm_cps'), setting('tsc', 'cp_slots')),
-    ];
-  });
+/** Rows and tables are shared between nodes, so each is judged once for the settings that bear on it. */
+export function uselessOnNodes(states: readonly Desired[], now: Date): Problem[] {
+  const problems: Problem[] = [];
+  const judged = new Memo<true>();
+  const judge = (memo: Memo<true>, check: () => Problem[]): void => {
+    memo.value(() => {
+      problems.push(...check());
+      return true;
+    });
+  };
+  for (const desired of states) {
+    const rows = (table: TableName, layer: Layer): readonly DesiredRow[] =>
+      desiredTable(desired, { table, layer })?.rows ?? NO_ROWS;
+    // The running table takes the stored size at the next start.
+    const storedSlots = rows('parameters', 'stored')[0]?.fields.get('total_entity_slots');
+    for (const layer of LAYERS) {
+      const setting = (table: TableName, field: string): Setting | undefined =>
+        rows(table, layer)[0]?.fields.get(field);
+      const eachRow = (table: TableName, given: unknown, check: (row: DesiredRow) => Problem[]): void => {
+        const memo = judged.after([table, given]);
+        judge(memo.step(rows(table, layer)), () => {
+          for (const row of rows(table, layer)) if (isPresent(row)) judge(memo.step(row), () => check(row));
+          return [];
+        });
+      };
+      const snmp = setting('interfaces', 'snmp');
+      const disabler = snmp?.value === 'disabled' ? snmp.config : undefined;
+      const tick = Number(setting('parameters', 'timer_interval')?.value ?? defaultOf('timer_interval'));
+      const size = Number(
+        (storedSlots ?? setting('parameters', 'total_entity_slots'))?.value ??
+          defaultOf('total_entity_slots'),
+      );
+      // Which of several configs disables SNMP makes no other warning, and there can be one for each node.
+      eachRow('traps', disabler === undefined, (row) => uselessTrap(row, disabler));
+      eachRow('collections', tick, (row) => uselessStorage(row, tick, now));
+      judge(judged.after([size, rows('collections', layer)]), () =>
+        overfull(rows('collections', layer), size),
+      );
+      problems.push(
+        ...crowding(setting('parameters', 'max_logins')),
+        ...tooManyPermanent(setting('tsc', 'perm_cps'), setting('tsc', 'cp_slots')),
+      );
+    }
+  }
+  return problems;
 }
 
-function uselessTrap({ id, fields, presence }: DesiredRow, snmp: Setting | undefined): Problem[] {
+function isPresent({ presence }: DesiredRow): boolean {
+  return presence.value === 'present';
+}
+
+function defaultOf(parameter: string): string | undefined {
+  return fieldOf(TABLES.parameters, parameter)?.default;
+}
+
+function uselessTrap({ id, fields, presence }: DesiredRow, disabler: AcmsConfig | undefined): Problem[] {
   const [min, max] = [fields.get('min'), fields.get('max')];
   const [lowest, highest] = id.parameter === 'exists' ? ['0', '1'] : ['1', '8'];
   const idle = [
@@ -77,12 +111,11 @@ function uselessTrap({ id, fields, presence }: DesiredRow, snmp: Setting | undef
   if (idle.length === 0 && [min, max].every((each) => (each?.value ?? '-1') === '-1')) {
     idle.push(warning(presence, 'has no threshold, so as a new row it never fires; give it a min or a max'));
   }
-  if (snmp?.value === 'disabled')
-    idle.push(warning(presence, `no trap is sent, since ${snmp.config.name} disables snmp`));
+  if (disabler) idle.push(warning(presence, `no trap is sent, since ${disabler.name} disables snmp`));
   return idle;
 }
 
-function uselessStorage({ fields }: DesiredRow, timer: Setting | undefined, now: Date): Problem[] {
+function uselessStorage({ fields }: DesiredRow, tick: number, now: Date): Problem[] {
   const [storage, interval, end] = ['state', 'interval', 'end'].map((name) => fields.get(`storage.${name}`));
   const problems: Problem[] = [];
   if (storage?.value === 'enabled' && fields.get('state')?.value !== 'enabled') {
@@ -90,7 +123,6 @@ function uselessStorage({ fields }: DesiredRow, timer: Setting | undefined, now:
       warning(storage, 'no snapshot is written unless the collection is enabled too; add state: enabled'),
     );
   }
-  const tick = Number(timer?.value ?? fieldOf(TABLES.parameters, 'timer_interval')?.default);
   if (interval && Number(interval.value) % tick !== 0) {
     const real = Math.ceil(Number(interval.value) / tick) * tick;
     problems.push(
@@ -106,9 +138,8 @@ function uselessStorage({ fields }: DesiredRow, timer: Setting | undefined, now:
   return problems;
 }
 
-function overfull(collections: readonly DesiredRow[], slots: Setting | undefined): Problem[] {
-  const size = Number(slots?.value ?? fieldOf(TABLES.parameters, 'total_entity_slots')?.default);
-  const first = collections[Math.max(0, size - FIXED_COLLECTIONS)];
+function overfull(collections: readonly DesiredRow[], size: number): Problem[] {
+  const first = collections.filter(isPresent)[Math.max(0, size - FIXED_COLLECTIONS)];
   const message = `does not fit a table of ${size} slots, ${FIXED_COLLECTIONS} of them fixed; raise total_entity_slots`;
   return first ? [warning(first.presence, message)] : [];
 }

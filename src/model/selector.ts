@@ -1,4 +1,5 @@
 /** Kubernetes label selectors. */
+import { once } from '../data/memo.js';
 import { InputError } from '../io/errors.js';
 import { GROUP, type Labels } from './node.js';
 
@@ -16,15 +17,29 @@ export type Selector = readonly Requirement[];
 /** Every node has this label, with its own name as the value, so that a config can select nodes by name. */
 export const NAME_LABEL = `${GROUP}/name`;
 
-interface Selectable {
+export interface Selectable {
   readonly name: string;
   readonly labels?: Labels;
+}
+
+const setOf = once((values: readonly string[]) => new Set(values));
+
+/** `import` can list thousands of nodes in one requirement. */
+function isAmong(values: readonly string[], value: string): boolean {
+  return values.length > 16 ? setOf(values).has(value) : values.includes(value);
+}
+
+/** The only names that the selector can match, if it lists them. */
+export function namesIn(selector: Selector): readonly string[] | undefined {
+  return selector.find(
+    ({ key, operator, values }) => key === NAME_LABEL && operator === 'In' && values.length > 0,
+  )?.values;
 }
 
 export function matches(selector: Selector, { name, labels = {} }: Selectable): boolean {
   return selector.every(({ key, operator, values }) => {
     const value = key === NAME_LABEL ? name : Object.hasOwn(labels, key) ? labels[key] : undefined;
-    const found = value !== undefined && (values.length === 0 || values.includes(value));
+    const found = value !== undefined && (values.length === 0 || isAmong(values, value));
     return operator === 'In' || operator === 'Exists' ? found : !found;
   });
 }

@@ -14,7 +14,7 @@ export function define(program: Command, terminal: Terminal): void {
     .description(
       'Check manifests without contacting a node: schema, ranges and conflicts, with warnings for selectors that match nothing and settings that are legal but useless.',
     )
-    .option('--strict', 'fail on warnings too')
+    .option('--strict', 'fail on warnings too, though not on notes')
     .addOption(outputOption(['text', 'json', 'yaml']))
     .action((flags: Flags) => run(flags, terminal));
 }
@@ -23,16 +23,19 @@ async function run(flags: Flags, terminal: Terminal): Promise<void> {
   const { reviewFleet, showProblems } = await import('../manifests/load.js');
   const { nodes, configs, problems } = await reviewFleet(flags);
   const errors = problems.filter(({ severity }) => severity === 'error').length;
-  const warnings = problems.length - errors;
+  const warnings = problems.filter(({ severity }) => severity === 'warning').length;
   const valid = errors === 0 && !(flags.strict && warnings > 0);
   terminal.exit(valid ? 0 : 1);
 
   if (flags.output !== 'text') {
     const { structured } = await import('../../report/formats/structured.js');
     const list = problems.map(({ severity, message, place }) => ({ severity, ...place, message }));
-    terminal.out(
-      structured({ valid, nodes: nodes.length, configs: configs.length, problems: list }, flags.output),
-    );
+    const notes = list.filter(({ severity }) => severity === 'note');
+    const found = {
+      problems: list.filter(({ severity }) => severity !== 'note'),
+      ...(notes.length > 0 && { notes }),
+    };
+    terminal.out(structured({ valid, nodes: nodes.length, configs: configs.length, ...found }, flags.output));
     return;
   }
   showProblems(problems, terminal);
