@@ -32,7 +32,8 @@ export function define(program: Command, terminal: Terminal): void {
 async function run(names: readonly string[], flags: Flags, terminal: Terminal): Promise<void> {
   const { tablesNamed } = await import('../../model/catalogue/settings.js');
   const tables = tablesNamed(flags.table ?? ['all']);
-  const { loadFleet, named } = await import('../manifests/load.js');
+  const { named } = await import('../manifests/choose.js');
+  const { loadFleet } = await import('../manifests/load.js');
   const { openFleet } = await import('../fleet/connect.js');
   const { hasFailed, readTables } = await import('../fleet/tables.js');
   const formats = await import('../../report/compare/formats.js');

@@ -2,10 +2,8 @@ import { Option, type Command } from 'commander';
 import { InputError } from '../../io/errors.js';
 import { displayName } from '../../model/node.js';
 import type { DriftReport } from '../../model/report.js';
-import { matches } from '../../model/selector.js';
 import { DRIFT_FORMATS, renderDrift, type DriftFormat } from '../../report/drift/formats.js';
 import type { SurveyOptions } from '../../report/drift/survey.js';
-import { count } from '../../text/words.js';
 import {
   outputOption,
   withConnection,
@@ -49,14 +47,14 @@ async function run(flags: Flags, terminal: Terminal): Promise<void> {
   if (flags.since === '-' && (flags.from === '-' || flags.filename?.includes('-'))) {
     throw new InputError('standard input can be read only once; give --since a file');
   }
-  const chosen = ({ metadata }: DriftReport): boolean => matches(flags.selector ?? [], metadata);
+  const { choose, isChosen } = await import('../manifests/choose.js');
+  const passes = isChosen(flags);
+  const chosen = ({ metadata }: DriftReport): boolean => passes(metadata);
   // First, so that a bad file is found before any node is contacted.
   const since = flags.since === undefined ? undefined : await saved(flags.since);
   const { all, declares }: Audit =
     flags.from === undefined ? await audit(flags, terminal) : { all: await saved(flags.from, new Date()) };
-  const items = all.filter(chosen);
-  if (items.length === 0)
-    throw new InputError(`-l matches none of the ${count(all.length, 'report')}; check its labels`);
+  const items = choose(all, flags, ({ metadata }) => metadata, 'report');
 
   if (since && flags.from !== undefined) {
     const { checkOrder } = await import('../../report/drift/order.js');

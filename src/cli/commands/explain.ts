@@ -28,7 +28,8 @@ export function define(program: Command, terminal: Terminal): void {
 async function run(names: readonly string[], flags: Flags, terminal: Terminal): Promise<void> {
   const { explain } = await import('../../manifests/explain.js');
   const { parseQuestions } = await import('../../model/collection-weights.js');
-  const { loadFleet, named } = await import('../manifests/load.js');
+  const { named } = await import('../manifests/choose.js');
+  const { loadFleet } = await import('../manifests/load.js');
   if (flags.class !== undefined && flags.process === undefined)
     throw new InputError('--class needs --process, such as --process exc/ORDERS');
   const questions = flags.process === undefined ? [] : parseQuestions(flags.process, flags.class);

@@ -13,7 +13,6 @@ import { print } from '../terminal/print.js';
 import type { Terminal } from '../terminal/terminal.js';
 
 interface Flags extends ManifestFlags, ConnectionFlags {
-  readonly node?: readonly string[];
   readonly where?: readonly string[];
   readonly output: 'text' | 'json' | 'yaml' | 'csv';
 }
@@ -26,7 +25,6 @@ export function define(program: Command, terminal: Terminal): void {
         'Exits with 1 if something could not be read.',
     )
     .argument('[table...]', `any of ${TABLE_NAMES.join(', ')}, system, all; by default the first five`)
-    .option('--node <name>', 'only this node; repeatable', repeated)
     .option(
       '--where <condition>',
       "only the nodes and values that match, such as 'max_logins<30'; repeat it to require more",
@@ -44,10 +42,10 @@ async function run(words: readonly string[], flags: Flags, terminal: Terminal): 
   const asked = [...new Set(conditions.flat().map(({ table }) => table))];
   const tables = [asked, chosen].find((some) => some.length > 0) ?? MANAGER_TABLES;
 
-  const { loadFleet, named } = await import('../manifests/load.js');
+  const { loadFleet } = await import('../manifests/load.js');
   const { openFleet } = await import('../fleet/connect.js');
   const { hasFailed, readTables } = await import('../fleet/tables.js');
-  const nodes = named((await loadFleet(flags, terminal)).nodes, [...new Set(flags.node)]);
+  const { nodes } = await loadFleet(flags, terminal);
   const items = await readTables(await openFleet(flags, terminal), nodes, tables, conditions);
 
   terminal.exit(items.some(hasFailed) ? 1 : 0);

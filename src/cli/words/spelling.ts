@@ -14,7 +14,7 @@ export interface Reading {
 
 /** Operands that can begin with a slash. */
 const FREE_TEXT = /dir|folder|file|path|commands|setting/;
-const QUALIFIER = /^\/([a-z_-]+)(?:[=:](.*))?$/i;
+const QUALIFIER = /^\/([a-z_-]+)(?:[=:]([^/]+)|$|\/)/i;
 
 /** Throws an InputError for a DCL qualifier. */
 export function readWords(program: Command, typed: readonly string[]): Reading {
@@ -44,7 +44,9 @@ export function readWords(program: Command, typed: readonly string[]): Reading {
     } else {
       const { registeredArguments: wanted } = command;
       const argument = wanted[operands.length] ?? (wanted.at(-1)?.variadic ? wanted.at(-1) : undefined);
-      if (!FREE_TEXT.test(argument?.name() ?? '')) refuseQualifier(command, word);
+      // Only a node's name can have a slash inside, after its namespace.
+      const qualifier = argument?.name() === 'table' ? word.replace(/^\w+/, '') : word;
+      if (!FREE_TEXT.test(argument?.name() ?? '')) refuseQualifier(command, qualifier);
       operands.push(word);
       words.push(choice(word, argument?.argChoices));
     }
@@ -71,7 +73,7 @@ function optionCalled(command: Command, flag: string, inCapitals: boolean): Opti
 
 /** A qualifier is not translated: `/out` could as well be a folder, and a guess must not start a write. */
 function refuseQualifier(command: Command, word: string): void {
-  const [, name, value] = QUALIFIER.exec(word) ?? QUALIFIER.exec(word.split(/(?<=.)(?=\/)/)[0] ?? '') ?? [];
+  const [, name, value] = QUALIFIER.exec(word) ?? [];
   if (name === undefined) return;
   const wanted = name.toLowerCase().replace(/[_-]/g, '');
   const fitting = optionsOf(command).filter(({ long = '' }) => long.replaceAll('-', '').startsWith(wanted));

@@ -20,7 +20,7 @@ export interface Comparison {
 }
 
 /** With more nodes than this, those that agree share a column. */
-const MAX_OWN_COLUMNS = 4;
+const MAX_OWN_COLUMNS = 3;
 
 export function comparisonOf(nodes: readonly NodeTables[]): Comparison {
   const compared = nodes.filter(({ skipped }) => !skipped);

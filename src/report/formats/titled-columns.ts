@@ -7,8 +7,10 @@ interface Column {
   readonly index: number;
   /** Enough for its title and for most of its words. */
   readonly least: number;
-  /** Enough for every cell. */
-  readonly most: number;
+  /** Of its cells that are not empty, the narrowest first. */
+  readonly sizes: readonly number[];
+  /** Of its widest cell that can be wrapped. */
+  readonly sentence: number;
 }
 
 /** The share of a column's cells whose words it must have room for. */
@@ -24,16 +26,13 @@ const MIN_WRAPPED_WIDTH = 16;
 export function titledColumns(rows: readonly Cells[], style: Style, keys = 1): string[] {
   const { width } = style;
   if (width === undefined) return columns(rows);
-  const all = (rows[0] ?? []).map((_, index) => measured(rows, index, width)).filter(({ most }) => most > 0);
+  const all = (rows[0] ?? [])
+    .map((_, index) => measured(rows, index, width))
+    .filter(({ sizes }) => sizes.length > 0);
   return bands(all, keys, width).flatMap((band, position) => {
     const widths = shared(band, width);
-    const lines = rows.flatMap((row) =>
-      placed(
-        band.map(({ index }) => row[index] ?? ''),
-        widths,
-        width,
-      ),
-    );
+    const cellsOf = (row: Cells = []): Cells => band.map(({ index }) => row[index] ?? '');
+    const lines = rows.flatMap((row) => placed(cellsOf(row), cellsOf(rows[0]), widths, width));
     return position === 0 ? lines : ['', ...lines];
   });
 }
@@ -47,7 +46,15 @@ function measured(rows: readonly Cells[], index: number, width: number): Column 
   const [title = 0, ...words] = cells.map((cell) => widest(wrap(cell, MIN_WRAPPED_WIDTH)));
   const filled = words.filter((word) => word > 0).sort((a, b) => a - b);
   const usual = filled[Math.floor(filled.length * MOST_CELLS)] ?? 0;
-  return { index, least: Math.max(title, Math.min(usual, Math.floor(width / 3))), most: widest(cells) };
+  return {
+    index,
+    least: Math.max(title, Math.min(usual, Math.floor(width / 4))),
+    sizes: cells
+      .map(widthOf)
+      .filter((size) => size > 0)
+      .sort((a, b) => a - b),
+    sentence: widest(cells.filter((cell) => cell.trim().includes(' '))),
+  };
 }
 
 function spareIn(band: readonly Column[], width: number): number {
@@ -68,25 +75,35 @@ function bands(all: readonly Column[], keys: number, width: number): Column[][] 
   return [...found, band];
 }
 
-/** The spare room goes first to the columns that need little, so that few are left short. */
+/** Spare room goes where it lets the most cells fit on one line, and what is left to a column that wraps. */
 function shared(band: readonly Column[], width: number): number[] {
-  let spare = Math.max(0, spareIn(band, width));
-  const widths = new Map<Column, number>();
-  for (const column of band.toSorted((a, b) => a.most - a.least - (b.most - b.least))) {
-    const extra = Math.min(column.most - column.least, spare);
-    widths.set(column, column.least + extra);
-    spare -= extra;
+  const widths = band.map(({ least }) => least);
+  let spare = spareIn(band, width);
+  for (;;) {
+    const steps = band.flatMap(({ sizes }, position) => {
+      const now = widths[position] ?? 0;
+      return sizes
+        .filter((size) => size > now && size - now <= spare)
+        .map((size, before) => ({ position, extra: size - now, gain: (before + 1) / (size - now) }));
+    });
+    const [best] = steps.sort((a, b) => b.gain - a.gain);
+    if (best === undefined) break;
+    widths[best.position] = (widths[best.position] ?? 0) + best.extra;
+    spare -= best.extra;
   }
-  return band.map((column) => widths.get(column) ?? 0);
+  const wrapping = band.findLastIndex(({ sentence }, position) => sentence > (widths[position] ?? 0));
+  return widths.map((each, position) => (position === wrapping ? each + Math.max(0, spare) : each));
 }
 
-function placed(cells: Cells, widths: readonly number[], width: number): string[] {
+function placed(cells: Cells, titles: Cells, widths: readonly number[], width: number): string[] {
   const lines = [''];
   let [top, left] = [0, 0];
   for (const [index, cell] of cells.entries()) {
     const room = widths[index] ?? 0;
-    const pieces = cell === '' ? [] : wrap(cell, room);
-    // A word that would pass the edge moves left, unless no line could hold it.
+    const wrapped = cell === '' ? [] : wrap(cell, room, index === 0 ? GAP : 0);
+    // A word that would pass the edge moves left, unless no line could hold it, and takes its title along.
+    const titled = `${titles[index] ?? ''}: ${cell}`;
+    const pieces = left + widest(wrapped) > width && widthOf(titled) <= width - GAP ? [titled] : wrapped;
     const start = widest(pieces) > width ? left : Math.min(left, width - widest(pieces));
     const isTaken = lines.slice(top).some((line) => line !== '' && widthOf(line) + GAP > start);
     if (isTaken && pieces.length > 0) top = lines.length;

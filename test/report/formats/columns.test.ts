@@ -49,10 +49,19 @@ describe('in a narrow terminal', () => {
     const short = Array.from({ length: 4 }, () => ['state', 'on', 'off']);
     const rows = [['row', 'active', 'stored'], ['server/ORDER_ENTRY.UPDATE/pool', 'yes', 'no'], ...short];
     expect(titledColumns(rows, at(36)).slice(0, 4)).toEqual([
-      'row                   active  stored',
+      'row    active  stored',
       'server/ORDER_ENTRY.UPDATE/pool',
-      '                      yes     no',
-      'state                 on      off',
+      '       yes     no',
+      'state  on      off',
+    ]);
+  });
+
+  it('gives its title to a value that has to leave its column', () => {
+    const short = Array.from({ length: 4 }, () => ['state', 'on', 'off']);
+    const rows = [['row', 'active', 'stored'], ['file', 'A', 'DKA0:[ACMS]SNAPSHOT.DAT'], ...short];
+    expect(titledColumns(rows, at(36)).slice(1, 3)).toEqual([
+      'file   A',
+      '     stored: DKA0:[ACMS]SNAPSHOT.DAT',
     ]);
   });
 
@@ -85,10 +94,14 @@ describe('in a narrow terminal', () => {
     const tables = fc
       .integer({ min: 1, max: 8 })
       .chain((size) => fc.array(fc.array(cell, { minLength: size, maxLength: size }), { minLength: 1 }));
-    const wordsOf = (texts) => texts.join(' ').split(' ').filter(Boolean).sort();
+    const wordsOf = (texts) =>
+      texts
+        .join(' ')
+        .match(/[a-z]+/g)
+        ?.sort() ?? [];
     fc.assert(
       fc.property(tables, fc.integer({ min: 40, max: 132 }), (rows, width) => {
-        const lines = layOut(rows, at(width), 0);
+        const lines = layOut([rows[0].map((_, index) => `T${index}`), ...rows], at(width), 0);
         expect(wordsOf(lines)).toEqual(wordsOf(rows.flat()));
         expect(lines.filter((line) => line.length > width)).toEqual([]);
       }),
