@@ -34,7 +34,8 @@ export function define(program: Command, terminal: Terminal): void {
 async function run(flags: Flags, limitGiven: boolean, terminal: Terminal): Promise<void> {
   const { loadFleet, openFleet } = await import('../fleet/connect.js');
   const { applyManifests, applyPlanned, requireConsent } = await import('../fleet/write.js');
-  const header = { command: 'apply', source: flags.plan ?? flags.filename?.join(' ') };
+  const manifests = [...(flags.filename ?? []), ...(flags.kustomize ?? []).map((folder) => `-k ${folder}`)];
+  const header = { command: 'apply', source: flags.plan ?? manifests.join(' ') };
 
   if (flags.plan === undefined) {
     const fleet = await loadFleet(flags, terminal, { rollsOut: true });
@@ -43,7 +44,7 @@ async function run(flags: Flags, limitGiven: boolean, terminal: Terminal): Promi
     return;
   }
 
-  const { selected } = await import('../manifests/load.js');
+  const { choose } = await import('../manifests/choose.js');
   const { loadPlan, rolloutsOf } = await import('../../history/saved-plan.js');
   const saved = await loadPlan(flags.plan);
   terminal.err(saved.warnings?.map(printable).join('\n') ?? '');
@@ -51,7 +52,7 @@ async function run(flags: Flags, limitGiven: boolean, terminal: Terminal): Promi
     terminal.err(
       "warning: the plan was made by an earlier release, which did not record each config's rollout; make it again to have them followed",
     );
-  const nodes = selected(saved.nodes, flags.selector, ({ node }) => node);
+  const nodes = choose(saved.nodes, flags, ({ node }) => node);
   requireConsent(flags, terminal);
   // The plan has passed the limit that it was made under. One that is given now holds too.
   const limited = { ...flags, maxDeletes: limitGiven ? flags.maxDeletes : Infinity };

@@ -5,23 +5,23 @@ import { printable } from '../../text/printable.js';
 import {
   planFile,
   withConnection,
-  withSelector,
+  withNodes,
   withWriting,
   type ConnectionFlags,
-  type ManifestFlags,
+  type NodeFlags,
   type WritingFlags,
 } from '../flags.js';
 import { withRetention, type RetentionFlags } from '../retention-flags.js';
 import type { Terminal } from '../terminal/terminal.js';
 
-interface Flags extends Pick<ManifestFlags, 'selector'>, ConnectionFlags, WritingFlags, RetentionFlags {
+interface Flags extends NodeFlags, ConnectionFlags, WritingFlags, RetentionFlags {
   readonly dryRun?: boolean;
   readonly out?: string;
   readonly partial?: boolean;
 }
 
 export function define(program: Command, terminal: Terminal): void {
-  withRetention(withWriting(withConnection(withSelector(program.command('rollback')))))
+  withRetention(withWriting(withConnection(withNodes(program.command('rollback')))))
     .summary('take back an earlier apply')
     .description(
       'Plan the inverse of a run and apply it like any other plan. A node on which one of those values has changed since is refused, and so is one that can be read only in part. No manifests are needed; revert the commit too, or the next apply will make the change again.',
@@ -45,7 +45,7 @@ async function run(wanted: string, flags: Flags, terminal: Terminal): Promise<vo
   const { planNodes, showPlan } = await import('../fleet/plan.js');
   const { requireCredentials, rollbackNotes } = await import('../fleet/rollback.js');
   const { applyPlanned, requireConsent } = await import('../fleet/write.js');
-  const { selected } = await import('../manifests/load.js');
+  const { choose } = await import('../manifests/choose.js');
 
   const folder = journalFolder(flags);
   const found = await runToTakeBack(folder, wanted);
@@ -53,7 +53,7 @@ async function run(wanted: string, flags: Flags, terminal: Terminal): Promise<vo
   const inEffect = writesInEffect(past);
   for (const note of await rollbackNotes(folder, found, inEffect))
     terminal.err(printable(`warning: ${note}`));
-  const nodes = inEffect.size > 0 ? selected([...inEffect.keys()], flags.selector, (node) => node) : [];
+  const nodes = inEffect.size > 0 ? choose([...inEffect.keys()], flags, (node) => node) : [];
   for (const note of sharingNotes(inEffect, nodes)) terminal.err(printable(`warning: ${note}`));
   const onlyShow = flags.dryRun === true || flags.out !== undefined;
   if (!onlyShow) requireConsent(flags, terminal);

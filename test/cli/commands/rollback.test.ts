@@ -28,7 +28,7 @@ describe('a rollback that could be done only in part', () => {
       },
       [30, 30, 20, 30],
     ]);
-    expect([(await bare('-l', 'acmsoperator.io/name=node1')).status, state()]).toEqual([0, [20, 30, 20, 30]]);
+    expect([(await bare('--node', 'NODE1')).status, state()]).toEqual([0, [20, 30, 20, 30]]);
   });
 
   it('is refused in a saved plan too', async () => {
