@@ -41,6 +41,10 @@ journal:
   # true: a PersistentVolumeClaim for each shard, kept on uninstall. false: it goes with the pod.
   persistent: false
   size: 1Gi
+  # Finished runs are dropped, oldest first, past this age or this size. `none` is no limit.
+  maxAge: 400d
+  # Empty means three quarters of `size`.
+  maxSize: ''
   # Empty means the cluster's default class.
   storageClass: ''
   # More than one replica needs ReadWriteMany.
@@ -75,6 +79,30 @@ serviceMonitor:
 alerts:
   enabled: false
   labels: {}
+  # Where your people read docs/alerts.md. Each alert links to its own section.
+  runbookUrl: docs/alerts.md
+
+# `acmsctl serve` on the operator's reports: a page for the whole fleet. It has the auditor's role and
+# contacts no node. It shares the image and the pod settings below.
+viewer:
+  enabled: false
+  # Required: a Secret in the release's namespace, with the key `token`.
+  tokenSecret: ''
+  # A Secret of the type kubernetes.io/tls. Empty means plain HTTP, as behind an Ingress.
+  tlsSecret: ''
+  # The names that it is reached by, other than its Service's.
+  hosts: []
+  service: { type: ClusterIP, port: 8080, annotations: {} }
+  # Empty means the operator's.
+  resources: {}
+
+# SNMP traps from the nodes, so that a node is read as soon as one of its processes starts or stops.
+traps:
+  enabled: false
+  # Required: a Secret in the release's namespace, with the key `community`.
+  communitySecret: ''
+  # LoadBalancer or NodePort. Both keep the sender's address, which is how a trap finds its node.
+  service: { type: LoadBalancer, port: 162, annotations: {}, sourceRanges: [] }
 
 resources:
   requests: { cpu: 100m, memory: 256Mi }

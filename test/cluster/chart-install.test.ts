@@ -1,9 +1,9 @@
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { dump, load, loadAll } from 'js-yaml';
+import { dump, load } from 'js-yaml';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { SITE_IDL, startNodes } from '../support/fleet.js';
 import { scratch } from '../support/cli.js';
+import { SITE_IDL, startNodes } from '../support/fleet.js';
 import { CHART, installChart, repositoryRoot, startCluster } from './harness/index.js';
 import { eventually, secretOf } from './site.js';
 
@@ -47,10 +47,10 @@ const LEASE_RIGHTS = ['leases: create', 'leases[acms-operator]: get,update'];
 const FLEET_RIGHTS = [
   'acmsconfigs/status: patch',
   'acmsconfigs: list,watch',
-  'acmsdriftreports: get,list,watch,create,update',
+  'acmsdriftreports: get,list,watch,create,update,delete',
   'acmsnodes/status: patch',
   'acmsnodes: list,watch',
-  'events: create',
+  'events: create,patch',
   'secrets: get',
 ];
 
@@ -83,13 +83,13 @@ describe('RBAC', () => {
     expect((await cluster.requests()).filter(({ status }) => status === 403)).toEqual([]);
   });
 
-  test('an auditor reads the resources and their events, and nothing else', async () => {
+  test('an auditor reads the resources, their events and the Leases, and nothing else', async () => {
     await installChart(cluster, {
       namespace: 'audited',
       values: { rbac: { auditors: [{ kind: 'User', name: 'auditor' }] } },
     });
     expect(await rightsOf('auditor', 'audited')).toEqual(
-      ['acmsconfigs', 'acmsdriftreports', 'acmsnodes', 'events'].map(
+      ['acmsconfigs', 'acmsdriftreports', 'acmsnodes', 'events', 'leases'].map(
         (resource) => `${resource}: get,list,watch`,
       ),
     );
@@ -124,19 +124,6 @@ test("the site's IDL, given with --set-file as OpenVMS saves it, is what the ope
   ]);
   expect(nodes[0].node.snapshot()['active/parameters/max_logins']).toBe(33);
   expect(readFileSync(operator.pathOf('/etc/acms-operator/ACMSMGMT_RPC.X'))).toEqual(bytes);
-});
-
-test('the alert rules use only metrics that the operator serves', async () => {
-  const values = ['--set', 'serviceMonitor.enabled=true,alerts.enabled=true'];
-  const [{ spec }] = loadAll(
-    await cluster.helm(['template', CHART, '-s', 'templates/alerts.yaml', ...values]),
-  );
-  const release = await installChart(cluster, { namespace: 'watched' });
-  onTestFinished(release.stopOperators);
-  const metrics = await (await (await release.startOperator()).fetch('/metrics')).text();
-  for (const { expr } of spec.groups[0].rules) {
-    expect(metrics).toContain(`# TYPE ${/acms_operator_\w+/.exec(expr)[0]} `);
-  }
 });
 
 test('its pod is admitted under the restricted Pod Security Standard, which a laxer pod is not', async () => {

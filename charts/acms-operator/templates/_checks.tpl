@@ -10,6 +10,22 @@
 {{- if and .persistent (eq .accessMode "ReadWriteOnce") (gt (int $.Values.replicas) 1) -}}
 {{- fail "Replicas share the journal's volume. Set journal.accessMode to ReadWriteMany, or replicas to 1." -}}
 {{- end -}}
+{{- if and .maxSize (ne .maxSize "none") -}}
+{{- if ge (include "acms.bytes" .maxSize | int64) (include "acms.bytes" .size | int64) -}}
+{{- fail "journal.maxSize must be less than journal.size, or the volume fills before a run is dropped." -}}
+{{- end -}}
+{{- end -}}
+{{- end -}}
+{{- if and (.Values.traps).enabled (not (.Values.traps).communitySecret) -}}
+{{- fail "traps.communitySecret must name a Secret whose key `community` holds the SNMP community." -}}
+{{- end -}}
+{{- if (.Values.viewer).enabled -}}
+{{- if not .Values.viewer.tokenSecret -}}
+{{- fail "viewer.tokenSecret must name a Secret whose key `token` holds what readers sign in with." -}}
+{{- end -}}
+{{- if hasKey .Values.shards "viewer" -}}
+{{- fail "A shard named viewer would have the name of the viewer's Deployment. Rename the shard." -}}
+{{- end -}}
 {{- end -}}
 {{- $owners := dict -}}
 {{- range $shard, $settings := .Values.shards -}}

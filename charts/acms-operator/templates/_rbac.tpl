@@ -37,12 +37,13 @@ subjects:
 - apiGroups: [acmsoperator.io]
   resources: [acmsnodes/status, acmsconfigs/status]
   verbs: [patch]
+{{- /* Where owner references are enforced, to give an old report a new owner takes `delete`. */}}
 - apiGroups: [acmsoperator.io]
   resources: [acmsdriftreports]
-  verbs: [get, list, watch, create, update]
+  verbs: [get, list, watch, create, update, delete]
 - apiGroups: ['']
   resources: [events]
-  verbs: [create]
+  verbs: [create, patch]
 - apiGroups: ['']
   resources: [secrets]
   verbs: [get]
@@ -70,5 +71,12 @@ subjects:
   verbs: [get, list, watch]
 - apiGroups: ['']
   resources: [events]
+  verbs: [get, list, watch]
+{{- end }}
+
+{{/* The Leases say whether the reports are being kept up. RBAC cannot narrow `list` to a name. */}}
+{{- define "acms.auditorLeaseRules" }}
+- apiGroups: [coordination.k8s.io]
+  resources: [leases]
   verbs: [get, list, watch]
 {{- end }}
