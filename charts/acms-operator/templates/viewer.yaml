@@ -64,9 +64,6 @@ spec:
             {{- else if .Values.watch.namespace }}
             - --namespace={{ .Values.watch.namespace }}
             {{- end }}
-            {{- with .Values.operator.resync }}
-            - --interval={{ . }}
-            {{- end }}
             {{- if $viewer.tlsSecret }}
             - --tls-cert=/etc/acms-viewer/tls/tls.crt
             - --tls-key=/etc/acms-viewer/tls/tls.key

@@ -150,6 +150,6 @@ async function journaled(
   );
   if (output !== 'text' || id === undefined) return;
   const changed = rollbackOf === undefined && applied.some(({ result }) => result.records.some(leftChange));
-  const hint = ` To take it back, with the same connection and journal flags: acmsctl rollback ${id}`;
+  const hint = `\nTo take it back, with the same connection and journal flags:\n  acmsctl rollback ${id}`;
   terminal.err(`Journal: run ${id}.${changed ? hint : ''}`);
 }
