@@ -28,8 +28,14 @@ export function secretsFolder(folder: string | undefined, agent: string | undefi
     }
     const secret = secrets.get(name) ?? readSecret(folder, name);
     secrets.set(name, secret);
-    return secret;
+    return owner === 'jump' ? secret : withoutBlanks(await secret);
   };
+}
+
+/** A blank that an editor left is no part of an OpenVMS password. It can be of a jump host's. */
+function withoutBlanks(credentials: Credentials): Credentials {
+  const { password, acmsmgrPassword } = credentials;
+  return { ...credentials, password: password?.trimEnd(), acmsmgrPassword: acmsmgrPassword?.trimEnd() };
 }
 
 async function readSecret(folder: string, name: string): Promise<Credentials> {
