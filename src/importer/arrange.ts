@@ -13,9 +13,10 @@ import {
   type Fact,
   type Remark,
   type Survey,
+  type Unsaid,
 } from './facts.js';
-import { isNodeName, withOwnNames } from './node-names.js';
-import { selectorFor } from './selectors.js';
+import { isNodeName, isOwn, withOwnNames } from './node-names.js';
+import { selectorByName, selectorFor } from './selectors.js';
 
 export type { Survey };
 
@@ -27,12 +28,17 @@ const SHARED_BY = 0.75;
 const OVERRIDE_PRIORITY = 10;
 
 /** `found` are of one namespace, and `all` is every node in it, imported or not. */
-export function arrange(found: readonly Survey[], all: readonly AcmsNode[], scope: Scope): Group[] {
+export function arrange(
+  found: readonly Survey[],
+  all: readonly AcmsNode[],
+  { scope, defaults }: { readonly scope: Scope; readonly defaults?: boolean },
+): Group[] {
+  const unsaid: Unsaid = defaults ? () => undefined : defaultOf;
   const remarks: Remark[] = [];
   const surveys = withoutDisputes(withOwnNames(found, remarks), remarks);
   const nodes = surveys.map(({ node }) => node);
   const namespace = nodes[0]?.namespace ?? 'default';
-  const shared = sharedFacts(surveys);
+  const shared = sharedFacts(surveys, unsaid);
   const everyone =
     nodes.length === all.length ? { selector: [], words: 'the nodes' } : selectorFor(nodes, all);
   const base: Group = {
@@ -45,18 +51,22 @@ export function arrange(found: readonly Survey[], all: readonly AcmsNode[], scop
     declarations: declarationsOf([...shared.values()], scope),
     remarks,
   };
-  const overrides = overridesOf(surveys, shared, scope).map(({ nodes: owners, declarations }): Group => {
-    const { selector, tag, words } = selectorFor(owners, all);
-    return {
-      namespace,
-      selector,
-      priority: OVERRIDE_PRIORITY,
-      tag,
-      purpose: `Only on ${words}.`,
-      declarations,
-    };
-  });
-  const borrowed = borrowings(surveys, all).map(({ members, facts, remark }): Group => {
+  const overrides = overridesOf(surveys, (survey) => departures(survey, shared, unsaid), scope).map(
+    ({ nodes: owners, declarations }): Group => {
+      // A label would also reach a node that is added later, and has a name of its own.
+      const byName = declarations.some(isNodeName) ? selectorByName(owners) : undefined;
+      const { selector, tag, words } = byName ?? selectorFor(owners, all);
+      return {
+        namespace,
+        selector,
+        priority: OVERRIDE_PRIORITY,
+        tag,
+        purpose: `Only on ${words}.`,
+        declarations,
+      };
+    },
+  );
+  const borrowed = borrowings(surveys, all, unsaid).map(({ members, facts, remark }): Group => {
     const { selector, tag, words } = selectorFor(members, all);
     return {
       namespace,
@@ -72,13 +82,13 @@ export function arrange(found: readonly Survey[], all: readonly AcmsNode[], scop
 }
 
 /** An override can change a value or remove a row, but cannot say "unknown": that keeps a fact out. */
-function sharedFacts(surveys: readonly Survey[]): Map<string, Fact> {
+function sharedFacts(surveys: readonly Survey[], unsaid: Unsaid): Map<string, Fact> {
   const votes = new Map<string, number>();
   const shared = new Map<string, Fact>();
   const needed = Math.ceil(surveys.length * SHARED_BY);
-  for (const { facts } of surveys) {
+  for (const { node, facts } of surveys) {
     for (const [slot, fact] of facts) {
-      if (fact.value === defaultOf(fact) || isNodeName(fact)) continue;
+      if (fact.value === unsaid(fact) || isOwn(fact, node)) continue;
       const ballot = `${slot}\n${fact.value}`;
       const total = (votes.get(ballot) ?? 0) + 1;
       votes.set(ballot, total);
@@ -90,9 +100,9 @@ function sharedFacts(surveys: readonly Survey[]): Map<string, Fact> {
   return shared;
 }
 
-function departures({ facts }: Survey, shared: ReadonlyMap<string, Fact>): Fact[] {
+function departures({ facts }: Survey, shared: ReadonlyMap<string, Fact>, unsaid: Unsaid): Fact[] {
   const different = [...facts].filter(
-    ([slot, fact]) => fact.value !== (shared.get(slot)?.value ?? defaultOf(fact)),
+    ([slot, fact]) => fact.value !== (shared.get(slot)?.value ?? unsaid(fact)),
   );
   const lacking = [...shared].filter(([slot, { field }]) => field === PRESENCE && !facts.has(slot));
   return [...different.map(([, fact]) => fact), ...lacking.map(([, fact]) => ({ ...fact, value: 'absent' }))];
@@ -106,12 +116,12 @@ interface Override {
 /** One for each set of nodes that depart from the shared values in the same way, the largest set first. */
 function overridesOf(
   surveys: readonly Survey[],
-  shared: ReadonlyMap<string, Fact>,
+  departuresOf: (survey: Survey) => Fact[],
   scope: Scope,
 ): Override[] {
   const byItem = new Map<string, Override>();
   for (const survey of surveys) {
-    for (const declarations of itemsOf(declarationsOf(departures(survey, shared), scope))) {
+    for (const declarations of itemsOf(declarationsOf(departuresOf(survey), scope))) {
       const signature = JSON.stringify(declarations);
       const item = byItem.get(signature) ?? { nodes: [], declarations };
       item.nodes.push(survey.node);

@@ -4,7 +4,16 @@ import { shareStore, storeOf } from '../model/neighbours.js';
 import { displayName, type AcmsNode } from '../model/node.js';
 import { settingLabel } from '../model/rows.js';
 import { SYSTEM_TABLES } from '../model/table.js';
-import { defaultOf, PRESENCE, slotOf, without, type Fact, type Remark, type Survey } from './facts.js';
+import {
+  PRESENCE,
+  slotOf,
+  wholeTable,
+  without,
+  type Fact,
+  type Remark,
+  type Survey,
+  type Unsaid,
+} from './facts.js';
 
 function fellowsOf(node: AcmsNode, surveys: readonly Survey[]): Survey[] {
   const { cluster } = node.spec;
@@ -31,6 +40,8 @@ export function withoutDisputes(surveys: readonly Survey[], remarks: Remark[]): 
       );
       if (isDisputed(fact) || new Set(shown.filter((value) => value !== undefined)).size < 2) continue;
       disputed.add(slot);
+      // A prune would delete the row that is left out.
+      if (fact.field === PRESENCE) disputed.add(slotOf(wholeTable(fact)));
       const label = settingLabel(fact.table, fact.key, fact.field === PRESENCE ? undefined : fact.field);
       remarks.push({
         kind: 'gap',
@@ -49,9 +60,13 @@ export interface Borrowing {
 }
 
 /** What members that were not read, or only in part, are known to have because their fellows have it. */
-export function borrowings(surveys: readonly Survey[], all: readonly AcmsNode[]): Borrowing[] {
+export function borrowings(
+  surveys: readonly Survey[],
+  all: readonly AcmsNode[],
+  unsaid: Unsaid,
+): Borrowing[] {
   const borrowers = all
-    .map((node) => ({ node, facts: borrowedBy(node, surveys) }))
+    .map((node) => ({ node, facts: borrowedBy(node, surveys, unsaid) }))
     .filter(({ facts }) => facts.length > 0);
   return [...groupBy(borrowers, ({ facts }) => JSON.stringify(facts)).values()].map((alike) => {
     const members = alike.map(({ node }) => node);
@@ -62,7 +77,7 @@ export function borrowings(surveys: readonly Survey[], all: readonly AcmsNode[])
   });
 }
 
-function borrowedBy(node: AcmsNode, surveys: readonly Survey[]): Fact[] {
+function borrowedBy(node: AcmsNode, surveys: readonly Survey[], unsaid: Unsaid): Fact[] {
   const fellows = fellowsOf(node, surveys);
   if (fellows.length === 0) return [];
   const own = surveys.find((survey) => survey.node.name === node.name);
@@ -71,7 +86,7 @@ function borrowedBy(node: AcmsNode, surveys: readonly Survey[]): Fact[] {
     shown.some((other) => readingOf(other) === readingOf(fact)) || (own?.lacksRow(fact) ?? false);
   const lent = fellows.flatMap((fellow) =>
     [...fellow.facts].filter(
-      ([, fact]) => fact.value !== defaultOf(fact) && holdsFor(node, fellow.node, fact) && !wasRead(fact),
+      ([, fact]) => fact.value !== unsaid(fact) && holdsFor(node, fellow.node, fact) && !wasRead(fact),
     ),
   );
   return [...new Map(lent).values()];

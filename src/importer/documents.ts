@@ -6,7 +6,7 @@ import { API_VERSION, type Named } from '../model/node.js';
 import type { RowRef } from '../model/rows.js';
 import type { Selector } from '../model/selector.js';
 import { fieldOf, MANAGER_TABLES, SYSTEM_TABLES, type TableName, type Values } from '../model/table.js';
-import { PRESENCE, rowFacts, type Declaration } from './facts.js';
+import { PRESENCE, rowFacts, WHOLE, type Declaration } from './facts.js';
 
 export interface Draft extends Named {
   /** Goes above the document, as a comment. */
@@ -22,7 +22,7 @@ type Data = Record<string, unknown>;
 
 export function documentOf(draft: Draft): Data {
   const { name, namespace, selector, priority, scope, mode, declarations } = draft;
-  const rows = rowsOf(declarations);
+  const rows = rowsOf(declarations.filter(({ field }) => field !== WHOLE));
   const section = (table: TableName): unknown => sectionOf(table, rows(table));
   const permissions = declarations.flatMap(({ table, field }) => fieldOf(TABLES[table], field)?.needs ?? []);
   const spec = {
@@ -30,6 +30,7 @@ export function documentOf(draft: Draft): Data {
     scope: scope === 'both' ? undefined : scope,
     mode: mode === 'enforce' ? undefined : mode,
     allow: Object.fromEntries(permissions.map((permission) => [permission, true])),
+    prune: declarations.filter(({ field }) => field === WHOLE).map(({ table }) => table),
     ...Object.fromEntries(MANAGER_TABLES.map((table) => [table, section(table)])),
     system: compact(Object.fromEntries(SYSTEM_TABLES.map((table) => [table, section(table)]))),
     applications: applicationsOf(rows('applications'), rows('servers')),

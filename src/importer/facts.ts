@@ -8,6 +8,9 @@ import { fieldOf, layersOf, type TableName, type Target, type Values } from '../
 /** The `field` of the fact that a managed row is `present` or `absent`. */
 export const PRESENCE = '';
 
+/** The `field` of the fact that a managed table has no rows but those that were found. It becomes `prune`. */
+export const WHOLE = '*';
+
 interface Statement extends RowRef {
   readonly table: TableName;
   readonly field: string;
@@ -63,8 +66,15 @@ export function rowFacts({ table, layer }: Target, { key, id }: RowRef, values: 
   return entries.map(([field, value]) => ({ table, layer, key, id, field, value }));
 }
 
+export function wholeTable({ table, layer }: Target): Fact {
+  return { table, layer, key: '', id: {}, field: WHOLE, value: 'whole' };
+}
+
+/** The value that an import leaves unsaid, if there is one. */
+export type Unsaid = (fact: Fact) => string | undefined;
+
 export function defaultOf({ table, field }: Statement): string | undefined {
-  return fieldOf(TABLES[table], field)?.default;
+  return table === 'acc' && field === 'node_name' ? '' : fieldOf(TABLES[table], field)?.default;
 }
 
 /** Such a value may only be audited, unless the user opts in. */

@@ -7,13 +7,15 @@ import { MANAGER_TABLES, TABLE_NAMES, type Target } from '../model/table.js';
 import { allTargets, type Observed } from '../reconcile/observe.js';
 import { count, someOf } from '../text/words.js';
 import { arrange, type Survey } from './arrange.js';
-import { sayTo, slotOf, type Remark, type Say } from './facts.js';
+import { sayTo, slotOf, WHOLE, type Remark, type Say } from './facts.js';
 import type { Imported } from './output.js';
 import { Surveyor } from './survey.js';
 
 export interface LiveOptions {
   readonly system: boolean;
   readonly scope: Scope;
+  /** Declare values at their defaults too, and that the tables have no other rows. */
+  readonly defaults?: boolean;
 }
 
 export interface Reading {
@@ -34,7 +36,7 @@ export function importNodes(
   options: LiveOptions,
 ): Imported {
   const remarks: Remark[] = [];
-  const surveyor = new Surveyor();
+  const surveyor = new Surveyor(options.defaults ?? false);
   const targets = targetsToImport(options);
   const surveys = readings
     .map((reading) => survey(reading, targets, surveyor, sayTo(remarks, displayName(reading.node))))
@@ -44,7 +46,7 @@ export function importNodes(
     arrange(
       surveys.filter(({ node }) => node.namespace === namespace),
       fleet.filter((node) => node.namespace === namespace),
-      options.scope,
+      options,
     ),
   );
   return { source: count(surveys.length, 'node'), groups, remarks: gathered(remarks) };
@@ -88,7 +90,8 @@ function survey({ node, observed }: Reading, targets: Target[], surveyor: Survey
     node,
     facts: new Map(facts.map((fact) => [slotOf(fact), fact])),
     lacksRow(fact) {
-      const rows = TABLES[fact.table].rows === 'managed' ? observed.rows(fact) : undefined;
+      const rows =
+        TABLES[fact.table].rows === 'managed' && fact.field !== WHOLE ? observed.rows(fact) : undefined;
       return rows !== undefined && findRow(fact.table, rows, fact) === undefined;
     },
   };

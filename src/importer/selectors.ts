@@ -28,12 +28,17 @@ export function selectorFor(wanted: readonly AcmsNode[], all: readonly AcmsNode[
       };
     }
   }
-  if (nameless) {
-    throw new InputError(
-      `${nameless.name}: a name of over ${MAX_LABEL_VALUE} characters cannot be selected; shorten it, or give the node a label of its own`,
-    );
-  }
+  const byName = selectorByName(wanted);
+  if (byName) return byName;
+  throw new InputError(
+    `${nameless?.name ?? ''}: a name of over ${MAX_LABEL_VALUE} characters cannot be selected; shorten it, or give the node a label of its own`,
+  );
+}
+
+/** Undefined if a name is too long for a label. */
+export function selectorByName(wanted: readonly AcmsNode[]): Choice | undefined {
   const names = wanted.map(({ name }) => name);
+  if (names.some((name) => name.length > MAX_LABEL_VALUE)) return undefined;
   return {
     selector: [{ key: NAME_LABEL, operator: 'In', values: names }],
     tag: names.length > 2 ? `${names.length}-nodes` : names.join('-'),

@@ -15,11 +15,14 @@ import { layersOf, type Field, type TableName, type Target, type Values } from '
 import { acceptable, expectation } from '../model/values.js';
 import { NEVER_SHOWN, type Read } from '../reconcile/port.js';
 import { objectionToRow } from './documents.js';
-import { rowFacts, type Fact, type Say } from './facts.js';
+import { rowFacts, wholeTable, type Fact, type Say } from './facts.js';
 
 /** Turns reads into facts. Most rows recur across a fleet, and each is validated once. */
 export class Surveyor {
   private readonly objections = new Map<string, string | undefined>();
+
+  /** With `prunes`, a table of which no row is left out is said to be whole. */
+  constructor(private readonly prunes: boolean) {}
 
   factsOf(target: Target, read: Read, say: Say): Fact[] {
     const { table, layer } = target;
@@ -29,10 +32,12 @@ export class Surveyor {
     const sharedNames = repeated(read.rows.map(({ id }) => messageIdentity(canonicalName(table, id))));
     // A field that no row shows is one gap, not one for each row.
     const shown = new Set(read.rows.flatMap(({ values }) => Object.keys(values)));
-    return read.rows.flatMap((row) => {
+    const lost: Row[] = [];
+    const facts = read.rows.flatMap((row) => {
       if (isFixed(table, row)) return [];
       const label = settingLabel(table, rowLabel(table, row));
       if (row.stale) {
+        lost.push(row);
         say('note', `${label} is left out, because it is not running`);
         return [];
       }
@@ -48,8 +53,11 @@ export class Surveyor {
       const objection = this.objection(table, declared, values);
       if (objection === undefined) return rowFacts(target, declared, values);
       leaveOut('', `a manifest cannot declare it (${objection})`);
+      lost.push(row);
       return [];
     });
+    const isWhole = this.prunes && TABLES[table].rows === 'managed' && lost.length === 0;
+    return isWhole ? [...facts, wholeTable(target)] : facts;
   }
 
   private objection(table: TableName, row: RowRef, values: Values): string | undefined {

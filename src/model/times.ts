@@ -34,3 +34,14 @@ export function canonicalTime(text: string): string | undefined {
   const iso = date.toISOString();
   return `${iso.slice(8, 10)}-${MONTHS[date.getUTCMonth()] ?? ''}-${iso.slice(0, 4)} ${iso.slice(11, 22)}`;
 }
+
+/** OpenVMS reads the years 57 to 99 as 1957 to 1999, and 00 to 56 as 2000 to 2056. */
+const TRANSITION_YEAR = 57;
+
+/** A time as a DCL command has it, with a year of two digits spelt out. A manifest must give all four. */
+export function withCentury(text: string): string {
+  return text.replace(
+    /(?<=^\s*\d{1,2}-[A-Z]{3}-)\d\d(?!\d)/i,
+    (year) => (Number(year) < TRANSITION_YEAR ? '20' : '19') + year,
+  );
+}

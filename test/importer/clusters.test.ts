@@ -77,3 +77,14 @@ it.each([
   expect(stderr).toContain(`node1: note: acc node_name is left out, because ${why}`);
   expect(stdout).not.toContain('ALPHA');
 });
+
+it.each([
+  ['that -l left out', ALL, ['-l', 'acmsoperator.io/name=node1']],
+  ['that show different rows', [], []],
+])('with --defaults, nothing is deleted from members %s', async (_title, shares, flags) => {
+  const site = await clustered(shares);
+  for (const { spec } of site.documents) spec.cluster = { name: 'CL1', shares: ALL };
+  site.nodes[0].byHand.stored.addTrap(TRAP, { min: 1 });
+  const { declaring } = await adopt(site, '--defaults', ...flags);
+  expect(declaring('"prune"')).not.toEqual([]);
+});

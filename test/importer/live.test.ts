@@ -25,12 +25,15 @@ async function onEach(fleet, work, idl?: string) {
   return eachNode(nodes, { connect, pacer: new Pacer(8) }, work);
 }
 
-async function importFleet(fleet, { idl = undefined, system = false, scope = 'both' } = {}) {
+async function importFleet(
+  fleet,
+  { idl = undefined, system = false, scope = 'both', defaults = false } = {},
+) {
   const targets = targetsToImport({ system, scope });
   const read = async (node, session) => ({ node, observed: await observe(session, targets, signal) });
   const readings = await onEach(fleet, read, idl);
   const nodes = readings.map(({ node }) => node);
-  return readBack(importNodes(readings, nodes, { system, scope }));
+  return readBack(importNodes(readings, nodes, { system, scope, defaults }));
 }
 
 function onBothLayers({ node }, change) {
@@ -125,22 +128,81 @@ it('what a manifest cannot hold is a gap, and what is not running is a note', as
   expect(yaml).not.toContain('BILLING');
 });
 
+async function planOf(fleet, configs, idl?: string) {
+  return onEach(
+    fleet,
+    (node, session) =>
+      planNode(fromManifests(node, desiredFor(node, configs)), session, { maxDeletes: 10, signal }),
+    idl,
+  );
+}
+
+describe('with defaults', () => {
+  it.each([
+    ['a value that was at its default', ({ active }) => active.setParameters({ max_logins: 5 })],
+    ['a stored one', ({ stored }) => stored.setParameters({ error_interval: 99 })],
+    [
+      "a row's field",
+      ({ active }) => active.setTrap({ entity: '*', name: '*', parameter: 'exists' }, { max: 0 }),
+    ],
+    ['an added trap', ({ stored }) => stored.addTrap({ entity: 'acc', name: '*', parameter: 'exists' })],
+    [
+      'an added collection',
+      ({ active }) => active.addCollection({ entity: 'acc', name: '*', class: 'pool' }),
+    ],
+    ['an added filter', ({ active }) => active.addFilter(0x298)],
+  ])('a later change to %s is found', async (_title, change) => {
+    const fleet = await startNodes(2);
+    const { configs } = await importFleet(fleet, { defaults: true });
+    change(fleet.nodes[1].node.byHand);
+    expect((await planOf(fleet, configs)).map(({ writes }) => writes.length)).toEqual([0, 1]);
+  });
+
+  it('a table is not pruned where a row of it was left out, or where it was not read', async () => {
+    const fleet = await startNodes(5);
+    fleet.nodes[0].node.byHand.stored.addTrap({ entity: 'exc', name: "IT'S", parameter: 'exists' });
+    fleet.nodes[1].node.byHand.stored.addTrap({ entity: 'acc', name: '*', parameter: 'exists' });
+    fleet.nodes[1].onCall = ({ via }) => (via === 'ssh' ? 'cut-before' : undefined);
+    const { configs } = await importFleet(fleet, { defaults: true });
+    fleet.nodes[1].onCall = undefined;
+    fleet.nodes[2].node.byHand.stored.addTrap({ entity: 'acc', name: '*', parameter: 'exists' });
+    expect((await planOf(fleet, configs)).map(({ writes }) => writes.length)).toEqual([0, 0, 1, 0, 0]);
+  });
+});
+
+it.each([false, true])(
+  'a node that is added later gets nothing that names the first (defaults: %s)',
+  async (defaults) => {
+    const fleet = await startNodes(2);
+    const [first, later] = fleet.nodes;
+    const key = { entity: 'acc', name: '*', class: 'pool' };
+    onBothLayers(first, (layer) =>
+      layer.addCollection(key, { storage_location: 'DKA0:[ACMS]NODE1_SNAP.DAT' }),
+    );
+    const { configs } = await importFleet({ ...fleet, nodes: [first] }, { system: true, defaults });
+    const declared = ({ acmsNode }) =>
+      JSON.stringify(configs.filter((config) => selects(config, acmsNode)).map(({ rows }) => rows));
+    expect(declared(first)).toContain('NODE1_SNAP');
+    expect(declared(first).includes('node_name')).toBe(defaults);
+    expect(declared(later)).not.toMatch(/node_name|NODE1_SNAP/);
+  },
+);
+
 describe.each([
   ['the five tables', { runs: 6, system: false }],
+  ['--defaults', { runs: 6, system: true, defaults: true }],
   ['--system', { runs: 6, system: true }],
   ["--system under a site's IDL", { runs: 4, system: true, idl: SITE_IDL }],
   ['--system over ACMSMGR', { runs: 4, system: true, activeVia: 'ssh' }],
-])('with %s', (_title, { runs, system, idl, activeVia }) => {
+])('with %s', (_title, { runs, system, idl, activeVia, defaults }) => {
   it('plan straight after import is empty, and every value that was changed is declared', async () => {
     const property = fc.asyncProperty(history, fc.integer({ min: 1, max: 4 }), async (events, size) => {
       const fleet = await openNodes(size, { idl, activeVia });
       try {
         fleet.nodes.forEach(({ node }, index) => live(node, index, events));
-        const { configs, gaps } = await importFleet(fleet, { idl, system });
+        const { configs, gaps } = await importFleet(fleet, { idl, system, defaults });
         expect(gaps).toEqual([]);
-        const plan = (node, session) =>
-          planNode(fromManifests(node, desiredFor(node, configs)), session, { maxDeletes: 10, signal });
-        for (const result of await onEach(fleet, plan, idl)) {
+        for (const result of await planOf(fleet, configs, idl)) {
           expect(result).toMatchObject({ writes: [], findings: [], refusals: [] });
         }
         for (const { node, acmsNode } of fleet.nodes) expectDeclared(node, desiredFor(acmsNode, configs));

@@ -68,6 +68,47 @@ describe('a procedure', () => {
     expect(notes).toEqual([expect.stringMatching(/^site.com:3: .*fatal, in place of the earlier warn/)]);
   });
 
+  it('gives a trap the defaults of ACMSMGR SET TRAP, which ACMSCFG does not have', () => {
+    const both = (command) => [`ACMSCFG ${command}`, `ACMSMGR ${command}`];
+    const text = dcl(...both('ADD TRAP/ENT=ACC/TRAP_MIN=1/SEV=F'), ...both('SET TRAP/ENT=ACC/TRAP_MAX=0'));
+    expect(importText(text).settings).toEqual([
+      'both traps acc/*/exists max=0',
+      'active traps acc/*/exists min=-1 severity=error',
+      'stored traps acc/*/exists min=1 severity=fatal',
+    ]);
+  });
+
+  it('with defaults, declares those of a row that it adds, and prunes nothing', () => {
+    expect(importText(dcl('ACMSCFG ADD TRAP/ENT=ACC/TRAP_MIN=1'), { defaults: true })).toMatchObject({
+      settings: ['stored traps acc/*/exists min=1 max=-1 severity=error'],
+      configs: [{ prune: [] }],
+    });
+  });
+
+  it.each([
+    ['10-OCT-37:09:00:00.00', '10-OCT-2037 09:00'],
+    ['"1-jan-56 10:30"', '01-JAN-2056 10:30'],
+    ['1-JAN-57', '01-JAN-1957 00:00'],
+  ])('reads the year of %s as OpenVMS does', (typed, meant) => {
+    expect(importText(dcl(`ACMSCFG ADD COLL/ENT=ACC/STORAGE_END_TIME=${typed}`)).settings).toEqual([
+      `stored collections acc/*/* storage.end=${meant}:00.00`,
+    ]);
+  });
+
+  it("gives a node's name only to that node", () => {
+    const { configs, notes } = importText(dcl('ACMSMGR SET ACC/NODE_NAME=ALPHA/MAX_APPL=12'));
+    configs.reverse();
+    expect(configs).toMatchObject([
+      { selector: [], rows: [{ values: { max_appl: '12' } }] },
+      {
+        selector: [{ key: 'acmsoperator.io/name', values: ['alpha'] }],
+        rows: [{ values: { node_name: 'ALPHA' } }],
+      },
+    ]);
+    expect(configs[0].rows[0].values).not.toHaveProperty('node_name');
+    expect(notes).toEqual([expect.stringContaining('only for the AcmsNode named alpha')]);
+  });
+
   it('only audits a setting that would shut out RPC', () => {
     const { configs } = importText(dcl('ACMSCFG SET INTERFACE/INTERFACE=RPC/STATE=DISABLED', SET));
     expect(configs.map(({ name, mode }) => [name, mode])).toEqual([
@@ -97,6 +138,23 @@ describe('a procedure', () => {
     ['a plain PIPE', dcl(`PIPE SHOW TIME ; ${SET}`)],
     ['error handling', dcl('ON ERROR THEN GOTO L', 'IF .NOT. $STATUS THEN GOTO L', SET, 'L: EXIT')],
     ['a jump over a handler', dcl('GOTO MAIN', 'BAD: EXIT 44', 'MAIN:', SET)],
+    ['a counted loop', dcl('L:', 'IF I .GT. 5 THEN GOTO DONE', 'I = I + 1', 'GOTO L', 'DONE:', SET)],
+    ['a loop that a block ends', dcl('L: IF I', 'THEN', 'GOTO DONE', 'ENDIF', 'GOTO L', 'DONE:', SET)],
+    ['a loop with its test last', dcl('L: I = I + 1', 'IF I .LT. 5 THEN GOTO L', SET)],
+    ['a loop over a file', dcl('L: READ/END_OF_FILE=DONE F X', 'GOTO L', 'DONE: CLOSE F', SET)],
+    ['one that an error ends', dcl('L: READ F X /ERR=DONE', 'GOTO L', 'DONE:', SET)],
+    ['one with a handler', dcl('L: READ/END=DONE/ERROR=BAD F X', 'GOTO L', 'BAD: EXIT 4', 'DONE:', SET)],
+    ['one that can give up', dcl('L: READ/END=DONE F X', 'IF X THEN EXIT', 'GOTO L', 'DONE:', SET)],
+    ['nested loops', dcl('A: READ/END=Z F X', 'B: READ/END=C G Y', 'GOTO B', 'C: GOTO A', 'Z:', SET)],
+    ["another product's commands", dcl('TCPIP SET SERVICE/LIMIT=3 FTP', 'NET SET INTERFACE/HOST=A WE0', SET)],
+    ["ACMS's other commands", dcl('ACMS/START SYSTEM', 'ACMS/SHOW APPLICATION', 'ACMS/SET QUEUE Q', SET)],
+    ['commands that only name a utility', dcl('DIR ACMSCFG.EXE', 'REPLY/ALL "ACMSMGR SET TRAP/ENT=A"', SET)],
+    ['printed text', `$ TYPE SYS$INPUT\nUse ACMSCFG SHOW TRAP, or\nALPHA> ${SET}1\n$ ${SET}\n`],
+    ['a printed deck', `$ COPY SYS$INPUT SYS$OUTPUT\n$ DECK\n$ ${SET}1\n$ EOD\n$ ${SET}\n`],
+    [
+      'records of 80 characters',
+      ['$ SET NOON', `$ ${SET}`, 'text', '$ EXIT'].map((line) => line.padEnd(80)).join('\n'),
+    ],
     ['a block that has ended', dcl('IF A', 'THEN', 'X = 1', 'ELSE', 'X = 2', 'ENDIF', SET)],
     ['a message that names the utility', dcl('WRITE SYS$OUTPUT "Running ACMSCFG"', SET)],
     ['such a message under a name of its own', dcl('SAY :== WRITE SYS$OUTPUT', 'SAY "Running ACMSCFG"', SET)],
@@ -130,6 +188,12 @@ describe('a line that is not understood is reported with its number', () => {
     [dcl('IF A THEN GOTO L', SET, 'L:'), [2], 'GOTO on line 1'],
     [dcl('IF A THEN GOTO L', SET, 'EXIT', 'L:', SET), [2, 5], 'GOTO on line 1'],
     [dcl('IF A THEN GOTO L', 'GOTO DONE', 'L:', SET, 'DONE:'), [4], 'GOTO on line 1'],
+    [dcl('L: READ/END=DONE F X', SET, 'GOTO L', 'DONE:'), [2], 'line 1'],
+    [dcl('L: WAIT 00:01', 'GOTO L', 'M:', SET), [4], 'only a jump'],
+    [dcl('OPEN/ERROR=BAD F X', 'L: IF A THEN EXIT', 'GOTO L', 'BAD:', SET), [5], 'only a jump'],
+    [dcl('L: READ/END=DONE F X', 'GOTO L', SET, 'DONE:'), [3], 'only a jump'],
+    [dcl('L: IF A THEN GOTO M', 'IF B THEN GOTO N', 'GOTO L', 'M:', SET, 'N:'), [5], 'can skip it'],
+    [`$ CREATE LATER.COM\n$ DECK\n$ ${SET}\n$ EOD\n`, [3], 'it is data'],
     [dcl("GOTO 'P1'", 'A:', SET), [3], 'only a jump'],
     [dcl(`P = "${SET}${'/MAX_LOGINS=1'.repeat(400)}"`, 'P'), [2], 'at most 4095'],
     [dcl('EXIT', SET), [2], 'only a jump'],

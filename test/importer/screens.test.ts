@@ -1,4 +1,5 @@
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
+import { visibleText } from '../../src/dcl/terminal-text.js';
 import { typist } from '../simulator/terminal/typist.js';
 import { importText } from './imported.js';
 
@@ -112,4 +113,47 @@ it('what a brief screen never shows is reported once, not for each row', () => {
 
 it('the version screen is no gap', () => {
   expect(importText(logOf(['acmsmgr show version', 'acmscfg show trap'])).gaps).toEqual([]);
+});
+
+const SHOWS = ['interface', 'parameter', 'collection/full', 'trap'].flatMap((object) => [
+  `acmscfg show ${object}`,
+  `acmsmgr show ${object}`,
+]);
+const padded = (log, pad) => visibleText(log).split('\n').map(pad).join('\n');
+const PADDINGS = [
+  ['to 80 columns', (line) => line.padEnd(80)],
+  ['to 132 columns', (line) => line.padEnd(132)],
+  ['to 132 columns, but for the commands', (line) => (line.startsWith('$') ? line : line.padEnd(132))],
+  ['by two blanks', (line) => `${line}  `],
+] as const;
+
+describe.each([...SHOWS, 'acmscfg show collection', 'acmsmgr show tsc', 'acmsmgr show server/full'])(
+  '%s',
+  (command) => {
+    it.each(PADDINGS)('reads the same when it is padded %s', (_title, pad) => {
+      const log = logOf([command]).replaceAll('$ ', 'ALPHA> ');
+      expect(importText(padded(log, pad)).yaml).toEqual(importText(log).yaml);
+    });
+
+    it.each(PADDINGS)('is not misread when it wrapped at 80 columns and is padded %s', (_title, pad) => {
+      const log = logOf([command], { narrow: true });
+      const { settings, gaps } = importText(padded(log, pad));
+      const words = (lines) => lines.flatMap((line) => line.split(' '));
+      const clean = importText(log).settings;
+      if (gaps.length === 0) expect(settings).toEqual(clean);
+      else expect(words(clean)).toEqual(expect.arrayContaining(words(settings)));
+    });
+  },
+);
+
+it('with defaults, a screen gives every value, and says that its table has no other rows', () => {
+  const log = logOf(['acmscfg show parameter', 'acmscfg show trap']);
+  const { settings, configs } = importText(log, { defaults: true });
+  expect(settings).toEqual([
+    expect.stringContaining('error_interval=10'),
+    'stored traps */*/exists min=1 max=-1 severity=info',
+  ]);
+  expect(configs).toMatchObject([{ scope: 'stored', prune: ['traps'] }]);
+  const withGap = importText(`${log}ACMSCFG ADD TRAP/ENTITY='E'\n$ `, { defaults: true });
+  expect(withGap.configs).toMatchObject([{ prune: [] }]);
 });

@@ -22,6 +22,7 @@ interface Flags extends ManifestFlags, ConnectionFlags {
   readonly scope: Scope;
   readonly name: string;
   readonly audit?: boolean;
+  readonly defaults?: boolean;
 }
 
 export function define(program: Command, terminal: Terminal): void {
@@ -57,7 +58,16 @@ export function define(program: Command, terminal: Terminal): void {
       configName,
       'imported',
     )
-    .option('--audit', 'give the configs mode: audit, so that applying them writes nothing');
+    .option(
+      '--defaults',
+      'also declare values at their defaults, and prune, so that any later change is drift',
+    )
+    .addOption(
+      new Option(
+        '--audit',
+        'give the configs mode: audit, so that nothing is written; implies --defaults',
+      ).implies({ defaults: true }),
+    );
   withConnection(command).action((flags: Flags) => run(flags, terminal));
 }
 
@@ -87,14 +97,17 @@ async function run(flags: Flags, terminal: Terminal): Promise<void> {
   terminal.exit(gaps === 0 ? 0 : 1);
 }
 
-async function fromFiles(paths: readonly string[], { selector = [], node }: Flags): Promise<Imported> {
+async function fromFiles(
+  paths: readonly string[],
+  { selector = [], node, defaults }: Flags,
+): Promise<Imported> {
   const { importFiles, MAX_FILE_BYTES } = await import('../../importer/files/index.js');
   const files = [];
   for (const path of new Set(paths)) {
     const text = await readText(path, MAX_FILE_BYTES, { latin1Fallback: true });
     files.push({ name: path === '-' ? 'standard input' : printable(path), text });
   }
-  return importFiles(files, { selector, node });
+  return importFiles(files, { selector, node, defaults });
 }
 
 async function fromNodes(flags: Flags, terminal: Terminal): Promise<Imported> {
@@ -119,7 +132,7 @@ async function fromNodes(flags: Flags, terminal: Terminal): Promise<Imported> {
     );
   }
 
-  const options = { system: flags.system ?? false, scope: flags.scope };
+  const options = { system: flags.system ?? false, scope: flags.scope, defaults: flags.defaults };
   const targets = targetsToImport(options);
   const open = await openFleet(flags, terminal);
   const readings = await open.each(nodes, 'Reading', async (node, session) => ({

@@ -9,6 +9,7 @@ export const THIS_NODE = '<THIS>';
 
 const SERVER_NODE = 'ACMS$MGMT_SERVER_NODE';
 const CONFIG_FILE = 'ACMS$MGMT_CONFIG';
+const ACMSGEN_FILE = 'ACMSPAR';
 
 export class Destinations {
   private readonly lasting = new Map<string, string>();
@@ -33,6 +34,10 @@ export class Destinations {
   keepsToOneFile(): boolean {
     const file = this.valueOf(CONFIG_FILE).toUpperCase();
     return file === (this.firstFile ??= file);
+  }
+
+  get movesAcmsgenFile(): boolean {
+    return this.valueOf(ACMSGEN_FILE) !== '';
   }
 
   programEnded(): void {

@@ -1,5 +1,6 @@
 /** One ACMSCFG or ACMSMGR command as the changes that it makes. */
 import { expandKeyword } from '../../dcl/syntax/abbreviation.js';
+import { DclSyntaxError } from '../../dcl/syntax/command.js';
 import type { Utility, UtilityCommand } from '../../dcl/syntax/utility-commands.js';
 import { OBJECTS, qualifierName } from '../../drivers/utilities/qualifiers.js';
 import { TABLES } from '../../model/catalogue/index.js';
@@ -15,7 +16,9 @@ import {
   type Values,
   type ValueType,
 } from '../../model/table.js';
+import { withCentury } from '../../model/times.js';
 import { acceptable, expectation } from '../../model/values.js';
+import type { Say } from '../facts.js';
 
 export interface Edit extends Target, RowRef {
   readonly action: 'add' | 'set' | 'delete';
@@ -24,6 +27,17 @@ export interface Edit extends Target, RowRef {
 
 /** Says why a command cannot become part of a manifest. */
 export class NotImportable extends Error {}
+
+/** Reports a line that cannot be imported, and goes on. */
+export function attempt<Result>(say: Say, work: () => Result[]): Result[] {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof NotImportable || error instanceof DclSyntaxError)) throw error;
+    say('gap', error.message);
+    return [];
+  }
+}
 
 const ACTIONS = new Map<string, Edit['action']>([
   ['ADD', 'add'],
@@ -45,9 +59,14 @@ export function editsOf(utility: Utility, command: UtilityCommand): Edit[] {
   const row = rowOf(table, qualifiers);
   const isManager = MANAGER_TABLES.some((name) => name === table);
   const values = table === 'interfaces' ? interfaceState(utility, qualifiers) : valuesOf(table, qualifiers);
-  if (action === 'set' && Object.keys(values).length === 0) throw new NotImportable('it sets no value');
-  if (isManager)
-    return [{ ...row, action, table, layer: utility === 'ACMSCFG' ? 'stored' : 'active', values }];
+  // ACMSMGR SET TRAP gives each qualifier that is left out its default. ACMSCFG leaves those values alone.
+  const resets = action === 'set' && utility === 'ACMSMGR' && TABLES[table].setsWholeRow === true;
+  if (action === 'set' && !resets && Object.keys(values).length === 0)
+    throw new NotImportable('it sets no value');
+  if (isManager) {
+    const layer = utility === 'ACMSCFG' ? 'stored' : 'active';
+    return [{ ...row, action, table, layer, values: resets ? { ...defaultsOf(table), ...values } : values }];
+  }
 
   return TABLES[table].fields.flatMap((field) => {
     const value = values[field.name];
@@ -56,6 +75,12 @@ export function editsOf(utility: Utility, command: UtilityCommand): Edit[] {
       { ...row, action, table, layer: layerOf(table, field, qualifiers), values: { [field.name]: value } },
     ];
   });
+}
+
+export function defaultsOf(table: TableName): Values {
+  return Object.fromEntries(
+    TABLES[table].fields.flatMap(({ name, default: usual }) => (usual === undefined ? [] : [[name, usual]])),
+  );
 }
 
 type Qualifiers = UtilityCommand['qualifiers'];
@@ -126,7 +151,7 @@ function typedValue(type: ValueType, text: string, label: string): string {
   throw new NotImportable(`${label}${text.slice(0, 80)} is not ${expected}`);
 }
 
-/** The utilities take abbreviations, `%X` and NULL, and read an audit level as hex alone. */
+/** The utilities take abbreviations, `%X`, NULL and two-digit years, and read an audit level as hex alone. */
 function asInManifest(type: ValueType, text: string): string | undefined {
   switch (type.kind) {
     case 'keyword':
@@ -137,6 +162,8 @@ function asInManifest(type: ValueType, text: string): string | undefined {
       return /^(?:%X)?0*([\dA-F])$/i.exec(text)?.[1];
     case 'text':
       return text === 'NULL' ? '' : text;
+    case 'time':
+      return withCentury(text);
     default:
       return text;
   }

@@ -1,13 +1,16 @@
 /** One file as the commands, screens and filters in it. */
-import { DclSyntaxError } from '../../dcl/syntax/command.js';
 import { physicalLines } from '../../dcl/syntax/procedure.js';
-import { fileStem, parseUtilityCommand, utilityGrammars } from '../../dcl/syntax/utility-commands.js';
+import { fileStem, parseUtilityCommand } from '../../dcl/syntax/utility-commands.js';
 import { visibleText } from '../../dcl/terminal-text.js';
+import { withoutPadding } from '../../drivers/utilities/screens/lines.js';
 import { splitLog, type SavedScreen } from '../../drivers/utilities/screens/log.js';
-import { TABLES } from '../../model/catalogue/index.js';
 import type { Say } from '../facts.js';
-import { changesSettings, editsOf, filterRef, NotImportable, type Edit } from './edits.js';
-import { invocationsIn, linesOf, type Invocation } from './invocations.js';
+import { acmsgenChanges } from './acmsgen.js';
+import { attempt, changesSettings, editsOf, filterRef, NotImportable, type Edit } from './edits.js';
+import { invocationsIn, type Invocation } from './invocations.js';
+import { GRAMMARS } from './mentions.js';
+import { operatorEdits } from './operator-commands.js';
+import { linesOf, withoutPrintedText } from './source.js';
 
 export type Event = {
   readonly line: number;
@@ -18,7 +21,6 @@ export type Event = {
   | { readonly kind: 'edits'; readonly edits: Edit[] }
 );
 
-const GRAMMARS = utilityGrammars(TABLES.parameters.fields.map(({ name }) => name));
 const FILTER_HEADER = /^\s*%%ACMS Filter File\b/i;
 const ONLY_LOOK = ['SHOW', 'HELP'];
 
@@ -31,7 +33,7 @@ export function isFilterFile(text: string): boolean {
  * names of the filter files that are being imported too.
  */
 export function eventsIn(raw: string, at: (line: number) => Say, filterFiles: readonly string[]): Event[] {
-  const text = visibleText(raw);
+  const text = withoutPrintedText(withoutPadding(visibleText(raw)));
   if (isFilterFile(text)) return filterEvents(text, at);
 
   const lines = linesOf(text);
@@ -44,7 +46,7 @@ export function eventsIn(raw: string, at: (line: number) => Say, filterFiles: re
     return shown.size > before;
   });
   const commands = invocationsIn(text, lines, (line) => shown.has(line), at).flatMap((invocation) =>
-    attempt(at(invocation.line), () => commandEvents(invocation, at(invocation.line), filterFiles)),
+    attempt(at(invocation.line), () => commandEvents(invocation, at, filterFiles)),
   );
   const events = [
     ...screens.map((screen): Event => ({ kind: 'screen', line: screen.line, nodes: screen.nodes, screen })),
@@ -53,26 +55,21 @@ export function eventsIn(raw: string, at: (line: number) => Say, filterFiles: re
   return events.sort((a, b) => a.line - b.line);
 }
 
-/** Reports a line that cannot be imported, and goes on. */
-export function attempt<Result>(say: Say, work: () => Result[]): Result[] {
-  try {
-    return work();
-  } catch (error) {
-    if (!(error instanceof NotImportable || error instanceof DclSyntaxError)) throw error;
-    say('gap', error.message);
-    return [];
-  }
-}
-
 function commandEvents(
-  { line, utility, text, defaultNode }: Invocation,
-  say: Say,
+  { line, utility, text, defaultNode, data }: Invocation,
+  at: (line: number) => Say,
   filterFiles: readonly string[],
 ): Event[] {
+  if (utility === 'ACMS') return [{ kind: 'edits', line, edits: operatorEdits(text), nodes: [] }];
+  if (utility === 'ACMSGEN') {
+    if (text.trim() !== '' || data.length === 0)
+      throw new NotImportable("ACMSGEN's commands are read only from the data lines after it");
+    return acmsgenChanges(data, at).map((change) => ({ ...change, kind: 'edits', nodes: [] }));
+  }
   const command = parseUtilityCommand(text, GRAMMARS[utility]);
   if (!changesSettings(command)) {
     if (!ONLY_LOOK.includes(command.verb))
-      say('note', `${command.verb} ${command.object} is an action, not a setting`);
+      at(line)('note', `${command.verb} ${command.object} is an action, not a setting`);
     return [];
   }
   const sentTo = utility === 'ACMSMGR' ? (command.qualifiers.get('NODE') ?? defaultNode) : undefined;

@@ -28,7 +28,10 @@ const VERBS = ['IF', 'ON', 'ELSE', 'PIPE', 'GOTO', ...OPENERS, ...CLOSERS, ...EN
 /** `matters` tells whether a line might run a utility. */
 export function stepsOf(lines: readonly CommandLine[], matters: (text: string) => boolean): Step[] {
   const flow = new Flow(lines, lines.findLast(({ text }) => matters(text))?.line ?? 0);
-  for (const { line, text } of lines) flow.walk(line, text);
+  for (const { line, label, text } of lines) {
+    if (label) flow.pass(line, label);
+    flow.walk(line, text);
+  }
   return flow.steps;
 }
 
@@ -37,6 +40,20 @@ function verbOf(text: string): { verb?: string; rest: string } {
   // STOP/QUEUE and STOP/ID end something else, and SUB with a file is SUBMIT.
   const isKeyword = !parseAssignment(text) && !(['STOP', 'SUB'].includes(verb) && rest.trim() !== '');
   return { verb: isKeyword && verb.length > 1 ? expandKeyword(verb, VERBS) : undefined, rest };
+}
+
+/** READ/END_OF_FILE=LABEL and its like. /ERROR is taken only after a failure. */
+function jumpsIn(text: string): { label: string; onFailure: boolean }[] {
+  if (!/^(?:REA|WRI|OPE|CLO)\w*[\s/]/i.test(text)) return [];
+  const jumps = text.replace(/"[^"]*"/g, '').matchAll(/\/\s*(EN|ER)\w*\s*[=:]\s*([\w$']+)/gi);
+  return [...jumps].map(([, qualifier = '', label = '']) => ({ label, onFailure: /^ER/i.test(qualifier) }));
+}
+
+/** A jump forward, to the label on line `to`. */
+interface Jump {
+  readonly from: number;
+  readonly to: number;
+  readonly onFailure: boolean;
 }
 
 /** Lines before `end` are in doubt because of the command on line `cause`. */
@@ -50,6 +67,8 @@ const NOWHERE: Reach = { end: 0, cause: 0 };
 class Flow {
   readonly steps: Step[] = [];
   private readonly labels = new Map<string, number>();
+  /** Those that no line so far has reached the label of, by the line of that label. */
+  private readonly jumps = new Map<number, Jump>();
   /** The first plain EXIT. What follows it is reached only by a jump. */
   private readonly exit: number;
   private readonly blocks: number[] = [];
@@ -64,6 +83,12 @@ class Flow {
     for (const { label, line } of lines) if (label && !this.labels.has(label)) this.labels.set(label, line);
     this.exit =
       lines.find(({ line, text }) => line > lastUse && verbOf(text).verb === 'EXIT')?.line ?? Infinity;
+  }
+
+  /** Of two labels with one name, DCL knows the one that it passed last. */
+  pass(line: number, label: string): void {
+    this.labels.set(label, line);
+    this.jumps.delete(line);
   }
 
   /** `within` is the doubt that the line itself casts. `onFailure` marks what runs only after an error. */
@@ -83,9 +108,13 @@ class Flow {
       if (verb !== 'ELSE') this.blocks.push(line);
       this.walk(line, withoutDollar(rest), within, onFailure, depth + 1);
     } else if (verb !== undefined && CLOSERS.has(verb)) this.blocks.pop();
-    else if (verb === undefined) this.steps.push({ line, text, doubt, guard: this.guard });
-    else if (!onFailure && line >= this.skipped.end)
-      this.leave(line, verb === 'GOTO' ? rest : undefined, doubt);
+    else if (verb === undefined) {
+      this.steps.push({ line, text, doubt, guard: this.guard });
+      for (const jump of jumpsIn(text)) this.leave(line, jump.label, true, onFailure || jump.onFailure);
+    } else {
+      const isConditional = within !== undefined || this.blocks.length > 0;
+      this.leave(line, verb === 'GOTO' ? rest : undefined, isConditional, onFailure);
+    }
   }
 
   private doubtAt(line: number): string | undefined {
@@ -96,16 +125,31 @@ class Flow {
   }
 
   /** GOTO `label`, or with no label an end of the procedure. */
-  private leave(line: number, label: string | undefined, doubt: string | undefined): void {
+  private leave(line: number, label: string | undefined, isConditional: boolean, onFailure: boolean): void {
+    if (line < this.skipped.end) return;
     const target = label === undefined ? undefined : this.labels.get(label.trim().toUpperCase());
-    const isLoop = target !== undefined && target <= line;
-    const end = target === undefined || isLoop ? Infinity : target;
-    const givesUp = label === undefined || (target !== undefined && target > this.exit);
+    if (target !== undefined && target <= line) {
+      if (!isConditional && !onFailure) this.skipped = { end: this.wayOut(target), cause: line };
+      return;
+    }
+    if (target !== undefined && this.jumps.get(target)?.onFailure !== false)
+      this.jumps.set(target, { from: line, to: target, onFailure });
+    if (onFailure) return;
 
-    if (doubt === undefined) this.skipped = { end, cause: line };
+    const end = target ?? Infinity;
+    const givesUp = label === undefined || (target !== undefined && target > this.exit);
+    if (isConditional && givesUp) this.guard ??= line < this.lastUse ? line : undefined;
     else if (line < this.uncertain.end)
       this.uncertain = { ...this.uncertain, end: Math.max(end, this.uncertain.end) };
-    else if (givesUp) this.guard ??= line < this.lastUse ? line : undefined;
-    else if (!isLoop) this.uncertain = { end, cause: line };
+    else if (isConditional) this.uncertain = { end, cause: line };
+    else this.skipped = { end, cause: line };
+  }
+
+  /** Where a loop that began on line `start` goes on, once it has finished. A failure counts if nothing else ends it. */
+  private wayOut(start: number): number {
+    const jumps = [...this.jumps.values()];
+    const planned = jumps.filter(({ onFailure }) => !onFailure);
+    const exits = planned.length > 0 ? planned : jumps.filter(({ from }) => from >= start);
+    return exits.reduce((nearest, { to }) => Math.min(nearest, to), Infinity);
   }
 }

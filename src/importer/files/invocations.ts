@@ -1,8 +1,8 @@
-/** Finds where a procedure or a terminal log runs ACMSCFG and ACMSMGR, under whatever name. */
+/** Finds where a procedure or a terminal log runs ACMSCFG, ACMSMGR, ACMSGEN and ACMS's operator commands, under whatever name. */
 import { parseMessage } from '../../dcl/messages.js';
 import { MAX_COMMAND_LENGTH } from '../../dcl/quote.js';
 import { parseDefinition } from '../../dcl/syntax/logicals.js';
-import { parseProcedure, physicalLines, type ProcedureLine } from '../../dcl/syntax/procedure.js';
+import { physicalLines, type ProcedureLine } from '../../dcl/syntax/procedure.js';
 import {
   firstSubstitution,
   literalValue,
@@ -14,19 +14,22 @@ import {
 } from '../../dcl/syntax/symbols.js';
 import { fileStem, UTILITY_IMAGES, type Utility } from '../../dcl/syntax/utility-commands.js';
 import { UTILITIES } from '../../drivers/utilities/qualifiers.js';
-import { isTerminalWidth } from '../../drivers/utilities/screens/lines.js';
-import { PROMPT } from '../../drivers/utilities/screens/log.js';
 import type { Say } from '../facts.js';
+import { setsParameter } from './acmsgen.js';
 import { Destinations, THIS_NODE, UNKNOWN_NODE } from './destinations.js';
 import { stepsOf, type Step } from './flow.js';
+import { isLikeAChange, isOtherVerb, namesTool, OPERATOR_CHANGE, setsOpenVmsValue } from './mentions.js';
+import { damagedLines, dataByCommand } from './source.js';
 
 export interface Invocation {
   readonly line: number;
-  readonly utility: Utility;
+  readonly utility: Utility | 'ACMSGEN' | 'ACMS';
   /** All that follows the utility's name. It holds no symbol. */
   readonly text: string;
   /** What ACMS$MGMT_SERVER_NODE has been defined as. */
   readonly defaultNode?: string;
+  /** The data lines after it, which are ACMSGEN's commands. */
+  readonly data: readonly ProcedureLine[];
 }
 
 type Call = Pick<Invocation, 'utility' | 'text'>;
@@ -34,26 +37,11 @@ type Call = Pick<Invocation, 'utility' | 'text'>;
 /** What a symbol stands for, as far as that matters here. */
 type Meaning = Call | 'unclear' | 'thisNode' | 'prints' | 'other';
 
-const MENTION =
-  /(?<!\w\$?)(?:ACMS(?:CFG|MGR)(?![\w$]|\.(?:COM|LOG|TXT|DAT|LIS)| Version )|ACMS\$MGMT_(?:CONFIG_)?CMD)/i;
-/** A change under any name for the utility, such as a symbol that another file defines. */
-const LIKE_A_CHANGE = /\s(?:ADD?|DEL\w*|SET?)\s+(?:COL|TRA|PAR|INT|FIL|ACC|TSC|QTI|CP|EXC|SER)\w*\s*[/']/i;
+const TOOLS = [...UTILITIES, 'ACMSGEN', 'ACMS'] as const;
 const ONLY_LOOKS = /^(?:\s*\/[^\s/]+)*\s+(?:LOG[IO]\w*|SHO?W?|HELP?)(?![\w$'])/i;
 const PRINTS = /^(?:WRITE?\s+SYS\$(?:OUTPUT|ERROR)\b|SHO?W?\s+SYM)/i;
 /** The node's own name, bare or with its padding edited out. */
 const OWN_NAME = /^(?:F\$EDIT ?\( ?)?F\$GETSYI ?\( ?"(?:NODENAME|SCSNODE)" ?\)(?: ?, ?"[A-Z, ]*" ?\))?$/i;
-
-/** A log's prompts become `$`, and so does the start of each line in a bare list of commands. */
-export function linesOf(text: string): ProcedureLine[] {
-  const physical = physicalLines(text).map((line) =>
-    line.replace(PROMPT, (_whole, prompt: string) => (prompt.startsWith('_') ? '' : '$ ')),
-  );
-  const isBare = !physical.some((line) => line.trimStart().startsWith('$'));
-  const lines = isBare
-    ? physical.map((line) => line.replace(/^(?=\s*(?:ACMS(?:CFG|MGR)\s+[A-Z]|!))/i, '$ '))
-    : physical;
-  return parseProcedure(lines.join('\n'));
-}
 
 /** `at` gives the means to report on a line. `inScreen` tells which data lines are the output of a SHOW. */
 export function invocationsIn(
@@ -64,48 +52,39 @@ export function invocationsIn(
 ): Invocation[] {
   const commands = lines.filter((line) => line.kind === 'command');
   const damage = damagedLines(physicalLines(text), lines);
-  const finder = new Finder(at);
+  const finder = new Finder(at, dataByCommand(lines));
   const found = stepsOf(
     commands,
-    (command) => MENTION.test(command) || LIKE_A_CHANGE.test(splitVerb(command).rest),
+    (command) => namesTool(command) || isLikeAChange(splitVerb(command).rest),
   ).flatMap((step) => finder.follow({ ...step, doubt: step.doubt ?? damage.get(step.line) }));
-  for (const { kind, line, text: data } of lines) {
-    if (kind === 'command' || /^\s*!/.test(data) || parseMessage(data)) continue;
+  const taken = new Set(found.flatMap(({ utility, data }) => (utility === 'ACMSGEN' ? data : [])));
+  for (const each of lines) {
+    const { kind, line, text: data } = each;
+    if (taken.has(each) || /^\s*!/.test(data) || parseMessage(data)) continue;
+    if (setsOpenVmsValue(data))
+      at(line)(
+        'note',
+        "quotas and SYSGEN values are not read from OpenVMS's utilities; import --system reads them from a node",
+      );
+    if (kind === 'command') continue;
+    if (setsParameter(data))
+      at(line)('gap', 'this sets an ACMSGEN parameter, but no run of ACMSGEN is sure to read it');
     // On a screen, a utility's name alone can be that of an account.
-    if (LIKE_A_CHANGE.test(data) || (!inScreen(line) && MENTION.test(data))) {
+    else if (isLikeAChange(data) || (!inScreen(line) && namesTool(data))) {
       at(line)('gap', 'DCL does not run this line, because it is data: it has no "$", or is in a DECK');
     }
   }
   return found;
 }
 
-/** Commands that the file shows to be cut short, or to have failed. */
-function damagedLines(physical: readonly string[], lines: readonly ProcedureLine[]): Map<number, string> {
-  const damage = new Map<number, string>();
-  let last: ProcedureLine | undefined;
-  for (const [index, current] of lines.entries()) {
-    if (current.kind === 'command') {
-      last = current;
-      if (current.unfinished) damage.set(current.line, 'it ends in "-", and the file ends there');
-    } else if (last) {
-      const adjoins = lines[index - 1] === last;
-      const message = parseMessage(current.text);
-      if (message?.failure) damage.set(last.line, `the log shows that it failed with ${message.ident}`);
-      else if (adjoins && /^\s*\//.test(current.text)) {
-        damage.set(last.line, `line ${current.line} seems to continue it, but no "-" joins them`);
-      } else if (adjoins && isTerminalWidth(physical[current.line - 2]?.length ?? 0)) {
-        damage.set(last.line, 'the terminal may have wrapped it');
-      }
-    }
-  }
-  return damage;
-}
-
 class Finder {
   private readonly symbols = new SymbolTable<Meaning>();
   private readonly destinations = new Destinations();
 
-  constructor(private readonly at: (line: number) => Say) {}
+  constructor(
+    private readonly at: (line: number) => Say,
+    private readonly data: ReadonlyMap<number, readonly ProcedureLine[]>,
+  ) {}
 
   follow(step: Step): Invocation[] {
     const assignment = parseAssignment(step.text);
@@ -114,6 +93,9 @@ class Finder {
       return [];
     }
     const call = this.callIn(step.text);
+    // Starting, stopping and showing are no settings.
+    if (call?.utility === 'ACMS' && !OPERATOR_CHANGE.test(call.text) && !/^\s*\/?\s*'/.test(call.text))
+      return [];
     if (!call) {
       this.other(step);
       return [];
@@ -141,6 +123,8 @@ class Finder {
       if (why !== undefined || (utility === 'ACMSMGR' && /\sLOG[IO]/i.test(text))) return [];
     } else if (utility === 'ACMSCFG' && !this.destinations.keepsToOneFile()) {
       why ??= 'ACMS$MGMT_CONFIG may now name another file than it did for the first change';
+    } else if (utility === 'ACMSGEN' && this.destinations.movesAcmsgenFile) {
+      why ??= 'ACMSPAR may now name another file than the one that ACMS reads';
     }
     if (why !== undefined) {
       this.at(line)('gap', `this ${utility} command is left out, because ${why}`);
@@ -148,7 +132,8 @@ class Finder {
     }
     if (guard !== undefined)
       this.at(guard)('note', 'the procedure can stop here; it is read as if it went on');
-    return [{ line, utility, text: plain, defaultNode: plain === text ? this.destinations.node : undefined }];
+    const defaultNode = plain === text ? this.destinations.node : undefined;
+    return [{ line, utility, text: plain, defaultNode, data: this.data.get(line) ?? [] }];
   }
 
   private isThisNode(reference: string): boolean {
@@ -160,9 +145,11 @@ class Finder {
     const meaning = this.symbols.get(verb);
     if (typeof meaning === 'object') return { ...meaning, text: meaning.text + rest };
     if (meaning === 'unclear') return undefined;
-    const utility = UTILITIES.find((name) => name === verb);
+    const utility = TOOLS.find((name) => name === verb);
     if (utility) return meaning === undefined ? { utility, text: rest } : undefined;
-    return verb === 'MCR' || verb === 'MC' ? imageCall(rest.trim()) : undefined;
+    const call = /^(?:MCR?|R|RUN?)$/.test(verb) ? imageCall(rest.trim()) : undefined;
+    // RUN gives a program no command, and only ACMSGEN reads its commands as data.
+    return verb.startsWith('M') || call?.utility === 'ACMSGEN' ? call : undefined;
   }
 
   /** A command that is not a plain call, but may still run a utility or decide where one goes. */
@@ -174,12 +161,13 @@ class Finder {
     );
     if (definition) this.destinations.define(definition, line, doubt === undefined);
     else if (PRINTS.test(text) || this.symbols.get(verb) === 'prints') return;
-    else if (text.startsWith('@') && !MENTION.test(text) && !LIKE_A_CHANGE.test(text)) {
+    else if (isOtherVerb(verb) && this.symbols.get(verb) === undefined && !text.includes('|')) return;
+    else if (text.startsWith('@') && !namesTool(text) && !isLikeAChange(text)) {
       if (!/ACMS\$MGMT_ENV/i.test(text))
         say('note', 'this runs another procedure; give it with --from as well');
-    } else if (MENTION.test(text) || this.usesUtility(text)) {
-      say('gap', 'this line uses ACMSCFG or ACMSMGR in a way that only running it would show');
-    } else if (LIKE_A_CHANGE.test(rest)) {
+    } else if (namesTool(text) || this.usesUtility(text)) {
+      say('gap', 'this line uses an ACMS utility in a way that only running it would show');
+    } else if (isLikeAChange(rest)) {
       const name = verb || 'its verb';
       say('gap', `${name} may stand for ACMSCFG or ACMSMGR, but this file does not define it as either`);
     }
@@ -202,18 +190,21 @@ class Finder {
     const text = isPlain ? literalValue(value) : '';
     if (PRINTS.test(text)) return 'prints';
     const { verb, rest } = splitVerb(text);
-    const utility = UTILITIES.find((known) => known === verb);
-    const call = utility ? { utility, text: rest } : imageCall(text.replace(/^(?:\$|MCR?\s+)/i, ''));
+    const utility = TOOLS.find((known) => known === verb && (known !== 'ACMS' || OPERATOR_CHANGE.test(rest)));
+    const call = utility
+      ? { utility, text: rest }
+      : imageCall(text.replace(/^(?:\$|MCR?\s+|RUN?\s+(?=\S*ACMSGEN))/i, ''));
     // A site may define the utility's own name only where it is not yet defined.
     if (call && (doubt === undefined || (name === call.utility && call.text === ''))) return call;
-    const wasUtility = this.usesUtility(name) || MENTION.test(name);
-    return MENTION.test(value) || this.usesUtility(value) || wasUtility ? 'unclear' : 'other';
+    const wasUtility = this.usesUtility(name) || namesTool(name);
+    return namesTool(value) || this.usesUtility(value) || wasUtility ? 'unclear' : 'other';
   }
 }
 
 function imageCall(text: string): Call | undefined {
   const file = /^[^\s/]*/.exec(text)?.[0] ?? '';
-  const utility = UTILITIES.find((name) => fileStem(file).startsWith(UTILITY_IMAGES[name]));
+  const stem = fileStem(file);
+  const utility = stem === 'ACMSGEN' ? stem : UTILITIES.find((name) => stem.startsWith(UTILITY_IMAGES[name]));
   return utility && { utility, text: text.slice(file.length) };
 }
 

@@ -4,8 +4,8 @@ import { settingLabel, type RowRef } from '../../model/rows.js';
 import type { Target, Values } from '../../model/table.js';
 import { targetKey } from '../../reconcile/observe.js';
 import { objectionToRow } from '../documents.js';
-import { defaultOf, PRESENCE, rowFacts, type Fact, type Say } from '../facts.js';
-import { NotImportable, type Edit } from './edits.js';
+import { defaultOf, PRESENCE, rowFacts, WHOLE, type Fact, type Say } from '../facts.js';
+import { defaultsOf, NotImportable, type Edit } from './edits.js';
 
 interface Entry extends Target, RowRef {
   readonly absent: boolean;
@@ -16,19 +16,27 @@ interface Entry extends Target, RowRef {
 
 export class Ledger {
   private readonly tables = new Map<string, Map<string, Entry>>();
+  private readonly whole = new Map<string, Fact>();
+
+  /** With `defaults`, it keeps what a screen shows at its default, and what a new row takes by default. */
+  constructor(private readonly defaults: boolean) {}
 
   /** Applies all the edits of one command, or throws NotImportable and applies none. */
   apply(edits: readonly Edit[], where: string, say: Say): void {
     const pending = new Map<string, Entry>();
     const changes: string[] = [];
     for (const edit of edits) {
-      const before = pending.get(edit.layer) ?? this.rowsOf(edit).get(edit.key);
+      const before = pending.get(rowOf(edit)) ?? this.rowsOf(edit).get(edit.key);
       const kept = edit.action === 'delete' ? {} : before?.values;
       checkOrder(edit, before);
-      pending.set(edit.layer, {
+      pending.set(rowOf(edit), {
         ...edit,
         absent: edit.action === 'delete',
-        values: { ...kept, ...edit.values },
+        values: {
+          ...(this.defaults && edit.action === 'add' && defaultsOf(edit.table)),
+          ...kept,
+          ...edit.values,
+        },
         where,
       });
       for (const [field, value] of Object.entries(edit.values)) {
@@ -51,7 +59,7 @@ export class Ledger {
 
   /**
    * A screen stands in for all that came before it in its table. One of applications or servers may have
-   * been asked for only some, so it stands in for those that it shows. Defaults are left out.
+   * been asked for only some, so it stands in for those that it shows.
    */
   replace(target: Target, facts: readonly Fact[], where: string, say: Say): void {
     const rows = this.rowsOf(target);
@@ -61,9 +69,14 @@ export class Ledger {
     if (earlier)
       say('note', `this screen of ${targetKey(target)} replaces what was read up to ${earlier.where}`);
     for (const { key } of replaced) rows.delete(key);
+    this.whole.delete(targetKey(target));
     for (const fact of facts) {
-      const own =
-        fact.field === PRESENCE || fact.value === defaultOf(fact) ? {} : { [fact.field]: fact.value };
+      if (fact.field === WHOLE) {
+        this.whole.set(targetKey(target), fact);
+        continue;
+      }
+      const isUnsaid = fact.field === PRESENCE || (!this.defaults && fact.value === defaultOf(fact));
+      const own = isUnsaid ? {} : { [fact.field]: fact.value };
       rows.set(fact.key, {
         ...fact,
         absent: false,
@@ -80,11 +93,20 @@ export class Ledger {
     );
   }
 
+  /** For each table that a screen showed whole. */
+  wholeTables(): Fact[] {
+    return [...this.whole.values()];
+  }
+
   private rowsOf(target: Target): Map<string, Entry> {
     const rows = this.tables.get(targetKey(target)) ?? new Map<string, Entry>();
     this.tables.set(targetKey(target), rows);
     return rows;
   }
+}
+
+function rowOf(edit: Edit): string {
+  return `${targetKey(edit)} ${edit.key}`;
 }
 
 /** A node refuses to add a row twice, or to change one that has gone. Saying the same again is harmless. */

@@ -45,6 +45,32 @@ export function edgeOf(text: string): number | undefined {
   return isTerminalWidth(longest) ? longest : undefined;
 }
 
+/** Fewer full lines in a row can be one line that wrapped. */
+const PADDED_RUN = 3;
+
+/**
+ * A saved text without the blanks that an editor or a terminal program put at the ends of its lines. A full line
+ * keeps them if the terminal may have wrapped or cut it there: among shorter lines, or under a ruler that is full.
+ */
+export function withoutPadding(text: string): string {
+  const lines = text.split('\n');
+  const filled = lines.filter((line) => line !== '');
+  const isFull = (line: string): boolean => TERMINAL_WIDTHS.some((width) => line.length >= width);
+  const padded = new Set<number>();
+  let run: number[] = [];
+  let isWide = false;
+  for (const [index, line] of lines.entries()) {
+    if (line === '') continue;
+    if (isRuler(line)) isWide ||= TERMINAL_WIDTHS.includes(line.length) && !line.endsWith('  ');
+    else if (/^\S*[$>] /.test(line)) isWide = false;
+    run = isFull(line) && !isWide ? [...run.slice(1 - PADDED_RUN), index] : [];
+    if (run.length === Math.min(PADDED_RUN, filled.length)) for (const each of run) padded.add(each);
+  }
+  return lines
+    .map((line, index) => (isTerminalWidth(line.length) && !padded.has(index) ? line : line.trimEnd()))
+    .join('\n');
+}
+
 export function isRuler(text: string): boolean {
   return /^ *(?:---[- ]*|===+ *)$/.test(text);
 }
