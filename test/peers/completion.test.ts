@@ -18,6 +18,7 @@ const LINES = [
   ['acmsctl sim rest', 'acmsctl sim restart'],
   ['acmsctl describe total_e', 'acmsctl describe total_entity_slots'],
   ['acmsctl get -f fleet --node ord', 'acmsctl get -f fleet --node orders1'],
+  ['acmsctl compare ord', 'acmsctl compare orders1'],
   ['acmsctl get --where "$(touch ran)" errorF', 'acmsctl get --where "$(touch ran)" errorFilters'],
 ];
 
@@ -32,6 +33,7 @@ it.each([
     const cwd = scratch();
     mkdirSync(join(cwd, 'fleet'));
     writeFileSync(join(cwd, 'fleet/nodes.yaml'), NODE);
+    writeFileSync(join(cwd, '.acmsctl.yaml'), 'filename: fleet\n');
     const terminal = await openTerminal(shell, { cwd, columns: 200 });
     await terminal.run(setUp);
     for (const [typed, completed] of LINES) {

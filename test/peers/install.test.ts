@@ -1,6 +1,6 @@
 /** The package as others get it: from `npm pack`, and from a Git URL. */
 import { execFile } from 'node:child_process';
-import { cpSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, it } from 'vitest';
@@ -57,6 +57,9 @@ it.each(Object.keys(SOURCES))('installed from %s, acmsctl converges a node', asy
   });
 });
 
-it('the demo runs to its end', async () => {
-  expect((await run('npm', ['run', 'demo'], ROOT)).stdout).toContain('3 nodes: 3 in sync');
+it('the demo fits two screens, and ends with the path of its report', async () => {
+  const lines = (await run('npm', ['run', '--silent', 'demo'], ROOT)).stdout.trim().split('\n');
+  expect(lines).toContain('3 nodes: 3 in sync.');
+  expect(lines.length).toBeLessThan(70);
+  expect(readFileSync(lines.at(-1), 'utf8')).toMatch(/^<!doctype html>[^]*max_logins/i);
 });

@@ -35,6 +35,9 @@ export const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
   'sim stop': ['acmsctl sim stop node1 --dir sim --application ORDERS'],
   'sim restart': ['acmsctl sim restart node1 node2 --dir sim --part acms'],
   'sim run': ['acmsctl sim run node2 --dir sim "ACMSMGR SET PARAMETER/MAX_LOGINS=5"'],
+  'sim set': ['acmsctl sim set node1 ORDERS task_failures=7 --dir sim'],
+  'sim log': ['acmsctl sim log node1 "a login was refused" --facility sec --dir sim'],
+  'sim error': ['acmsctl sim error node1 ORDERS "%SYSTEM-F-EXQUOTA, out of quota" --dir sim'],
   completion: [
     'acmsctl completion fish > ~/.config/fish/completions/acmsctl.fish',
     'acmsctl completion bash >> ~/.bashrc',

@@ -13,7 +13,7 @@ export interface Reading {
 }
 
 /** Operands that can begin with a slash. */
-const FREE_TEXT = /dir|folder|file|path|commands|setting/;
+const FREE_TEXT = /dir|folder|file|path|commands|setting|text|messages/;
 const QUALIFIER = /^\/([a-z_-]+)(?:[=:]([^/]+)|$|\/)/i;
 
 /** Throws an InputError for a DCL qualifier. */

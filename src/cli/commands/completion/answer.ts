@@ -1,10 +1,10 @@
 /** The ways to go on from a half-typed line, found in the commands' own definitions. */
 import type { Argument, Command, Option } from 'commander';
 import { InputError } from '../../../io/errors.js';
+import { findSettings } from '../../../manifests/site.js';
 import { TABLE_CHOICES, settingNames } from '../../../model/catalogue/settings.js';
 import { displayName } from '../../../model/node.js';
 import { TABLE_NAMES } from '../../../model/table.js';
-import type { Terminal } from '../../terminal/terminal.js';
 import { optionsOf, readWords } from '../../words/spelling.js';
 import { FILES, type Shell } from './scripts.js';
 
@@ -16,12 +16,7 @@ interface Candidate {
 /** What the word under the cursor can be. */
 type Kind = readonly Candidate[] | 'files' | 'nodes';
 
-export async function answer(
-  program: Command,
-  shell: Shell,
-  line: string,
-  terminal: Terminal,
-): Promise<string> {
+export async function answer(program: Command, shell: Shell, line: string): Promise<string> {
   const words = split(line).slice(1);
   const last = words.pop() ?? '';
   const [, flag, value] = /^(--[^=]+)=(.*)$/s.exec(last) ?? [];
@@ -32,7 +27,7 @@ export async function answer(
       ? kindOfValue(reading.pending)
       : kindOfWord(reading.command, reading.operands, typed);
     if (kind === 'files') return FILES;
-    const all = kind === 'nodes' ? await nodeNames(reading.command, reading.words, terminal) : kind;
+    const all = kind === 'nodes' ? await nodeNames(reading.command, reading.words) : kind;
     // Of the three, only fish takes the flag and its value for one word.
     const lead = shell === 'fish' && flag !== undefined ? `${flag}=` : '';
     return all
@@ -89,17 +84,17 @@ function kindOf({ argChoices }: Argument | Option, name: string): Kind {
   return (argChoices ?? known.get(name) ?? []).map((word) => ({ word }));
 }
 
-/** From the manifests that the line names so far. Standard input is the keyboard here, and is left alone. */
-async function nodeNames(
-  command: Command,
-  words: readonly string[],
-  terminal: Terminal,
-): Promise<Candidate[]> {
+/** From the manifests that the line names so far, or else the site's. A kustomization would start a program. */
+async function nodeNames(command: Command, words: readonly string[]): Promise<Candidate[]> {
   if (!command.options.some(({ long }) => long === '--filename')) return [];
   const given = words
     .flatMap((word) => word.split(/(?<=^--filename)=/))
-    .filter((word, index, all) => ['-f', '--filename'].includes(all[index - 1] ?? '') && word !== '-');
-  const { loadFleet } = await import('../../manifests/load.js');
-  const { nodes } = await loadFleet({ filename: given }, { ...terminal, err: () => undefined });
+    .filter((_, index, all) => ['-f', '--filename'].includes(all[index - 1] ?? ''));
+  const site = given.length === 0 ? findSettings('.') : undefined;
+  const { readSettings } = await import('../../../manifests/settings.js');
+  const { loadManifests } = await import('../../../manifests/load.js');
+  const paths = site === undefined ? given : ((await readSettings(site)).filename ?? []);
+  // Standard input is the keyboard here.
+  const { nodes } = await loadManifests(paths.filter((path) => path !== '-'));
   return nodes.map((node) => ({ word: displayName(node) }));
 }

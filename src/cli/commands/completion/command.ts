@@ -19,6 +19,6 @@ export function define(program: Command, terminal: Terminal): void {
     )
     .action(async (shell: Shell, { line }: Flags) => {
       if (line === undefined) terminal.out(SCRIPTS[shell]);
-      else terminal.out(await (await import('./answer.js')).answer(program, shell, line, terminal));
+      else terminal.out(await (await import('./answer.js')).answer(program, shell, line));
     });
 }
