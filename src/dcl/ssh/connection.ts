@@ -1,5 +1,5 @@
 import type { Duplex } from 'node:stream';
-import { PasswordTrials } from '../password-trials.js';
+import { PasswordTrials, type Verdict } from '../password-trials.js';
 import { ShellError } from '../shell-error.js';
 import { offeredAlgorithms } from './algorithms.js';
 import { SshConnection } from './channels.js';
@@ -61,28 +61,54 @@ export async function logIn(login: SshLogin): Promise<SshConnection> {
   const ways = await waysToLogIn(login.credentials, hop);
   return handshake(login, ({ client, socket, succeed, fail, offTheClock }) => {
     const ended = new AbortController();
+    const [{ guard }, place] = [login.credentials, nameOf(login)];
+    let ofLogin: Verdict | undefined;
+    // A password that is accepted, or not looked at, may be only one step of the login.
+    const ofPassword: Verdict = (outcome) => {
+      if (outcome === 'refused' || outcome === 'unanswered') ofLogin?.(outcome);
+    };
+    const withheld = (error: unknown): void => fail(error instanceof ShellError ? error : cancelled());
     const attempts = new LoginAttempts(username, ways, {
       permit: (password) =>
-        offTheClock(trials.permit({ username, password, place: nameOf(login) }, ended.signal)),
-      withheld: (error) => fail(error instanceof ShellError ? error : cancelled()),
+        guard
+          ? Promise.resolve(ofPassword)
+          : offTheClock(trials.permit({ username, password, place }, ended.signal)),
+      withheld,
     });
+    const next: LoginAttempts['next'] = (...step) => {
+      if (guard && !ofLogin) {
+        offTheClock(guard(place, ended.signal))
+          .then((verdict) => {
+            ofLogin = verdict;
+            if (ended.signal.aborted) verdict('unknown');
+            else next(...step);
+          })
+          .catch(withheld);
+        return undefined;
+      }
+      const more = attempts.next(...step);
+      if (more === false) ofLogin?.('refused');
+      return more;
+    };
     socket.once('close', () => {
       ended.abort();
       attempts.conclude(signal?.aborted === true ? 'unknown' : 'unanswered');
+      ofLogin?.('unknown');
     });
     client.on('change password', () => {
       attempts.conclude('refused');
-      const where = hop === JUMP_HOST ? ` on ${nameOf(login)}` : '';
+      const where = hop === JUMP_HOST ? ` on ${place}` : '';
       fail(new ShellError('credentials', `the password of ${username}${where} has expired; set a new one`));
     });
     client.once('ready', () => {
       attempts.conclude('accepted');
+      ofLogin?.('accepted');
       succeed(new SshConnection(client, socket, login));
     });
     return {
       username,
       algorithms: offeredAlgorithms(login.legacyAlgorithms === true, pinned.type),
-      authHandler: (methodsLeft, partly, use) => attempts.next(methodsLeft, partly, use),
+      authHandler: (methodsLeft, partly, use) => next(methodsLeft, partly, use),
       hostVerifier: (blob: Buffer) => {
         const offered = describeHostKey(blob);
         if (offered.text !== pinned.text) fail(hostKeyMismatch(hop, pinned, offered));

@@ -1,5 +1,5 @@
 import type { AnyAuthMethod, AuthenticationType, KeyboardInteractiveAuthMethod, ParsedKey } from 'ssh2';
-import type { Outcome, Verdict } from '../password-trials.js';
+import type { LoginGuard, Outcome, Verdict } from '../password-trials.js';
 import { ShellError } from '../shell-error.js';
 import { JUMP_HOST, type Hop } from './hop.js';
 import { readPrivateKey } from './private-key.js';
@@ -11,6 +11,8 @@ export interface SshCredentials {
   /** The path of an SSH agent's socket. */
   readonly agent?: string | undefined;
   readonly password?: string | undefined;
+  /** Permits the login as a whole, keys too, and is told how it ended. */
+  readonly guard?: LoginGuard | undefined;
 }
 
 interface Ways extends Pick<SshCredentials, 'agent' | 'password'> {

@@ -11,6 +11,7 @@ export interface SshEndpoint extends Place {
   readonly legacyAlgorithms?: boolean | undefined;
   /** Allowed for each step: the key exchange, the login, getting a terminal, and each command. */
   readonly timeoutMs: number;
+  readonly credentials?: { readonly password?: string | undefined };
   readonly signal?: AbortSignal | undefined;
   /** Reaches the server's port, within a deadline of its own. Left out: TCP from this machine. */
   readonly dial?: ((signal: AbortSignal | undefined) => Promise<Duplex>) | undefined;
@@ -68,11 +69,14 @@ export async function handshake<T>(
 
     const config = configure({ client, socket, succeed, fail, offTheClock });
     let agentFailure = '';
+    const blank = /\s$/.test(endpoint.credentials?.password ?? '')
+      ? ' (the password ends with a blank, which is sent as part of it)'
+      : '';
     client.on('error', (error) => {
       // ssh2 goes on to the next way of logging in after an agent fails.
       if (error.level === 'agent') agentFailure = ` (SSH agent: ${error.message})`;
       else if (error.level === 'client-authentication')
-        fail(refusal(endpoint, config.username ?? '', agentFailure));
+        fail(refusal(endpoint, config.username ?? '', agentFailure + blank));
       else fail(connectionFailure(error, endpoint, endpoint.legacyAlgorithms === true));
     });
     client.on('close', () =>

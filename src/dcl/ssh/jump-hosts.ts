@@ -56,7 +56,7 @@ export class JumpHosts {
     const pool = this.#pools.get(id) ?? new Set();
     const usable = this.#usable(id);
     const [least] = usable;
-    const refused = [...pool].find(({ shared }) => isRefusal(shared.failure));
+    const refused = [...pool].find(({ shared }) => isRefusal(shared.failure, login));
     if (refused) return least ?? refused;
     if (least && (least.nodes < NODES_PER_CONNECTION || usable.length >= MAX_CONNECTIONS)) return least;
     const member = {
@@ -97,6 +97,8 @@ export class JumpHosts {
   }
 }
 
-function isRefusal(error: unknown): boolean {
-  return error instanceof ShellError && error.step !== 'connect';
+/** A guard remembers refused credentials itself, and knows when they may be tried again. */
+function isRefusal(error: unknown, { credentials }: JumpLogin): boolean {
+  if (!(error instanceof ShellError)) return false;
+  return error.step === 'credentials' ? !credentials.guard : error.step !== 'connect';
 }

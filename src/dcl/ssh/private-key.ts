@@ -65,6 +65,8 @@ function whyUnreadable(text: string, passphrase: string | undefined): string {
     return 'is a PuTTY key of version 3 with a passphrase, which cannot be unlocked here; convert it with "puttygen FILE -O private-openssh-new -o NEW"';
   if (!isLocked(text))
     return 'cannot be read: it is damaged, or of a type other than Ed25519, ECDSA, RSA and DSA';
+  if (/\s$/.test(passphrase ?? ''))
+    return 'cannot be unlocked: the passphrase ends with a blank, which counts as part of it';
   return passphrase === undefined
     ? 'is locked: it needs a "passphrase" beside it in the secret'
     : 'cannot be unlocked: the passphrase is wrong, or the key is damaged';
