@@ -1,4 +1,5 @@
 import pLimit from 'p-limit';
+import type { CredentialSource } from '../drivers/credentials.js';
 import type { Log } from '../io/log.js';
 import type { Connect } from '../reconcile/port.js';
 import type { Clock } from '../runtime/clock.js';
@@ -15,7 +16,7 @@ export const MAX_API_REQUESTS = 16;
 export interface Context {
   readonly settings: Settings;
   readonly api: KubeApi;
-  readonly connect: Connect;
+  readonly connector: (credentials: CredentialSource) => Connect;
   readonly journals: JournalRuns;
   readonly metrics: Metrics;
   readonly clock: Clock;

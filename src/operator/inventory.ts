@@ -116,10 +116,10 @@ export class Inventory {
     return matches(shard.selector, first);
   }
 
-  /** Whether this shard has claimed the node. Without shards there is no one to claim it from. */
+  /** Whether this shard has claimed the node. An operator without shards has those that no shard has. */
   holds(node: NodeEntry): boolean {
     const { shard } = this.context.settings;
-    return !node.deleting && (!shard || node.status.shard === shard.name);
+    return !node.deleting && node.status.shard === shard?.name;
   }
 
   nodesIn(namespace: string): NodeEntry[] {
@@ -136,6 +136,15 @@ export class Inventory {
     return [...sharing].filter(({ key }) => key !== node.key);
   }
 
+  /** Those that concern a node with these labels. */
+  configsOf(node: Pick<NodeEntry, 'name' | 'namespace' | 'labels'>): ConfigEntry[] {
+    return [...this.configsIn(node.namespace)].filter((config) => concerns(config, node));
+  }
+
+  configNamed(namespace: string, name: string): ConfigEntry | undefined {
+    return this.configs.get(keyOf({ namespace, name }));
+  }
+
   configsIn(namespace: string): Iterable<ConfigEntry> {
     return this.configIndex.in(namespace);
   }
@@ -147,11 +156,7 @@ export class Inventory {
     const foreign = this.membersOf(node).find(
       ({ status }) => status.shard !== undefined && status.shard !== node.status.shard,
     );
-    return this.configSet(node.namespace).assign(
-      node,
-      this.surroundings,
-      this.context.settings.shard && foreign?.name,
-    );
+    return this.configSet(node.namespace).assign(node, this.surroundings, foreign?.name);
   }
 
   private membersOf({ parsed }: NodeEntry): NodeEntry[] {

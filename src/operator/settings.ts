@@ -17,6 +17,8 @@ export interface Settings {
   readonly concurrency: number;
   readonly resyncMs: number;
   readonly retryMs: number;
+  /** The floor on the rate of passes over one node. */
+  readonly spacingMs: number;
   readonly settleMs: number;
   readonly watchMs: number;
   readonly maxDeletes: number;

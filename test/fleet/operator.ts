@@ -3,7 +3,7 @@ import { vi } from 'vitest';
 import { SILENT_LOG } from '../../src/io/log.js';
 import { JournalRuns } from '../../src/operator/nodes/journal-runs.js';
 import { Operator } from '../../src/operator/operator.js';
-import { RECONCILE_ANNOTATION } from '../../src/operator/resources/names.js';
+import { RECONCILE_ANNOTATION, RELEASE_ANNOTATION } from '../../src/operator/resources/names.js';
 import { Metrics } from '../../src/operator/telemetry/metrics.js';
 import { systemClock } from '../../src/runtime/clock.js';
 import { startFakeApi } from '../operator/fake-api.js';
@@ -19,6 +19,7 @@ const SETTINGS = {
   concurrency: 5,
   resyncMs: 600_000,
   retryMs: 600_000,
+  spacingMs: 0,
   settleMs: 1,
   watchMs: 60_000,
   maxDeletes: 10,
@@ -35,13 +36,16 @@ export async function startCluster(world: World) {
       (object) => `${object.metadata.name}: ${conditionsOf(object)}`,
     );
 
-  /** Asks for a pass of every node, and waits until they are over and no rollout is under way. */
+  /** Asks for a pass of every node, releases it as the CLI would not hold it, and waits until they are over and no rollout is under way. */
   async function round() {
     const token = String(++rounds);
     for (const { metadata, ...rest } of world.members.map(nodeDocument))
       fake.put('acmsnodes', {
         ...rest,
-        metadata: { ...metadata, annotations: { [RECONCILE_ANNOTATION]: token } },
+        metadata: {
+          ...metadata,
+          annotations: { [RECONCILE_ANNOTATION]: token, [RELEASE_ANNOTATION]: token },
+        },
       });
     const settled = () =>
       fake.all('acmsnodes').every(({ status }) => status?.lastHandledReconcileAt === token) &&
@@ -62,7 +66,7 @@ export async function startCluster(world: World) {
       const running = new Operator({
         settings: SETTINGS,
         api: fake.api,
-        connect: connectorTo(world),
+        connector: () => connectorTo(world),
         journals: new JournalRuns(() => journal),
         metrics,
         clock: systemClock,

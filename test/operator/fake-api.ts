@@ -77,7 +77,9 @@ export async function startFakeApi({ timeoutMs = 5000 } = {}) {
     const patched = (path) => body.find((step) => step.path === path)?.value;
     const expected = method === 'PUT' ? body.metadata.resourceVersion : patched('/metadata/resourceVersion');
     if (expected && expected !== known.metadata.resourceVersion) return [409, { message: 'modified' }];
-    return [200, fake.put(plural, method === 'PUT' ? body : { ...known, status: patched('/status') })];
+    if (method === 'PUT') return [200, fake.put(plural, body)];
+    const fields = body.filter(({ op }) => op === 'add').map(({ path, value }) => [path.slice(1), value]);
+    return [200, fake.put(plural, { ...known, ...Object.fromEntries(fields) })];
   }
 
   const server = createServer(async (incoming, response) => {

@@ -7,6 +7,7 @@ import { Operator } from '../../src/operator/operator.js';
 import { RECONCILE_ANNOTATION } from '../../src/operator/resources/names.js';
 import { Metrics } from '../../src/operator/telemetry/metrics.js';
 import { systemClock } from '../../src/runtime/clock.js';
+import { JUMP_SECRET_NAME, SECRET_NAME } from '../../src/simulator/manifest.js';
 import { startNodes } from '../support/fleet.js';
 import { startFakeApi } from './fake-api.js';
 import { conditionsOf } from './manifests.js';
@@ -17,9 +18,9 @@ export const soon = (check) => vi.waitFor(check, { timeout: 30_000, interval: 10
 export async function startRig(count, settings = {}, fleet = {}) {
   const fake = await startFakeApi();
   onTestFinished(fake.close);
-  const { nodes, credentials } = await startNodes(count, { ssh: false, ...fleet });
+  const { nodes, secret, jump } = await startNodes(count, { ssh: false, ...fleet });
   for (const { manifest } of nodes) fake.put('acmsnodes', manifest);
-  const connect = connector({ protocol: await loadProtocol({}), credentials, timeoutMs: 10_000, log });
+  const protocol = await loadProtocol({});
   const reaches = (plural) => (name, conditions) =>
     soon(() => {
       const object = fake.get(plural, name);
@@ -30,6 +31,26 @@ export async function startRig(count, settings = {}, fleet = {}) {
   const rig = {
     fake,
     nodes,
+    secret,
+    jump,
+    warnings: [],
+    putSecret(data, name = SECRET_NAME, metadata = {}) {
+      const encoded = Object.entries(data).map(([key, value]) => [key, btoa(value)]);
+      fake.put('secrets', { metadata: { name, ...metadata }, data: Object.fromEntries(encoded) });
+    },
+    /** Merges labels, annotations and fields of the spec into a node. */
+    edit(name, { labels, annotations, spec }) {
+      const { metadata, ...node } = fake.get('acmsnodes', name);
+      fake.put('acmsnodes', {
+        ...node,
+        metadata: {
+          ...metadata,
+          labels: { ...metadata.labels, ...labels },
+          annotations: { ...metadata.annotations, ...annotations },
+        },
+        spec: { ...node.spec, ...spec },
+      });
+    },
     /** The nodes of the passes so far. */
     visited: [],
     journal: { intend: async () => 0, settle: async () => {}, close: async () => {} },
@@ -38,12 +59,8 @@ export async function startRig(count, settings = {}, fleet = {}) {
     configIs: reaches('acmsconfigs'),
     report: (name) => fake.get('acmsdriftreports', name).report,
     async pass(name) {
-      const node = fake.get('acmsnodes', name);
       const token = crypto.randomUUID();
-      fake.put('acmsnodes', {
-        ...node,
-        metadata: { ...node.metadata, annotations: { [RECONCILE_ANNOTATION]: token } },
-      });
+      rig.edit(name, { annotations: { [RECONCILE_ANNOTATION]: token } });
       await soon(() => expect(fake.get('acmsnodes', name).status.lastHandledReconcileAt).toBe(token));
     },
     /** The way to see that something does not happen. */
@@ -52,6 +69,7 @@ export async function startRig(count, settings = {}, fleet = {}) {
       await soon(() => expect(rig.visited.length).toBeGreaterThan(wanted));
     },
     start({ clock = systemClock, ...own } = {}) {
+      const metrics = new Metrics();
       const operator = new Operator({
         settings: {
           namespace: 'default',
@@ -60,6 +78,7 @@ export async function startRig(count, settings = {}, fleet = {}) {
           concurrency: 4,
           resyncMs: 600_000,
           retryMs: 5,
+          spacingMs: 0,
           settleMs: 5,
           watchMs: 60_000,
           maxDeletes: 10,
@@ -67,18 +86,25 @@ export async function startRig(count, settings = {}, fleet = {}) {
           ...own,
         },
         api: fake.api,
-        connect: (node) => (rig.visited.push(node.name), connect(node)),
+        connector(credentials) {
+          const connect = connector({ protocol, credentials, timeoutMs: 10_000, log });
+          return (node) => (rig.visited.push(node.name), connect(node));
+        },
         journals: new JournalRuns(() => rig.journal),
-        metrics: new Metrics(),
+        metrics,
         clock,
-        log,
+        log: { ...log, warn: (message) => rig.warnings.push(message) },
       });
       const stopping = new AbortController();
       const running = operator.run(stopping.signal);
       const stop = () => (stopping.abort(), running);
       onTestFinished(stop);
-      return { operator, stop };
+      const metric = async (name) =>
+        (await metrics.registry.getSingleMetric(`acms_operator_${name}`).get()).values;
+      return { operator, stop, metric };
     },
   };
+  if (secret) rig.putSecret(secret);
+  if (jump) rig.putSecret(jump.secret, JUMP_SECRET_NAME);
   return rig;
 }

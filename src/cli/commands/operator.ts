@@ -5,6 +5,7 @@ import { InputError } from '../../io/errors.js';
 import type { ListenAddress } from '../../io/listen-address.js';
 import type { Selector } from '../../model/selector.js';
 import type { Settings } from '../../operator/settings.js';
+import { spacingFor } from '../../runtime/rate-floor.js';
 import {
   durationOption,
   listenAddress,
@@ -17,8 +18,15 @@ import {
   type JournalFlags,
 } from '../flags.js';
 import { journalFolder } from '../fleet/journal.js';
+import { OPERATOR_RETENTION, retentionOf, withRetention, type RetentionFlags } from '../retention-flags.js';
+import { trapSettings, withTraps, type TrapFlags } from '../trap-flags.js';
 
-interface Flags extends JournalFlags, Pick<ConnectionFlags, 'idl' | 'aliases' | 'timeout' | 'concurrency'> {
+interface Flags
+  extends
+    JournalFlags,
+    RetentionFlags,
+    TrapFlags,
+    Pick<ConnectionFlags, 'idl' | 'aliases' | 'timeout' | 'concurrency'> {
   readonly kubeconfig?: string;
   readonly namespace?: string;
   readonly allNamespaces?: boolean;
@@ -74,7 +82,13 @@ export function define(program: Command): void {
     .addOption(durationOption('--lease-duration', 'how long a standby waits for a silent leader', '15s'))
     .option('--identity <name>', 'names this process in the Lease and the journal; by default the host name')
     .option('--concurrency <n>', 'how many nodes are worked on at once', positiveNumber, CONCURRENCY)
-    .addOption(durationOption('--resync', 'the longest time between two passes over a node', '5m'))
+    .addOption(
+      durationOption(
+        '--resync',
+        'the longest time between two passes over a node with no spec.interval',
+        '5m',
+      ),
+    )
     .addOption(durationOption('--retry-delay', 'the wait after a first failure; it then grows', '5s'))
     .addOption(
       durationOption('--settle', 'how long changes to resources must pause before they are acted on', '1s'),
@@ -82,7 +96,8 @@ export function define(program: Command): void {
     .addOption(
       durationOption('--watch-timeout', 'how often a watch is renewed, which finds a silent one', '1m'),
     );
-  withJournal(withMaxDeletes(withProtocol(command)))
+  withTraps(withRetention(withJournal(withMaxDeletes(withProtocol(command))), OPERATOR_RETENTION))
+    .option('--trap-peers <name>', 'a DNS name for all replicas and shards, to which each trap is passed on')
     .addOption(
       new Option('--listen <address>', 'where /healthz, /readyz and /metrics are served, as [HOST]:PORT')
         .argParser(listenAddress)
@@ -100,6 +115,7 @@ async function run(flags: Flags): Promise<void> {
     throw new InputError('--shard and --selector go together, as in --shard east --selector region=east');
   }
   if (flags.leaseDuration < MIN_LEASE_MS) throw new InputError('--lease-duration must be at least 1s');
+  const [retention, traps] = [retentionOf(flags), trapSettings(flags)];
   const settings = (home: string): Settings => ({
     namespace: flags.allNamespaces ? undefined : (flags.namespace ?? home),
     shard: shard !== undefined && selector ? { name: shard, selector } : undefined,
@@ -108,6 +124,7 @@ async function run(flags: Flags): Promise<void> {
     concurrency: flags.concurrency,
     resyncMs: flags.resync,
     retryMs: flags.retryDelay,
+    spacingMs: spacingFor({ resyncMs: flags.resync, retryMs: flags.retryDelay }),
     settleMs: flags.settle,
     watchMs: flags.watchTimeout,
     maxDeletes: flags.maxDeletes,
@@ -123,7 +140,17 @@ async function run(flags: Flags): Promise<void> {
   const { runOperator } = await import('../../operator/start.js');
   const journal = journalFolder(flags);
   await runOperator(
-    { settings, kubeconfig, protocol: { idl, aliases }, timeoutMs: flags.timeout, journal, listen, logLevel },
+    {
+      settings,
+      kubeconfig,
+      protocol: { idl, aliases },
+      timeoutMs: flags.timeout,
+      journal,
+      retention,
+      traps,
+      listen,
+      logLevel,
+    },
     stopping.signal,
   );
 }

@@ -3,6 +3,7 @@ import { rolloutOf, type RolloutPolicy } from '../../model/config.js';
 import { placesOf } from '../../reconcile/plan/changes.js';
 import type { Write } from '../../reconcile/port.js';
 import { admits, advance, type Member, type Progress } from '../../reconcile/rollout/rollout.js';
+import { completedSpecOf, packSpec } from '../resources/completed-spec.js';
 import type { ConfigEntry } from '../resources/entries.js';
 import type { RolloutStatus } from '../resources/status.js';
 import type { ConfigNodes, SelectedNode } from './members.js';
@@ -19,6 +20,11 @@ export function holdsBack(config: ConfigEntry, node: string): boolean {
     rollout?.generation !== config.generation ||
     !admits({ phase: rollout.phase, admitted: config.admitted }, node)
   );
+}
+
+/** Whether a node that the config has only now come to select will wait for a wave, or is in one. */
+export function stagesNewcomers(config: ConfigEntry, node: string): boolean {
+  return holdsBack(config, node) || config.admitted.has(node);
 }
 
 /** A complete rollout lets every write through, but for one of a value that no node has had. */
@@ -48,7 +54,7 @@ export function nextRollout(config: ConfigEntry, nodes: ConfigNodes): RolloutSta
           phase: 'Progressing',
           wave: 0,
           lastHandledResume: resume,
-          completedSpec: before?.completedSpec,
+          ...completedSpecOf(before),
         };
   switch (rollout.phase) {
     case 'Halted':
@@ -84,7 +90,7 @@ function statusOf(progress: Progress, rollout: RolloutStatus, { spec }: ConfigEn
     canaries: open ? [...canaries] : undefined,
     failed: halt && [...halt.failed],
     untried: untried.length > 0 ? untried : undefined,
-    completedSpec: phase === 'Complete' ? spec : rollout.completedSpec,
+    ...(phase === 'Complete' && rollout.phase !== 'Complete' && completedSpecOf(packSpec(spec))),
   };
 }
 

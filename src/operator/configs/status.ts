@@ -82,7 +82,8 @@ function readinessOf(
 function firstStalled(members: readonly SelectedNode[]): Readiness | undefined {
   let first: { name: string; reason: string; message: string } | undefined;
   for (const { node, state } of members) {
-    const stalled = state === 'Failed' ? conditionOf(node.status, 'Stalled') : undefined;
+    const stalled =
+      state === 'Failed' || state === 'Waiting' ? conditionOf(node.status, 'Stalled') : undefined;
     if (stalled && (!first || node.name < first.name)) first = { ...stalled, name: node.name };
   }
   return (

@@ -1,5 +1,6 @@
 import { messageOf } from '../../io/errors.js';
 import type { Log } from '../../io/log.js';
+import type { Labels } from '../../model/node.js';
 import { jittered, pause, type Clock } from '../../runtime/clock.js';
 import { withChildSignal } from '../../runtime/signals.js';
 import { CONFLICT, NOT_FOUND, refusedWith, unlessRefused } from './api.js';
@@ -24,6 +25,8 @@ export interface ElectionOptions {
   durationMs: number;
   clock: Clock;
   log: Log;
+  /** Gives annotations to set at each renewal, from those that the Lease has. */
+  annotate?: (annotations: Labels) => Labels | undefined;
 }
 
 interface Hold {
@@ -63,14 +66,15 @@ export class Election {
     const { holderIdentity, leaseDurationSeconds, leaseTransitions } = record?.spec ?? {};
     const theirsMs = leaseDurationSeconds === undefined ? durationMs : leaseDurationSeconds * 1000;
     const free = record ? !holderIdentity || holderIdentity === identity : !this.rivalSeen;
-    if (!free && !this.rivalSeen) log.info('SyncState by.', { lease: lease.name, holder: holderIdentity });
+    if (!free && !this.rivalSeen) log.info('Standing by.', { lease: lease.name, holder: holderIdentity });
     if (record) this.rivalSeen = !free;
     if (!free && lease.unchangedMs < theirsMs) return undefined;
     const taken = {
       holderIdentity: identity,
       leaseDurationSeconds: Math.ceil(durationMs / 1000),
       acquireTime: microTime(clock.now()),
-      leaseTransitions: leaseTransitions === undefined ? 0 : leaseTransitions + 1,
+      leaseTransitions:
+        leaseTransitions === undefined ? 0 : leaseTransitions + Number(holderIdentity !== identity),
     };
     return unlessRefused(this.claim(record, taken, signal), CONFLICT);
   }
@@ -80,10 +84,12 @@ export class Election {
     spec: LeaseRecord['spec'],
     signal: AbortSignal,
   ): Promise<Hold> {
-    const { lease, clock, durationMs } = this.options;
+    const { lease, clock, durationMs, annotate } = this.options;
+    const known = before?.metadata.annotations ?? {};
+    const annotations = { ...known, ...annotate?.(known) };
     const until = clock.elapsed() + durationMs * RENEW_DEADLINE;
     return {
-      record: await lease.write(before, { ...spec, renewTime: microTime(clock.now()) }, signal),
+      record: await lease.write(before, { ...spec, renewTime: microTime(clock.now()) }, signal, annotations),
       until,
     };
   }

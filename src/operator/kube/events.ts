@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
+import { digest } from '../../data/digest.js';
 import { messageOf } from '../../io/errors.js';
 import type { Log } from '../../io/log.js';
 import type { Clock } from '../../runtime/clock.js';
 import { clip } from '../../text/words.js';
-import type { KubeApi } from './api.js';
+import { ApiError, CONFLICT, FORBIDDEN, NOT_FOUND, unlessRefused, type KubeApi } from './api.js';
 import { EVENTS, pathOf, type Metadata, type Resource } from './objects.js';
 
 /** A change to a large fleet must not flood the API server. What is dropped is still in the log. */
@@ -13,10 +14,20 @@ const MAX_MESSAGE = 1024;
 /** Leaves room for a suffix within the 253 characters of a name. */
 const MAX_NAME_PREFIX = 200;
 
+/** How many Events are remembered, so that one which recurs can be counted instead of made again. */
+const MAX_SERIES = 4096;
+
+interface Series {
+  readonly name: string;
+  readonly count: number;
+}
+
 export interface Notice {
   type: 'Normal' | 'Warning';
   reason: string;
   message: string;
+  /** It repeats the last one of its reason even if the message differs. */
+  recurring?: boolean;
 }
 
 export type Subject = Pick<Metadata, 'name' | 'namespace' | 'uid'>;
@@ -29,13 +40,15 @@ export interface RecorderContext {
   log: Log;
 }
 
-/** Logs notices about one kind of object and sends them as Events, in the background and at most once. */
+/** Logs notices about one kind of object and sends them as Events, in the background. One that recurs raises a count. */
 export class EventRecorder {
   /** Each type has its own allowance, so that a wave of changes cannot crowd out a warning. */
   private readonly allowance = {
     Normal: { left: EVENT_BURST, at: 0 },
     Warning: { left: EVENT_BURST, at: 0 },
   };
+  /** The least recently used first. Undefined: the last one was not recorded. */
+  private readonly series = new Map<string, Promise<Series | undefined>>();
   private readonly sending = new Set<Promise<unknown>>();
 
   constructor(
@@ -44,7 +57,7 @@ export class EventRecorder {
   ) {}
 
   record(subject: Subject, notice: Notice, signal: AbortSignal): void {
-    const { api, log, metrics } = this.context;
+    const { log, metrics } = this.context;
     const { name, namespace } = subject;
     const about = { kind: this.resource.kind, namespace, name, reason: notice.reason };
     log[notice.type === 'Normal' ? 'info' : 'warn'](notice.message, about);
@@ -52,18 +65,59 @@ export class EventRecorder {
       metrics.droppedEvents.inc();
       return;
     }
-    const sent = api
-      .send({ method: 'POST', path: pathOf(EVENTS, namespace), body: this.event(subject, notice) }, signal)
+    const key = digest([subject.uid, notice.type, notice.reason, notice.recurring ? '' : notice.message]);
+    const sent = Promise.resolve(this.series.get(key))
+      .then((last) => this.send(subject, notice, last, signal))
       .catch((error: unknown) => {
         metrics.droppedEvents.inc();
-        if (!signal.aborted) log.warn('Cannot record an event.', { ...about, error: messageOf(error) });
+        const ending = error instanceof ApiError && error.causes.includes('NamespaceTerminating');
+        if (!signal.aborted && !ending)
+          log.warn('Cannot record an event.', { ...about, error: messageOf(error) });
+        return undefined;
       })
       .finally(() => this.sending.delete(sent));
     this.sending.add(sent);
+    this.series.delete(key);
+    const [oldest = key] = this.series.set(key, sent).keys();
+    if (this.series.size > MAX_SERIES) this.series.delete(oldest);
   }
 
   async flush(): Promise<void> {
     await Promise.all(this.sending);
+  }
+
+  /** An Event that has expired, or that our role may not patch, is made anew. */
+  private async send(
+    subject: Subject,
+    notice: Notice,
+    last: Series | undefined,
+    signal: AbortSignal,
+  ): Promise<Series> {
+    const { api, clock } = this.context;
+    if (last) {
+      const count = last.count + 1;
+      const fields = {
+        count,
+        lastTimestamp: clock.now().toISOString(),
+        message: clip(notice.message, MAX_MESSAGE),
+      };
+      const body = Object.entries(fields).map(([field, value]) => ({ op: 'add', path: `/${field}`, value }));
+      const path = pathOf(EVENTS, subject.namespace, last.name);
+      const answer = await unlessRefused(
+        api.send({ method: 'PATCH', path, body }, signal),
+        NOT_FOUND,
+        FORBIDDEN,
+      );
+      if (answer !== undefined) return { name: last.name, count };
+    }
+    const name = `${subject.name.slice(0, MAX_NAME_PREFIX).replace(/[.-]+$/, '')}.${randomUUID()}`;
+    const body = { ...this.event(subject, notice), metadata: { name } };
+    // A request that was sent again can meet its own first copy.
+    await unlessRefused(
+      api.send({ method: 'POST', path: pathOf(EVENTS, subject.namespace), body }, signal),
+      CONFLICT,
+    );
+    return { name, count: 1 };
   }
 
   private spend(type: Notice['type']): boolean {
@@ -80,11 +134,9 @@ export class EventRecorder {
     const { settings, clock } = this.context;
     const { apiVersion, kind } = this.resource;
     const time = clock.now().toISOString();
-    const prefix = name.slice(0, MAX_NAME_PREFIX).replace(/[.-]+$/, '');
     return {
       apiVersion: EVENTS.apiVersion,
       kind: EVENTS.kind,
-      metadata: { name: `${prefix}.${randomUUID()}` },
       involvedObject: { apiVersion, kind, name, namespace, uid },
       type,
       reason,

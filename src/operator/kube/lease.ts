@@ -52,9 +52,14 @@ export class Lease {
   }
 
   /** Replaces `before`, or creates the Lease. It is refused with 409 if another write came first. */
-  async write(before: LeaseRecord | undefined, spec: LeaseSpec, signal: AbortSignal): Promise<LeaseRecord> {
+  async write(
+    before: LeaseRecord | undefined,
+    spec: LeaseSpec,
+    signal: AbortSignal,
+    annotations = before?.metadata.annotations,
+  ): Promise<LeaseRecord> {
     const { apiVersion, kind } = LEASES;
-    const body = { apiVersion, kind, metadata: before?.metadata ?? { name: this.name }, spec };
+    const body = { apiVersion, kind, metadata: { name: this.name, ...before?.metadata, annotations }, spec };
     const path = pathOf(LEASES, this.namespace, before && this.name);
     return toRecord(await this.api.send({ method: before ? 'PUT' : 'POST', path, body }, signal));
   }

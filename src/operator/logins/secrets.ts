@@ -1,11 +1,7 @@
 import { dataOf, textOf } from '../../data/parsed.js';
-import {
-  credentialsFrom,
-  SECRET_KEYS,
-  secretOf,
-  type CredentialSource,
-  type Credentials,
-} from '../../drivers/credentials.js';
+import { credentialsFrom, SECRET_KEYS, type Credentials } from '../../drivers/credentials.js';
+import { messageOf } from '../../io/errors.js';
+import type { Named } from '../../model/node.js';
 import type { Clock } from '../../runtime/clock.js';
 import { NOT_FOUND, unlessRefused, type KubeApi } from '../kube/api.js';
 import { pathOf, SECRETS } from '../kube/objects.js';
@@ -13,32 +9,45 @@ import { pathOf, SECRETS } from '../kube/objects.js';
 /** Nodes that log in at about the same time share one read. Nothing is kept longer, so a rotation needs no watch. */
 const SHARED_MS = 1000;
 
-/** Credentials come from a Secret in the node's own namespace, and from nowhere else: no file and no SSH agent. */
-export function clusterSecrets(api: KubeApi, clock: Clock, signal: AbortSignal): CredentialSource {
-  const recent = new Map<string, Promise<Credentials>>();
+/** `version` is the UID and resourceVersion, and empty for a Secret that is missing. Undefined: it could not be read. */
+export type SecretRead =
+  | { readonly version: string; readonly credentials: Credentials; readonly problem?: never }
+  | { readonly version: string | undefined; readonly credentials?: never; readonly problem: string };
 
-  const read = async (path: string, name: string): Promise<Credentials> => {
-    const secret = await unlessRefused(api.send({ method: 'GET', path }, signal), NOT_FOUND);
-    if (secret === undefined) throw new Error(`there is no Secret ${name} in the node's namespace`);
-    const data = dataOf(dataOf(secret).data);
-    const decoded = SECRET_KEYS.flatMap((key): [string, string][] => {
-      const value = textOf(data[key]);
-      return value === undefined ? [] : [[key, Buffer.from(value, 'base64').toString()]];
-    });
-    return credentialsFrom(name, Object.fromEntries(decoded));
+/** It never rejects. */
+export type ReadSecret = (secret: Named) => Promise<SecretRead>;
+
+/** Needs only the right to get each Secret by its name. */
+export function secretReader(api: KubeApi, clock: Clock, signal: AbortSignal): ReadSecret {
+  const recent = new Map<string, Promise<SecretRead>>();
+
+  const read = async (path: string, name: string): Promise<SecretRead> => {
+    let version: string | undefined;
+    try {
+      const secret = await unlessRefused(api.send({ method: 'GET', path }, signal), NOT_FOUND);
+      if (secret === undefined)
+        return { version: '', problem: `there is no Secret ${name} in the node's namespace` };
+      const { data, metadata } = dataOf(secret);
+      const { uid, resourceVersion } = dataOf(metadata);
+      version = `${textOf(uid) ?? ''}/${textOf(resourceVersion) ?? ''}`;
+      const decoded = SECRET_KEYS.flatMap((key): [string, string][] => {
+        const value = textOf(dataOf(data)[key]);
+        return value === undefined ? [] : [[key, Buffer.from(value, 'base64').toString()]];
+      });
+      return { version, credentials: credentialsFrom(name, Object.fromEntries(decoded)) };
+    } catch (error) {
+      return { version, problem: messageOf(error) };
+    }
   };
 
-  return async (node, owner) => {
-    const { name, section } = secretOf(node, owner);
-    if (name === undefined)
-      throw new Error(`set spec.${section}.secretRef: the operator logs in only with a Secret`);
-    const path = pathOf(SECRETS, node.namespace, name);
-    let credentials = recent.get(path);
-    if (!credentials) {
-      credentials = read(path, name);
-      recent.set(path, credentials);
+  return ({ namespace, name }) => {
+    const path = pathOf(SECRETS, namespace, name);
+    let secret = recent.get(path);
+    if (!secret) {
+      secret = read(path, name);
+      recent.set(path, secret);
       clock.after(SHARED_MS, () => recent.delete(path));
     }
-    return credentials;
+    return secret;
   };
 }

@@ -3,7 +3,8 @@ import { desiredFor, desiredStates } from '../../manifests/merge.js';
 import { desiredAmong, type Surroundings } from '../../manifests/sharing.js';
 import type { AcmsConfig } from '../../model/config.js';
 import type { Desired } from '../../model/desired.js';
-import type { AcmsNode } from '../../model/node.js';
+import { areTwins } from '../../model/neighbours.js';
+import { byName, type AcmsNode } from '../../model/node.js';
 import { clip } from '../../text/words.js';
 import { holdsBack } from '../configs/rollout.js';
 import { concerns, type ConfigEntry, type NodeEntry } from '../resources/entries.js';
@@ -22,6 +23,8 @@ export interface Assignment {
   readonly inputs: string;
   /** A member of the node's cluster that another shard has not let go of yet. */
   readonly foreignMember: string | undefined;
+  /** Another AcmsNode with the same address. */
+  readonly twin: AcmsNode | undefined;
   desired(node: AcmsNode): Desired;
 }
 
@@ -38,6 +41,7 @@ export class ConfigSet {
   assign(entry: NodeEntry, fleet: Surroundings, foreignMember: string | undefined): Assignment {
     const configs = this.entries.filter((config) => concerns(config, entry));
     const versions = configs.map(({ revision, request }) => [revision, request]);
+    const node = entry.parsed.value;
     return {
       entry,
       configs,
@@ -45,6 +49,12 @@ export class ConfigSet {
       inputs: digest([entry.uid, entry.generation, entry.request, versions]),
       desired: (node) => desiredAmong(node, fleet),
       foreignMember,
+      twin:
+        node &&
+        fleet
+          .neighboursOf(node)
+          .filter((other) => areTwins(node, other))
+          .sort(byName)[0],
     };
   }
 }
@@ -64,7 +74,9 @@ export function sameAssignment(a: Assignment, b: Assignment): boolean {
   return (
     a.inputs === b.inputs &&
     a.entry.labelsDigest === b.entry.labelsDigest &&
+    a.entry.release === b.entry.release &&
     held(a) === held(b) &&
+    a.twin === b.twin &&
     a.foreignMember === b.foreignMember
   );
 }

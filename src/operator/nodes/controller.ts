@@ -1,15 +1,21 @@
 import { messageOf } from '../../io/errors.js';
+import type { AcmsNode, Labels } from '../../model/node.js';
+import { parseWatermark, WATERMARK_ANNOTATION } from '../../report/drift/watermark.js';
 import { WorkQueue, type PassEnd } from '../../runtime/queue.js';
+import type { RateFloor } from '../../runtime/rate-floor.js';
 import { aborted } from '../../runtime/signals.js';
 import { holdsBack } from '../configs/rollout.js';
 import type { LeaderContext } from '../context.js';
 import type { Inventory, InventoryListener } from '../inventory.js';
 import { EventRecorder } from '../kube/events.js';
-import { NODES } from '../kube/objects.js';
+import { keyOf, NODES } from '../kube/objects.js';
+import { Logins } from '../logins/logins.js';
 import { concerns, sameInputs, type ConfigEntry, type NodeEntry } from '../resources/entries.js';
 import { ShardClaims } from '../shards/claims.js';
 import { DriftReports } from './drift-reports.js';
+import { Holds } from './holds.js';
 import { NodePass } from './pass.js';
+import { intervalFor, ReadAges } from './read-ages.js';
 import { Settling } from './settling.js';
 
 /** Keeps the nodes of one shard converged, for one term. It decides which nodes need a pass, and when. */
@@ -19,6 +25,9 @@ export class Controller implements InventoryListener {
   private readonly events: EventRecorder;
   private readonly nodePass: NodePass;
   private readonly claims: ShardClaims;
+  private readonly logins: Logins;
+  private readonly holds: Holds;
+  private readonly ages: ReadAges;
   /** Nodes that are due, but wait for a cache to catch up or for a commit to arrive in full. */
   private readonly deferred = new Set<string>();
   private readonly settling: Settling;
@@ -26,17 +35,34 @@ export class Controller implements InventoryListener {
   constructor(
     private readonly context: LeaderContext,
     private readonly inventory: Inventory,
+    floor: RateFloor,
   ) {
     const { clock, settings } = context;
     const { concurrency, resyncMs, retryMs, settleMs } = settings;
     this.settling = new Settling(clock, settleMs, () => this.release());
-    this.queue = new WorkQueue({ clock, concurrency, resyncMs, retryMs, pass: (key) => this.pass(key) });
+    const intervalOf = (key: string): number | undefined => {
+      const node = inventory.nodes.get(key);
+      return node && intervalFor(node, resyncMs);
+    };
+    this.queue = new WorkQueue({
+      clock,
+      concurrency,
+      resyncMs,
+      intervalOf,
+      retryMs,
+      floor,
+      pass: (key) => this.pass(key),
+    });
     this.events = new EventRecorder(context, NODES);
     this.reports = new DriftReports(context, {
       onDeleted: (key) => this.queue.add(key),
       onCurrent: () => this.release(),
     });
-    this.nodePass = new NodePass(context, { inventory, reports: this.reports, events: this.events });
+    this.logins = new Logins(context, inventory);
+    this.holds = new Holds(inventory, clock);
+    this.ages = new ReadAges(context);
+    const { reports, events, logins, holds, ages } = this;
+    this.nodePass = new NodePass(context, { inventory, reports, events, logins, holds, ages });
     this.claims = new ShardClaims(context, inventory);
     inventory.listeners.add(this);
   }
@@ -54,25 +80,46 @@ export class Controller implements InventoryListener {
   async run(stop: AbortSignal): Promise<void> {
     const { metrics } = this.context;
     metrics.shardSource = {
-      nodes: () => [...this.inventory.nodes.values()].filter((node) => this.inventory.holds(node)),
+      nodes: () => this.heldNodes(),
+      readAges: () => this.ages.of(this.heldNodes()),
+      watching: () => this.current,
       queueDepth: () => this.queue.depth + this.deferred.size,
     };
     this.queue.start();
+    const polling = this.logins.watch(stop, (key) => this.queue.add(key));
     await aborted(stop);
-    await this.queue.stop();
+    await Promise.all([this.queue.stop(), polling]);
     await this.events.flush();
     this.inventory.listeners.delete(this);
     this.settling.stop();
     metrics.shardSource = undefined;
   }
 
+  heldNodes(): NodeEntry[] {
+    return [...this.inventory.nodes.values()].filter((node) => this.inventory.holds(node));
+  }
+
+  /** Brings the node's next pass forward, and changes nothing else. */
+  hint(node: AcmsNode): void {
+    this.queue.add(keyOf(node));
+  }
+
+  /** What the shard's Lease should say at its next renewal. Undefined leaves it as it is. */
+  leaseAnnotations(known: Labels): Labels | undefined {
+    const watermark = this.reports.watermark(parseWatermark(known[WATERMARK_ANNOTATION]));
+    return watermark && { [WATERMARK_ANNOTATION]: JSON.stringify(watermark) };
+  }
+
   nodeChanged(before: NodeEntry | undefined, after: NodeEntry | undefined): void {
-    if (before && before.uid !== after?.uid) this.nodePass.forget(before.uid);
+    this.keepTrack(before, after);
     if (!before || !after || !sameInputs(before, after)) {
       this.defer([before, after].flatMap((node) => node ?? []));
       return;
     }
-    const due = before.request !== after.request || before.status.shard !== after.status.shard;
+    const due =
+      before.request !== after.request ||
+      before.release !== after.release ||
+      before.status.shard !== after.status.shard;
     // A member that changes shards may have held back the shared writes of the others.
     const moved = before.status.shard === after.status.shard ? [] : this.inventory.neighboursOf(after);
     for (const node of due ? [after, ...moved] : []) if (this.isOurs(node)) this.queue.add(node.key);
@@ -92,6 +139,17 @@ export class Controller implements InventoryListener {
 
   becameCurrent(): void {
     this.release();
+  }
+
+  private keepTrack(before: NodeEntry | undefined, after: NodeEntry | undefined): void {
+    if (before && before.uid !== after?.uid) {
+      this.nodePass.forget(before.uid);
+      this.ages.forget(before);
+    }
+    if (!after) return;
+    if (after.uid !== before?.uid || after.status.shard !== before.status.shard) this.ages.reset(after);
+    this.logins.refusals.adopt(before, after);
+    this.holds.notice(after);
   }
 
   /** A change that affects none of our nodes still shows that more may be on its way. */
@@ -118,14 +176,16 @@ export class Controller implements InventoryListener {
   private async pass(key: string): Promise<PassEnd> {
     const { log, metrics, term } = this.context;
     const node = this.inventory.nodes.get(key);
-    if (!node || !this.isOurs(node)) return { result: 'gone' };
+    if (!node || !this.isOurs(node)) {
+      this.logins.forget(key);
+      return { result: 'gone', idle: true };
+    }
     if (!this.current) this.deferred.add(key);
-    if (this.deferred.has(key)) return { result: 'done' };
+    if (this.deferred.has(key)) return { result: 'done', idle: true };
 
     try {
       const assignment = this.inventory.assignment(key);
-      // A claim changes the node's status.shard, which brings the pass proper.
-      if (!assignment) return { result: (await this.claims.claim(node)) ? 'done' : 'failed' };
+      if (!assignment) return await this.claim(node);
       if (!this.inventory.wants(node)) return await this.nodePass.letGo(assignment);
 
       const stopTimer = metrics.passSeconds.startTimer();
@@ -139,5 +199,11 @@ export class Controller implements InventoryListener {
       log.error('Cannot finish a pass; it will be tried again.', { node: key, error: messageOf(error) });
       return { result: 'failed' };
     }
+  }
+
+  /** A claim brings the pass proper. It counts against the floor, so that two shards cannot fight fast over a node. */
+  private async claim(node: NodeEntry): Promise<PassEnd> {
+    if (await this.claims.claim(node)) return { result: 'done' };
+    return { result: 'failed', idle: true, againWithinMs: this.context.settings.lease.durationMs };
   }
 }

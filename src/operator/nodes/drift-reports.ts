@@ -1,6 +1,14 @@
 import { canonicalJson, digest } from '../../data/digest.js';
-import { dataOf } from '../../data/parsed.js';
+import { dataOf, textOf } from '../../data/parsed.js';
 import type { Correction, Finding, Report } from '../../model/report.js';
+import {
+  confirmedBy,
+  INTERVAL_ANNOTATION,
+  LEASE_ANNOTATION,
+  watermarkOf,
+  type Watermark,
+} from '../../report/drift/watermark.js';
+import { millisecondsOf } from '../../text/duration.js';
 import { clip } from '../../text/words.js';
 import type { LeaderContext } from '../context.js';
 import { CONFLICT, NOT_FOUND, refusedWith, unlessRefused } from '../kube/api.js';
@@ -9,20 +17,23 @@ import { asObject, keyOf, NODES, pathOf, REPORTS, shapes, type KubeObject } from
 import type { NodeEntry } from '../resources/entries.js';
 import { SHARD_LABEL } from '../resources/names.js';
 import { correctionsSchema } from '../resources/status-schema.js';
+import { leaseKey, storedMetadata, wantedMetadata, type ReportMetadata } from './report-metadata.js';
 
 export const MAX_FINDINGS = 200;
 export const MAX_CORRECTIONS = 50;
 const MAX_REFUSALS = 20;
 const MAX_TEXT = 600;
 
-/** Labels by which Helm, Flux and Argo CD know their own objects. They would take a report for one, and prune it. */
-const TRACKING_LABEL = /(^|\.)(kubernetes\.io|k8s\.io|helm\.sh|fluxcd\.io|argoproj\.io)\//;
+/** Past this many of its intervals, the watermark names a report. */
+const OVERDUE = 1.5;
 
 /** Of a stored report only this is kept, so that memory does not grow with the findings. */
 interface ReportEntry extends Versioned {
   readonly key: string;
   readonly owner: string | undefined;
+  readonly metadata: ReportMetadata;
   readonly content: string;
+  readonly takenAt: number;
   /** As JSON, which takes less room than the objects. */
   readonly corrections: string;
 }
@@ -40,7 +51,9 @@ function readReport({ metadata, report }: KubeObject): ReportEntry {
     uid,
     resourceVersion,
     owner: ownerReferences?.[0]?.uid,
+    metadata: storedMetadata(metadata),
     content: contentOf(dataOf(report)),
+    takenAt: Date.parse(textOf(dataOf(report).takenAt) ?? '') || 0,
     corrections: JSON.stringify(dataOf(report).corrections ?? []),
   };
 }
@@ -48,6 +61,8 @@ function readReport({ metadata, report }: KubeObject): ReportEntry {
 /** Keeps one AcmsDriftReport for each node of this shard. */
 export class DriftReports {
   readonly cache: Cache<ReportEntry>;
+  /** When a pass last wrote each report, or found nothing to add to it. */
+  private readonly confirmedAt = new Map<string, number>();
 
   constructor(
     private readonly context: LeaderContext,
@@ -64,7 +79,9 @@ export class DriftReports {
       labelSelector: settings.shard && `${SHARD_LABEL}=${settings.shard.name}`,
       read: readReport,
       onChange: (before, after) => {
-        if (before && !after) listener.onDeleted(before.key);
+        if (!before || after) return;
+        this.confirmedAt.delete(before.key);
+        listener.onDeleted(before.key);
       },
       onCurrent: listener.onCurrent,
     });
@@ -72,10 +89,31 @@ export class DriftReports {
 
   /** Writes only if the report would say something new. `corrections` are added to those that it holds. */
   async keep(node: NodeEntry, report: Report, corrections: readonly Correction[]): Promise<void> {
-    const { api, term } = this.context;
+    await this.update(node, report, corrections);
+    this.confirmedAt.set(node.key, Date.parse(report.takenAt));
+  }
+
+  /** Of every report that names our Lease, whether or not its node is still ours. What `before` confirmed stays so. */
+  watermark(before: Watermark | undefined): Watermark | undefined {
+    if (!this.cache.current) return undefined;
+    const { clock, settings } = this.context;
+    const [lease, now] = [leaseKey(settings), clock.now().getTime()];
+    const confirmations = [...this.cache.values()]
+      .filter(({ metadata }) => metadata.annotations[LEASE_ANNOTATION] === lease)
+      .map(({ key, takenAt, metadata }) => {
+        const interval = metadata.annotations[INTERVAL_ANNOTATION] ?? '';
+        const time = this.confirmedAt.get(key) ?? Math.max(takenAt, confirmedBy(before, { key, interval }));
+        return { key, interval, time, overdue: now - time > OVERDUE * (millisecondsOf(interval) ?? 0) };
+      });
+    return watermarkOf(confirmations, settings.namespace);
+  }
+
+  private async update(node: NodeEntry, report: Report, corrections: readonly Correction[]): Promise<void> {
+    const { api, settings, term } = this.context;
     const known = this.cache.get(node.key);
     const next = bounded(report, corrections, known);
-    const relabelled = node.status.observedLabels !== node.labelsDigest;
+    const relabelled =
+      canonicalJson(wantedMetadata(node, known?.metadata, settings)) !== canonicalJson(known?.metadata);
     if (known?.owner === node.uid && known.content === contentOf(next) && !relabelled) return;
     try {
       await this.write(node, next, known);
@@ -92,11 +130,10 @@ export class DriftReports {
   private async write(node: NodeEntry, report: Report, known: ReportEntry | undefined): Promise<void> {
     const { api, settings, term } = this.context;
     const { name, namespace, uid } = node;
-    const labels = Object.entries(node.labels).filter(([key]) => !TRACKING_LABEL.test(key));
     const metadata = {
       name,
       resourceVersion: known?.resourceVersion,
-      labels: { ...Object.fromEntries(labels), [SHARD_LABEL]: settings.shard?.name },
+      ...wantedMetadata(node, known?.metadata, settings),
       ownerReferences: [{ apiVersion: NODES.apiVersion, kind: NODES.kind, name, uid, controller: true }],
     };
     const body = { apiVersion: REPORTS.apiVersion, kind: REPORTS.kind, metadata, report };

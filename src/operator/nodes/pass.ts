@@ -1,6 +1,8 @@
 import { canonicalJson } from '../../data/digest.js';
+import { messageOf } from '../../io/errors.js';
 import { Turns } from '../../reconcile/fleet/sessions.js';
 import { isIncomplete } from '../../reconcile/plan/plan.js';
+import type { Connect } from '../../reconcile/port.js';
 import type { PassEnd } from '../../runtime/queue.js';
 import type { LeaderContext } from '../context.js';
 import type { Inventory } from '../inventory.js';
@@ -8,16 +10,21 @@ import { NOT_FOUND, unlessRefused } from '../kube/api.js';
 import type { EventRecorder } from '../kube/events.js';
 import { NODES } from '../kube/objects.js';
 import { statusPatch } from '../kube/status-patch.js';
+import type { Logins } from '../logins/logins.js';
 import { afterFailure, waitLeft } from './apply-backoff.js';
 import { sameAssignment, type Assignment } from './assignment.js';
 import { MAX_CORRECTIONS, type DriftReports } from './drift-reports.js';
+import { repairsAfter } from './flapping.js';
+import type { Holds } from './holds.js';
+import { intervalFor, type ReadAges } from './read-ages.js';
 import { invalidity, NO_SHARD } from './ready-condition.js';
 import {
   changeNotice,
   correctionsOf,
+  correctsDrift,
   unreadSummary,
   nodeStatus,
-  readinessNotice,
+  nodeNotices,
   summaryOfSync,
   type WriteHistory,
   type PassSummary,
@@ -28,6 +35,9 @@ export interface PassParts {
   readonly inventory: Inventory;
   readonly reports: DriftReports;
   readonly events: EventRecorder;
+  readonly logins: Logins;
+  readonly holds: Holds;
+  readonly ages: ReadAges;
 }
 
 /** One pass over one node: read it, write what differs, and record what came of it. */
@@ -35,35 +45,55 @@ export class NodePass {
   /** By UID, until the API has them. An API fault must not lose a correction, or end a back-off. */
   private readonly unrecorded = new Map<string, WriteHistory>();
   private readonly turns = new Turns();
+  private readonly connect: Connect;
 
   constructor(
     private readonly context: LeaderContext,
     private readonly parts: PassParts,
-  ) {}
+  ) {
+    this.connect = context.connector(parts.logins.credentials);
+  }
 
   /** Rejects on a fault of the API. Faults of the node go into its status. `mayBegin` is asked before an apply. */
   async run(assignment: Assignment, mayBegin: () => boolean): Promise<PassEnd> {
     const { clock } = this.context;
+    const { logins, holds, ages } = this.parts;
+    const { entry } = assignment;
     const before = this.historyOf(assignment);
-    const invalid = invalidity(assignment);
-    if (invalid) await this.record(assignment, unreadSummary(invalid, clock.now()), before);
-    const node = assignment.entry.parsed.value;
-    if (invalid || !node) return { result: 'done' };
+    const [invalid, node] = [invalidity(assignment), entry.parsed.value];
+    logins.forget(entry.key);
+    if (invalid || !node) {
+      const reported =
+        !invalid || (await this.record(assignment, unreadSummary(invalid, clock.now()), before));
+      return { result: reported ? 'done' : 'failed', idle: true };
+    }
 
     const gate = { outdated: false };
     const mayWrite = (): boolean => {
       gate.outdated = !mayBegin() || !this.stillStands(assignment);
       return !gate.outdated && waitLeft(before.backoff, clock.now()) === 0;
     };
-    const sync = await this.turns.take(node, () => syncNode(node, assignment, mayWrite, this.context));
-    const history = this.updateHistory(assignment, sync, before);
-    if (gate.outdated) return { result: 'done', againWithinMs: 0 };
-    await this.record(assignment, summaryOfSync(assignment, sync, history, clock.now()), history);
+    const hold = holds.decide(assignment);
+    const options = { connect: this.connect, mayWrite, hold: hold.reason };
+    const synced = await this.turns.take(node, () => syncNode(node, assignment, options, this.context));
+    const { remaining, reachable } = synced;
+    const idle = reachable === undefined;
+    const unread = !idle && remaining.findings.some(({ type }) => type === 'Unread');
+    const sync = { ...synced, refusedLogin: logins.conclude(entry.key, unread) };
+    if (remaining.skipped ?? (!idle && !unread)) ages.reset(entry);
 
-    const unread =
-      sync.reachable !== undefined && sync.remaining.findings.some(({ type }) => type === 'Unread');
+    const selection = hold.selectionAfter(remaining.writes.length > 0 || isIncomplete(remaining));
+    const history = this.updateHistory(assignment, sync, { ...before, selection });
+    if (gate.outdated) return { result: 'done', againWithinMs: 0 };
+    const reported = await this.record(
+      assignment,
+      summaryOfSync(assignment, sync, history, clock.now()),
+      history,
+    );
+
+    const failed = !reported || (unread && sync.refusedLogin === undefined) || history.backoff;
     const againWithinMs = waitLeft(history.backoff, clock.now()) || undefined;
-    return { result: unread || history.backoff ? 'failed' : 'done', againWithinMs };
+    return { result: failed ? 'failed' : 'done', againWithinMs, idle };
   }
 
   /** Gives up a node that our selector no longer picks. What we last found may soon be untrue, so it goes too. */
@@ -84,11 +114,22 @@ export class NodePass {
   }
 
   private historyOf({ entry, inputs }: Assignment): WriteHistory {
-    const { corrections, lastChangeTime, backoff } = this.unrecorded.get(entry.uid) ?? {
+    const {
+      corrections,
+      lastChangeTime,
+      backoff,
+      repairs = [],
+    } = this.unrecorded.get(entry.uid) ?? {
       ...entry.status,
       corrections: [],
     };
-    return { corrections, lastChangeTime, backoff: backoff?.inputs === inputs ? backoff : undefined };
+    return {
+      corrections,
+      lastChangeTime,
+      repairs,
+      selection: entry.status.selection,
+      backoff: backoff?.inputs === inputs ? backoff : undefined,
+    };
   }
 
   private updateHistory(
@@ -98,14 +139,19 @@ export class NodePass {
   ): WriteHistory {
     const { clock, metrics, settings, term } = this.context;
     const { entry, inputs } = assignment;
+    const now = clock.now();
+    const corrections = result ? correctionsOf(result, now) : [];
+    const drifted = correctsDrift(assignment);
+    const intervalMs = intervalFor(entry, settings.resyncMs);
+    const repairs = repairsAfter(before.repairs, drifted ? corrections : [], { intervalMs, now });
     if (!result) {
       const fixed = remaining.writes.length === 0 && !isIncomplete(remaining);
-      return fixed ? { ...before, backoff: undefined } : before;
+      return { ...before, repairs, backoff: fixed ? undefined : before.backoff };
     }
-    const now = clock.now();
-    const corrections = correctionsOf(result, now);
     const failed = result.status === 'failed';
     const history: WriteHistory = {
+      repairs,
+      selection: before.selection,
       corrections: [...corrections, ...before.corrections].slice(0, MAX_CORRECTIONS),
       lastChangeTime: corrections[0]?.time ?? before.lastChangeTime,
       backoff: failed
@@ -115,31 +161,46 @@ export class NodePass {
     this.unrecorded.set(entry.uid, history);
     metrics.countWrites(result.records);
     if (corrections.length > 0)
-      this.parts.events.record(entry, changeNotice(assignment, corrections), term.signal);
+      this.parts.events.record(entry, changeNotice(drifted, corrections), term.signal);
     return history;
   }
 
-  /** The report goes first, so that whoever waits for the status finds the report that belongs to it. */
-  private async record(assignment: Assignment, summary: PassSummary, history: WriteHistory): Promise<void> {
+  /**
+   * The report goes first, so that whoever waits for the status finds the report that belongs to it.
+   * False if it could not be written. The status is written all the same, and says so.
+   */
+  private async record(
+    assignment: Assignment,
+    summary: PassSummary,
+    history: WriteHistory,
+  ): Promise<boolean> {
     const { api, clock, settings, term } = this.context;
-    const { inventory, reports, events } = this.parts;
+    const { inventory, reports, events, logins } = this.parts;
     const { entry } = assignment;
-    if (inventory.assignment(entry.key)?.entry.uid === entry.uid) {
-      await reports.keep(entry, summary.report, history.corrections);
-      const status = nodeStatus(assignment, summary, history, {
-        shard: summary.lettingGo ? undefined : settings.shard?.name,
-        now: clock.now(),
-      });
-      if (canonicalJson(status) !== canonicalJson(entry.status)) {
-        const answer = await unlessRefused(
-          api.send(statusPatch(NODES, entry, status, 'uid'), term.signal),
-          NOT_FOUND,
-        );
-        if (answer !== undefined) inventory.nodes.wrote(answer);
-        const notice = readinessNotice(entry.status, status);
-        if (notice) events.record(entry, notice, term.signal);
-      }
+    const latest = inventory.nodes.get(entry.key);
+    if (latest?.uid !== entry.uid || !inventory.holds(latest)) {
+      this.forget(entry.uid);
+      return true;
     }
-    this.forget(entry.uid);
+    const reportFault = await reports
+      .keep(entry, summary.report, history.corrections)
+      .then(() => undefined, messageOf);
+    const status = nodeStatus(assignment, summary, history, {
+      shard: summary.lettingGo ? undefined : settings.shard?.name,
+      refusedLogins: logins.refusals.metBy(entry.uid),
+      reportFault,
+      now: clock.now(),
+    });
+    if (canonicalJson(status) !== canonicalJson(entry.status)) {
+      const answer = await unlessRefused(
+        api.send(statusPatch(NODES, entry, status, 'uid'), term.signal),
+        NOT_FOUND,
+      );
+      if (answer !== undefined) inventory.nodes.wrote(answer);
+      for (const notice of nodeNotices(entry.status, status)) events.record(entry, notice, term.signal);
+    }
+    if (reportFault === undefined || history.corrections.length === 0) this.forget(entry.uid);
+    else this.unrecorded.set(entry.uid, history);
+    return reportFault === undefined;
   }
 }

@@ -1,7 +1,8 @@
+import { byName, displayName } from '../../model/node.js';
 import { isDrift, stateOf, type Finding } from '../../model/report.js';
 import { count, someOf } from '../../text/words.js';
 import type { Readiness } from '../resources/conditions.js';
-import { RECONCILE_ANNOTATION } from '../resources/names.js';
+import { RECONCILE_ANNOTATION, RELEASE_ANNOTATION } from '../resources/names.js';
 import type { Backoff, SyncState } from '../resources/status.js';
 import type { Assignment } from './assignment.js';
 import type { NodeSync } from './sync.js';
@@ -31,9 +32,14 @@ export function restartsOf(findings: readonly Finding[]): string[] {
 }
 
 /** Why the node must not even be compared with its configs, if that is so. */
-export function invalidity({ entry, configs }: Assignment): Readiness | undefined {
+export function invalidity({ entry, configs, twin }: Assignment): Readiness | undefined {
   const { problem, value } = entry.parsed;
   if (problem !== undefined) return { health: 'stalled', reason: 'Invalid', message: problem };
+  if (twin) {
+    const both = [value, twin].sort(byName).map(displayName).join(' and ');
+    const message = `${both} have one address, so neither is contacted; keep one AcmsNode for each machine, or suspend the other.`;
+    return { health: 'stalled', reason: 'Conflict', message };
+  }
   const broken = value.spec.suspend ? undefined : configs.find(({ parsed }) => parsed.problem !== undefined);
   return (
     broken && {
@@ -46,7 +52,7 @@ export function invalidity({ entry, configs }: Assignment): Readiness | undefine
 
 /** The first thing, in order of urgency, that stands between the node and its configs. */
 export function readinessOf(
-  { remaining, heldBy, reachable }: NodeSync,
+  { remaining, heldBy, reachable, hold, refusedLogin }: NodeSync,
   backoff: Backoff | undefined,
 ): Readiness {
   const { skipped, refusals, findings } = remaining;
@@ -62,6 +68,12 @@ export function readinessOf(
   if (refusals[0]) {
     const message = someOf([...new Set(refusals.map((refusal) => refusal.message))], SHOWN, '\n');
     return { health: 'stalled', reason: refusals[0].reason, message };
+  }
+  if (refusedLogin !== undefined)
+    return { health: 'stalled', reason: 'CredentialsRefused', message: refusedLogin };
+  if (hold !== undefined) {
+    const message = `No writes, since ${hold}. The AcmsDriftReport lists what would change. Take that back, or give this node's annotation ${RELEASE_ANNOTATION} a new value.`;
+    return { health: 'stalled', reason: 'Held', message };
   }
   if (backoff) return failureReadiness(backoff);
 

@@ -19,6 +19,7 @@ export function stagersOf(
   observed: Observed,
 ): ConfigEntry[] {
   const wasWanted = (config: ConfigEntry): boolean => {
+    if (config.earlier?.partial) return false;
     const { writes } = fromManifests(node, desiredBefore(assignment, node, config)).wanted(observed);
     const earlier = new Set(writes.flatMap(effectsOf));
     return effectsOf(write).every((effect) => earlier.has(effect));

@@ -7,15 +7,24 @@ import { reachOf } from '../../reconcile/plan/shared.js';
 import { printable } from '../../text/printable.js';
 import { count, someOf } from '../../text/words.js';
 import type { Notice } from '../kube/events.js';
-import { conditionOf, conditionsFor, timestamp, type Readiness } from '../resources/conditions.js';
+import {
+  conditionOf,
+  conditionsFor,
+  timestamp,
+  type Readiness,
+  type Symptom,
+} from '../resources/conditions.js';
 import {
   MAX_UNTRIED,
   type Backoff,
   type NodeConfigStatus,
   type NodeStatus,
+  type Repair,
+  type Selection,
   type SyncState,
 } from '../resources/status.js';
 import { commitOf, type Assignment } from './assignment.js';
+import { flappingSymptom } from './flapping.js';
 import { placeOf, restartsOf, syncStateOf, readinessOf } from './ready-condition.js';
 import type { NodeSync } from './sync.js';
 
@@ -26,6 +35,8 @@ export interface WriteHistory {
   readonly corrections: readonly Correction[];
   readonly lastChangeTime: string | undefined;
   readonly backoff: Backoff | undefined;
+  readonly repairs: readonly Repair[];
+  readonly selection: Selection | undefined;
 }
 
 export interface PassSummary {
@@ -76,15 +87,32 @@ export function unreadSummary(readiness: Readiness, now: Date): PassSummary {
   return { readiness, report, stateWith: () => ({ state: 'Failed' }) };
 }
 
+interface Circumstances extends Pick<NodeStatus, 'shard' | 'refusedLogins'> {
+  /** Why the report could not be written. */
+  readonly reportFault: string | undefined;
+  readonly now: Date;
+}
+
 export function nodeStatus(
   { entry, configs }: Assignment,
   summary: PassSummary,
-  { backoff, lastChangeTime }: WriteHistory,
-  { shard, now }: { shard: string | undefined; now: Date },
+  { backoff, lastChangeTime, repairs, selection }: WriteHistory,
+  { shard, refusedLogins, reportFault, now }: Circumstances,
 ): NodeStatus {
   const { readiness, report, drift, reachable } = summary;
   const restarts = restartsOf(report.findings);
   const states = configs.map(({ name, revision }) => ({ name, revision, ...summary.stateWith(name) }));
+  const outdated: Symptom[] =
+    reportFault === undefined
+      ? []
+      : [
+          {
+            type: 'ReportOutdated',
+            reason: 'WriteFailed',
+            message: `Cannot write the AcmsDriftReport: ${reportFault}`,
+          },
+        ];
+  const symptoms = [flappingSymptom(repairs) ?? [], outdated].flat();
   return {
     observedGeneration: entry.generation,
     observedLabels: entry.labelsDigest,
@@ -95,8 +123,11 @@ export function nodeStatus(
     pendingRestart: restarts.length > 0 ? restarts : undefined,
     configs: report.skipped === 'Suspended' || states.length === 0 ? undefined : states,
     backoff,
+    refusedLogins: refusedLogins?.length ? refusedLogins : undefined,
+    selection,
+    repairs: repairs.length > 0 ? repairs : undefined,
     lastChangeTime,
-    conditions: conditionsFor(readiness, entry.generation, entry.status.conditions, now),
+    conditions: conditionsFor(readiness, entry.generation, entry.status.conditions, now, symptoms),
   };
 }
 
@@ -127,27 +158,40 @@ export function correctionsOf({ records }: NodeResult, now: Date): Correction[] 
 }
 
 /** Writes that follow no change to any spec fix drift. */
-export function changeNotice({ entry, configs }: Assignment, corrections: readonly Correction[]): Notice {
+export function correctsDrift({ entry, configs }: Assignment): boolean {
   const { observedGeneration, configs: before = [] } = entry.status;
   const settled = ({ state }: { state: SyncState }): boolean => state !== 'Waiting' && state !== 'Failed';
-  const drifted =
+  return (
     observedGeneration === entry.generation &&
     before.every(settled) &&
-    before.map(({ revision }) => revision).join() === configs.map(({ revision }) => revision).join();
+    before.map(({ revision }) => revision).join() === configs.map(({ revision }) => revision).join()
+  );
+}
+
+export function changeNotice(drifted: boolean, corrections: readonly Correction[]): Notice {
   const changes = corrections
     .toReversed()
     .map((change) => `${placeOf(change)}: ${change.from ?? '(none)'} -> ${change.to ?? '(none)'}`);
   const message = `Made ${count(changes.length, 'change')}: ${printable(someOf(changes, CHANGES_SHOWN, '; '))}`;
   return drifted
-    ? { type: 'Warning', reason: 'DriftCorrected', message }
+    ? { type: 'Warning', reason: 'DriftCorrected', message, recurring: true }
     : { type: 'Normal', reason: 'Applied', message };
 }
 
 /** Reasons that come and go in the ordinary course of a change. */
 const ROUTINE = new Set([undefined, 'InSync', 'NothingDeclared', 'WaitingForRollout', 'NoShard']);
 
+/** The events for a change of status. */
+export function nodeNotices(before: NodeStatus, after: NodeStatus): Notice[] {
+  const symptoms = ['Flapping', 'ReportOutdated'].flatMap((type): Notice[] => {
+    const symptom = conditionOf(before, type) ? undefined : conditionOf(after, type);
+    return symptom ? [{ type: 'Warning', reason: type, message: symptom.message }] : [];
+  });
+  return [readinessNotice(before, after) ?? [], symptoms].flat();
+}
+
 /** The event for a change of the Ready condition, unless it is routine. */
-export function readinessNotice(before: NodeStatus, after: NodeStatus): Notice | undefined {
+function readinessNotice(before: NodeStatus, after: NodeStatus): Notice | undefined {
   const [was, ready] = [conditionOf(before, 'Ready'), conditionOf(after, 'Ready')];
   if (!ready || (ready.reason === was?.reason && ready.message === was.message)) return undefined;
   if (ROUTINE.has(ready.reason) && ROUTINE.has(was?.reason)) return undefined;

@@ -5,7 +5,7 @@ import type { Journal } from '../../reconcile/apply/journal.js';
 import type { NodeResult } from '../../reconcile/apply/results.js';
 import type { Observed } from '../../reconcile/observe.js';
 import type { NodePlan } from '../../reconcile/plan/plan.js';
-import type { Write } from '../../reconcile/port.js';
+import type { Connect, Write } from '../../reconcile/port.js';
 import { reconcileNode } from '../../reconcile/reconcile.js';
 import type { Gate } from '../../reconcile/rollout/gate.js';
 import { earliness } from '../../reconcile/rollout/rollout.js';
@@ -33,18 +33,29 @@ export interface NodeSync {
   readonly driftedFrom: readonly string[];
   /** Left out if the node was not contacted. */
   readonly reachable?: boolean;
+  /** Why its writes wait for a person, if it needs any. */
+  readonly hold?: string;
+  /** Which refusal of its credentials kept it from being read. */
+  readonly refusedLogin?: string;
+}
+
+interface SyncOptions {
+  readonly connect: Connect;
+  readonly mayWrite: () => boolean;
+  readonly hold: string | undefined;
 }
 
 export async function syncNode(
   node: AcmsNode,
   assignment: Assignment,
-  mayWrite: () => boolean,
-  { connect, journals, settings, term }: LeaderContext,
+  { connect, mayWrite, hold }: SyncOptions,
+  { journals, settings, term }: LeaderContext,
 ): Promise<NodeSync> {
   const source = fromManifests(node, assignment.desired(node));
   const holdersOf = (write: Write, observed: Observed): ConfigEntry[] =>
     stagersOf(write, node, assignment, observed).filter((config) => holdsWrite(config, node.name, write));
   const gate: Gate = (write, observed) => {
+    if (hold !== undefined) return hold;
     if (!mayWrite()) return 'the node may not be written to now';
     if (write.reaches && assignment.foreignMember !== undefined)
       return `another shard still has ${assignment.foreignMember}, which shares this file`;
@@ -78,8 +89,11 @@ export async function syncNode(
     remaining: after,
     result: result.records.length > held.length ? result : undefined,
     heldBy,
+    hold: held.length > 0 ? hold : undefined,
     waiting:
-      heldBy.length > 0 ? [...names(stagers.flat()), ...held.flatMap(({ write }) => write.sources)] : [],
+      heldBy.length > 0 || hold !== undefined
+        ? [...names(stagers.flat()), ...held.flatMap(({ write }) => write.sources)]
+        : [],
     early: new Map(assignment.configs.map((config) => [config.name, earliness(config, stagers, namesNode)])),
     driftedFrom: driftedFrom(source.desired.configs, after, observed),
     reachable: !reads.some((read) => read.kind === 'unread' && read.unreachable),

@@ -16,18 +16,26 @@ export interface Readiness {
   readonly message: string;
 }
 
+/** A condition beside those of kstatus. It is present only while it is true. */
+export interface Symptom {
+  readonly type: 'Flapping' | 'ReportOutdated';
+  readonly reason: string;
+  readonly message: string;
+}
+
 const ABNORMAL = { ready: [], idle: [], reconciling: ['Reconciling'], stalled: ['Stalled'] } as const;
 
 /** The conditions of kstatus. One that has not changed its status keeps its time. */
 export function conditionsFor(
-  { health, reason, message }: Readiness,
+  readiness: Readiness,
   observedGeneration: number,
   before: readonly Condition[] | undefined,
   now: Date,
+  symptoms: readonly Symptom[] = [],
 ): Condition[] {
-  // A message can hold a node's own text, and kubectl prints it.
-  const shown = clip(message.split('\n').map(printable).join('\n'), MAX_MESSAGE);
-  const condition = (type: string, holds: boolean): Condition => {
+  const condition = (type: string, holds: boolean, { reason, message }: Readiness | Symptom): Condition => {
+    // A message can hold a node's own text, and kubectl prints it.
+    const shown = clip(message.split('\n').map(printable).join('\n'), MAX_MESSAGE);
     const status = holds ? 'True' : 'False';
     const earlier = before?.find((old) => old.type === type && old.status === status);
     const lastTransitionTime = earlier?.lastTransitionTime ?? timestamp(now);
@@ -40,7 +48,11 @@ export function conditionsFor(
       lastTransitionTime,
     };
   };
-  return [condition('Ready', health === 'ready'), ...ABNORMAL[health].map((type) => condition(type, true))];
+  return [
+    condition('Ready', readiness.health === 'ready', readiness),
+    ...ABNORMAL[readiness.health].map((type) => condition(type, true, readiness)),
+    ...symptoms.map((symptom) => condition(symptom.type, true, symptom)),
+  ];
 }
 
 export function conditionOf(

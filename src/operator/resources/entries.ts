@@ -1,5 +1,5 @@
 /** What the caches keep of nodes and configs. A spec is parsed once for each generation. */
-import { digest } from '../../data/digest.js';
+import { canonicalJson, digest } from '../../data/digest.js';
 import { dataOf, type Data } from '../../data/parsed.js';
 import { formatProblem, type Problem } from '../../manifests/problem.js';
 import { parseResource } from '../../manifests/resource.js';
@@ -8,9 +8,10 @@ import { API_VERSION, type AcmsNode, type Labels, type Named } from '../../model
 import { matches, type Selector } from '../../model/selector.js';
 import { someOf } from '../../text/words.js';
 import { CONFIGS, keyOf, shapes, type KubeObject } from '../kube/objects.js';
-import { COMMIT_ANNOTATION, RECONCILE_ANNOTATION, RESUME_ANNOTATION } from './names.js';
-import { configStatusSchema, nodeStatusSchema } from './status-schema.js';
+import { completedSpecOf, unpackSpec } from './completed-spec.js';
+import { COMMIT_ANNOTATION, RECONCILE_ANNOTATION, RELEASE_ANNOTATION, RESUME_ANNOTATION } from './names.js';
 import type { ConfigStatus, NodeStatus } from './status.js';
+import { configStatusSchema, nodeStatusSchema } from './status-schema.js';
 
 const PROBLEMS_SHOWN = 5;
 
@@ -31,9 +32,14 @@ export interface NodeEntry extends Entry {
   readonly labels: Labels;
   readonly labelsDigest: string;
   readonly deleting: boolean;
+  /** The value of the annotation that releases a hold. */
+  readonly release: string | undefined;
   readonly parsed: Checked<AcmsNode>;
   readonly status: NodeStatus;
 }
+
+/** `partial`: only its selector is known. */
+type Earlier = AcmsConfig & { readonly partial: boolean };
 
 export interface ConfigEntry extends Entry {
   readonly parsed: Checked<AcmsConfig>;
@@ -47,7 +53,7 @@ export interface ConfigEntry extends Entry {
   readonly status: ConfigStatus;
   readonly admitted: ReadonlySet<string>;
   /** While a rollout is under way: the config as it was when the last one completed. */
-  readonly earlier: AcmsConfig | undefined;
+  readonly earlier: Earlier | undefined;
 }
 
 const isNodeStatus = shapes.compile<NodeStatus>(nodeStatusSchema);
@@ -63,6 +69,7 @@ export function readNode(object: KubeObject, before: NodeEntry | undefined): Nod
     labels,
     labelsDigest,
     deleting: object.metadata.deletionTimestamp !== undefined,
+    release: object.metadata.annotations?.[RELEASE_ANNOTATION],
     parsed: unchanged ? before.parsed : parseNode(object),
     status: isNodeStatus(object.status) ? object.status : {},
   };
@@ -70,33 +77,44 @@ export function readNode(object: KubeObject, before: NodeEntry | undefined): Nod
 
 export function readConfig(object: KubeObject, before: ConfigEntry | undefined): ConfigEntry {
   const entry = entryOf(object);
-  const { parsed, selector } = before && sameSpec(before, entry) ? before : parseConfig(object);
+  const same = before && sameSpec(before, entry) ? before : undefined;
+  const { parsed, selector } = same ?? parseConfig(object);
   const status = isConfigStatus(object.status) ? object.status : {};
   const rollout = status.rollout?.generation === entry.generation ? status.rollout : undefined;
+  const stored = (each: ConfigStatus): string => canonicalJson(completedSpecOf(each.rollout));
+  const unchanged = same && stored(same.status) === stored(status) ? same.earlier : undefined;
   return {
     ...entry,
     parsed,
     selector,
-    spec: dataOf(object.spec),
+    spec: same?.spec ?? dataOf(object.spec),
     revision: `${entry.uid.slice(0, 8)}.${entry.generation}.${rollout?.resumes ?? 0}`,
     resume: object.metadata.annotations?.[RESUME_ANNOTATION],
     commit: object.metadata.annotations?.[COMMIT_ANNOTATION],
     status,
     admitted: new Set(rollout?.admitted),
-    earlier: rollout?.phase === 'Complete' ? undefined : completedConfig(entry, status),
+    earlier: rollout?.phase === 'Complete' ? undefined : (unchanged ?? completedConfig(entry, status)),
   };
 }
 
 /** A node that a new selector leaves out is part of the rollout too: other configs are about to take it over. */
-export function concerns({ selector, earlier }: ConfigEntry, node: NodeEntry): boolean {
+export function concerns(
+  { selector, earlier }: ConfigEntry,
+  node: Pick<NodeEntry, 'name' | 'labels'>,
+): boolean {
   return matches(selector, node) || (earlier !== undefined && matches(earlier.selector, node));
 }
 
-function completedConfig({ name, namespace }: Named, { rollout }: ConfigStatus): AcmsConfig | undefined {
-  const spec = rollout?.completedSpec;
+function completedConfig({ name, namespace }: Named, { rollout }: ConfigStatus): Earlier | undefined {
+  const { spec, partial = false } = unpackSpec(rollout) ?? {};
   if (!spec) return undefined;
-  return parseConfig({ apiVersion: API_VERSION, kind: CONFIGS.kind, metadata: { name, namespace }, spec })
-    .parsed.value;
+  const { value } = parseConfig({
+    apiVersion: API_VERSION,
+    kind: CONFIGS.kind,
+    metadata: { name, namespace },
+    spec,
+  }).parsed;
+  return value && { ...value, partial };
 }
 
 /** A change of status alone, which is what each pass causes, leaves these the same. */

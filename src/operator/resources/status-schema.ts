@@ -1,8 +1,8 @@
 import { FINDING_TYPES, STATES } from '../../model/report.js';
 import { LAYERS } from '../../model/table.js';
 import { ROLLOUT_PHASES } from '../../reconcile/rollout/rollout.js';
-import { RECONCILE_ANNOTATION, RESUME_ANNOTATION } from './names.js';
-import { MAX_UNTRIED, SYNC_STATES } from './status.js';
+import { RECONCILE_ANNOTATION, RELEASE_ANNOTATION, RESUME_ANNOTATION } from './names.js';
+import { LOGIN_KINDS, MAX_UNTRIED, SYNC_STATES } from './status.js';
 
 /** A structural OpenAPI schema, as a CRD takes it. The API server drops any field that these leave out. */
 export type Schema = Record<string, unknown>;
@@ -26,7 +26,9 @@ function object(description: string, properties: Record<string, Schema>, require
 const condition = object(
   'One aspect of the state.',
   {
-    type: text('Ready, Reconciling or Stalled. The last two are present only while they are true.'),
+    type: text(
+      'Ready, Reconciling or Stalled; for a node also Flapping or ReportOutdated. All but Ready are present only while they are true.',
+    ),
     status: oneOf('Whether the condition holds.', ['True', 'False']),
     reason: text('The cause, in one word.'),
     message: text('The cause, and what to do about it.'),
@@ -100,6 +102,50 @@ export const nodeStatusSchema = status('What the operator last found on the node
     },
     ['inputs', 'attempts', 'message'],
   ),
+  refusedLogins: list(
+    'Credentials that were refused at a pass over this node. They are sent to no node of the namespace.',
+    object(
+      'One refusal. Nothing in it is derived from a password or key.',
+      {
+        secret: text('The Secret that holds them.'),
+        secretVersion: text('Its UID and resourceVersion. New contents end the refusal.'),
+        username: text('The account.'),
+        via: oneOf('An SSH login, to the node or its jump host, or ACMSMGR LOGIN.', LOGIN_KINDS),
+        place: text('What refused them.'),
+        time: time('When it did.'),
+        inputs: text(
+          'A digest of the generations and requests of the nodes that name the Secret. A change ends the refusal.',
+        ),
+      },
+      ['secret', 'secretVersion', 'username', 'via', 'place', 'time', 'inputs'],
+    ),
+  ),
+  selection: object(
+    'What the node last followed. A deleted config or a change of labels is noticed by it.',
+    {
+      labels: { type: 'object', description: 'Its labels then.', additionalProperties: { type: 'string' } },
+      staged: list(
+        'The configs with a rollout that selected it then.',
+        object('One config.', { name: text('The AcmsConfig.'), uid: text('Its UID.') }, ['name', 'uid']),
+      ),
+      held: flag('These have changed, and the node gets no writes until it is released.'),
+      relabelTime: time('When new labels last gave it other configs.'),
+      lastHandledRelease: text(`The last value of the ${RELEASE_ANNOTATION} annotation seen.`),
+    },
+    ['labels'],
+  ),
+  repairs: list(
+    'The values whose drift was corrected most often of late.',
+    object(
+      'One value.',
+      {
+        setting: text('Its layer, table, key and field.'),
+        count: count('How often it was corrected, with no long pause between.'),
+        lastTime: time('When it last was.'),
+      },
+      ['setting', 'count', 'lastTime'],
+    ),
+  ),
   lastChangeTime: time('When the operator last changed a value on the node.'),
 });
 
@@ -134,6 +180,10 @@ export const configStatusSchema = status('How the selected nodes stand, over all
         description: 'The last spec that was rolled out in full. What it set is left alone on waiting nodes.',
         'x-kubernetes-preserve-unknown-fields': true,
       },
+      completedSpecGzip: text('In place of completedSpec, for a large spec: its JSON, by gzip and base64.'),
+      completedSpecPartial: flag(
+        'The spec was too large to keep, so every write to its nodes waits for their wave.',
+      ),
     },
     ['generation', 'phase', 'wave'],
   ),
@@ -184,7 +234,9 @@ export const driftReportProperties: Record<string, Schema> = {
     skipped: oneOf('Why the node was not contacted.', ['Suspended', 'NothingDeclared']),
     refusals: names('Why the node gets no writes.'),
     corrections: correctionsSchema,
-    takenAt: time('When the report last changed. A pass that finds the same leaves it as it is.'),
+    takenAt: time(
+      'When the report last changed. A pass that finds the same leaves it as it is; the Lease says when one last did.',
+    ),
     commit: text('The Git commit of the configs at that time, if they are annotated with it.'),
   }),
 };

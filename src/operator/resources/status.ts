@@ -1,6 +1,7 @@
 /** What the operator writes to the API. status-schema.ts describes each field. */
 import type { Data } from '../../data/parsed.js';
 import type { Mode } from '../../model/config.js';
+import type { Labels } from '../../model/node.js';
 import type { Report, State } from '../../model/report.js';
 import type { Progress } from '../../reconcile/rollout/rollout.js';
 
@@ -36,6 +37,32 @@ export interface Backoff {
   message: string;
 }
 
+export const LOGIN_KINDS = ['ssh', 'acmsmgr'] as const;
+
+export interface RefusedLogin {
+  secret: string;
+  secretVersion: string;
+  username: string;
+  via: (typeof LOGIN_KINDS)[number];
+  place: string;
+  time: string;
+  inputs: string;
+}
+
+export interface Selection {
+  labels: Labels;
+  staged?: { name: string; uid: string }[];
+  held?: boolean;
+  relabelTime?: string;
+  lastHandledRelease?: string;
+}
+
+export interface Repair {
+  setting: string;
+  count: number;
+  lastTime: string;
+}
+
 interface CommonStatus {
   observedGeneration?: number;
   lastHandledReconcileAt?: string;
@@ -52,6 +79,9 @@ export interface NodeStatus extends CommonStatus {
   pendingRestart?: string[];
   configs?: NodeConfigStatus[];
   backoff?: Backoff;
+  refusedLogins?: RefusedLogin[];
+  selection?: Selection;
+  repairs?: readonly Repair[];
   lastChangeTime?: string;
 }
 
@@ -66,6 +96,8 @@ export interface RolloutStatus {
   resumes?: number;
   lastHandledResume?: string;
   completedSpec?: Data;
+  completedSpecGzip?: string;
+  completedSpecPartial?: boolean;
 }
 
 export interface NodeCounts {

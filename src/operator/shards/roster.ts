@@ -2,7 +2,10 @@ import { messageOf } from '../../io/errors.js';
 import type { LeaderContext } from '../context.js';
 import { FORBIDDEN, unlessRefused } from '../kube/api.js';
 import { Lease, type LeaseRecord } from '../kube/lease.js';
-import { leaseName } from '../resources/names.js';
+import { COORDINATOR_ANNOTATION, leaseName } from '../resources/names.js';
+
+/** Claims that are made at about the same time share one read of a Lease. */
+const SHARED_MS = 500;
 
 interface Sighting {
   readonly renewTime: string | undefined;
@@ -13,6 +16,7 @@ interface Sighting {
 /** Which shards have a leader. What a shard last said of its nodes is worth nothing once it has stopped. */
 export class ShardRoster {
   private readonly sightings = new Map<string, Sighting>();
+  private unsharded: { readonly until: number; readonly leader: Promise<string | undefined> } | undefined;
 
   constructor(private readonly context: LeaderContext) {}
 
@@ -43,6 +47,19 @@ export class ShardRoster {
     return !this.isRunning(shard);
   }
 
+  /** Who holds the Lease that has no shard in its name, unless that is a shard. It rejects if there is no answer. */
+  unshardedLeader(): Promise<string | undefined> {
+    const now = this.context.clock.elapsed();
+    if (this.unsharded && now < this.unsharded.until) return this.unsharded.leader;
+    const leader = this.read(undefined).then((record) => {
+      const { holderIdentity = '' } = record?.spec ?? {};
+      const coordinator = record?.metadata.annotations?.[COORDINATOR_ANNOTATION];
+      return holderIdentity === '' || holderIdentity === coordinator ? undefined : holderIdentity;
+    });
+    this.unsharded = { until: now + SHARED_MS, leader };
+    return leader;
+  }
+
   private async look(shard: string): Promise<boolean> {
     const record = await this.read(shard).catch((error: unknown) => {
       this.context.log.debug("Cannot read a shard's Lease.", { of: shard, error: messageOf(error) });
@@ -52,7 +69,7 @@ export class ShardRoster {
   }
 
   /** The chart takes away the right to the Lease of a shard that it removes. */
-  private read(shard: string): Promise<LeaseRecord | undefined> {
+  private read(shard: string | undefined): Promise<LeaseRecord | undefined> {
     const { api, clock, settings, term } = this.context;
     const lease = new Lease(api, clock, settings.lease.namespace, leaseName(settings.lease.name, shard));
     return unlessRefused(lease.read(term.signal), FORBIDDEN);

@@ -1,8 +1,7 @@
-import { once } from 'node:events';
 import { createServer, type ServerResponse } from 'node:http';
 import type { Registry } from 'prom-client';
-import { InputError, messageOf } from '../../io/errors.js';
-import type { ListenAddress } from '../../io/listen-address.js';
+import { messageOf } from '../../io/errors.js';
+import { startListening, type ListenAddress } from '../../io/listen-address.js';
 
 export interface Endpoints {
   port: number;
@@ -11,7 +10,7 @@ export interface Endpoints {
 
 /** Serves /healthz, /readyz and /metrics. Health does not depend on the API server: a restart would fix nothing. */
 export async function serveEndpoints(
-  { host, port }: ListenAddress,
+  address: ListenAddress,
   registry: Registry,
   whyNotReady: () => string | undefined,
 ): Promise<Endpoints> {
@@ -27,7 +26,7 @@ export async function serveEndpoints(
       }
       case '/metrics':
         registry.metrics().then(
-          (text) => answer(response, 200, text, registry.contentType),
+          (text) => answer(response, 200, withoutMisnamedGauges(text), registry.contentType),
           (error: unknown) => answer(response, 500, `${messageOf(error)}\n`),
         );
         break;
@@ -35,24 +34,18 @@ export async function serveEndpoints(
         answer(response, 404, 'Try /healthz, /readyz or /metrics.\n');
     }
   });
-  try {
-    await once(server.listen({ host, port }), 'listening');
-  } catch (error) {
-    throw new InputError(
-      `cannot serve health and metrics: ${messageOf(error)}. Choose another --listen address.`,
-      {
-        cause: error,
-      },
-    );
-  }
-  const address = server.address();
   return {
-    port: typeof address === 'object' && address ? address.port : port,
+    port: await startListening(server, address, 'serve health and metrics'),
     close() {
       server.close();
       server.closeAllConnections();
     },
   };
+}
+
+/** prom-client has gauges whose names end as only a counter's may. With no type they keep their names, and pass promtool. */
+function withoutMisnamedGauges(text: string): string {
+  return text.replace(/^(# TYPE \w+_total) gauge$/gm, '$1 untyped');
 }
 
 function answer(

@@ -1,19 +1,34 @@
 import { Counter, Gauge, Histogram, Registry, type LabelValues } from 'prom-client';
 import { STATES } from '../../model/report.js';
 import type { WriteRecord } from '../../reconcile/apply/results.js';
+import { TRAP_RESULTS } from '../../traps/results.js';
 import { conditionOf } from '../resources/conditions.js';
 import type { ConfigEntry, NodeEntry } from '../resources/entries.js';
+import type { Condition } from '../resources/status.js';
 
 const PREFIX = 'acms_operator_';
 const CONFIG_COUNTS = ['inSync', 'drifted', 'failed', 'pending', 'waiting', 'suspended'] as const;
 
 type Sample = readonly [labels: LabelValues<string>, value: number];
 
-/** No metric is labelled by node, so their number does not grow with the fleet. */
+export interface ReadAge {
+  readonly node: NodeEntry;
+  readonly ageMs: number;
+  readonly intervalMs: number;
+}
+
+interface ShardSource {
+  nodes(): NodeEntry[];
+  readAges(): ReadAge[];
+  queueDepth(): number;
+  watching(): boolean;
+}
+
+/** Only the age of the last read and the interval are labelled by node, and so grow with the fleet. */
 export class Metrics {
   readonly registry = new Registry();
   /** Each is set only while this process leads, so that a sum over all processes counts nothing twice. */
-  shardSource: { nodes(): NodeEntry[]; queueDepth(): number } | undefined;
+  shardSource: ShardSource | undefined;
   configSource: (() => Iterable<ConfigEntry>) | undefined;
 
   readonly passes = this.counter('passes_total', 'Passes over a node, by result.', ['result']);
@@ -22,6 +37,7 @@ export class Metrics {
     'code',
   ]);
   readonly droppedEvents = this.counter('events_dropped_total', 'Events that were only logged.', []);
+  readonly traps = this.counter('traps_total', 'SNMP traps received, by what became of them.', ['result']);
   private readonly writes = this.counter('writes_total', 'Writes to nodes.', ['layer', 'result']);
   readonly passSeconds = new Histogram({
     name: `${PREFIX}pass_duration_seconds`,
@@ -33,6 +49,7 @@ export class Metrics {
   constructor() {
     // A counter that first appears at 1 shows no increase.
     for (const result of ['ok', 'failed', 'error']) this.passes.inc({ result }, 0);
+    for (const result of TRAP_RESULTS) this.traps.inc({ result }, 0);
     for (const layer of ['active', 'stored']) {
       for (const result of ['applied', 'failed', 'undone']) this.writes.inc({ layer, result }, 0);
     }
@@ -52,6 +69,32 @@ export class Metrics {
     ]);
     this.gauge('drift_findings', 'Findings that are drift, over the nodes of this shard.', [], () =>
       nodes().map(({ status }) => [{}, status.drift ?? 0]),
+    );
+    const perNode = (name: string, help: string, field: 'ageMs' | 'intervalMs'): void =>
+      this.gauge(name, help, ['node_namespace', 'node'], () =>
+        (this.shardSource?.readAges() ?? []).map((age) => [
+          { node_namespace: age.node.namespace, node: age.node.name },
+          Math.round(age[field]) / 1000,
+        ]),
+      );
+    perNode('node_read_age_seconds', 'Since the node was last read in full, or else first seen.', 'ageMs');
+    perNode('node_interval_seconds', 'The longest time between two passes over the node.', 'intervalMs');
+    const having = (type: string): Condition[] =>
+      nodes().flatMap(({ status }) => conditionOf(status, type) ?? []);
+    this.gauge('nodes_stalled', 'Nodes of this shard that wait for a person.', ['reason'], () =>
+      having('Stalled').map(({ reason }) => [{ reason }, 1]),
+    );
+    this.gauge('nodes_flapping', 'Nodes on which a value keeps drifting back.', [], () => [
+      [{}, having('Flapping').length],
+    ]);
+    this.gauge('reports_failing', 'Nodes whose report cannot be written.', [], () => [
+      [{}, having('ReportOutdated').length],
+    ]);
+    this.gauge(
+      'watching',
+      '1 while this process leads, and its caches are in step with the API server.',
+      [],
+      () => [[{}, this.shardSource?.watching() ? 1 : 0]],
     );
     this.gauge('config_nodes', 'Nodes that a config selects, by state.', [...ofConfig, 'state'], () =>
       configs().flatMap((config) =>
