@@ -1,4 +1,5 @@
 /** A fleet's resources on a real API server, and the least that recording a change in them can cost. */
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { load } from 'js-yaml';
 import pLimit from 'p-limit';
@@ -16,13 +17,14 @@ import {
   type Resource,
 } from '../src/operator/kube/objects.js';
 import { statusPatch } from '../src/operator/kube/status-patch.js';
+import { SECRET_NAME } from '../src/simulator/manifest.js';
 import { installChart, type Cluster, type Release } from '../test/cluster/harness/index.js';
 import { bareClient, type Send } from './bare-client.js';
 import type { Fleet } from './fleet.js';
 import { timed, type Sample } from './sampling.js';
 
 const POLL_MS = 50;
-const READY_WITHIN_MS = 120_000;
+const READY_WITHIN_MS = 600_000;
 
 export interface Namespace {
   readonly release: Release;
@@ -34,12 +36,29 @@ export interface Namespace {
 }
 
 /** Installs the chart and the fleet's nodes. No operator runs yet. */
-export async function openNamespace(cluster: Cluster, namespace: string, fleet: Fleet): Promise<Namespace> {
+export async function openNamespace(
+  cluster: Cluster,
+  namespace: string,
+  fleet: Fleet,
+  values?: object,
+): Promise<Namespace> {
   const { workspace } = fleet.site;
-  const release = await installChart(cluster, { namespace });
+  const release = await installChart(cluster, { namespace, values });
   workspace.defer(release.stopOperators);
   const admin = await bareClient(cluster.kubeconfig, workspace);
   const get = async (path: string): Promise<unknown> => JSON.parse(await admin({ method: 'GET', path }));
+  if (fleet.site.scope === 'both') {
+    const secret = join(fleet.site.folder, 'secrets', SECRET_NAME);
+    await cluster.kubectl([
+      'create',
+      'secret',
+      'generic',
+      SECRET_NAME,
+      '-n',
+      namespace,
+      `--from-file=${secret}`,
+    ]);
+  }
   await pLimit(MAX_API_REQUESTS).map(fleet.documents, (text) =>
     admin({ method: 'POST', path: pathOf(NODES, namespace), body: load(text) }),
   );

@@ -1,8 +1,8 @@
-import { readFile } from 'node:fs/promises';
-import { startCluster, type Cluster, type OperatorProcess } from '../../test/cluster/harness/index.js';
+import { startCluster, type Cluster } from '../../test/cluster/harness/index.js';
 import { memory, within } from '../figure.js';
 import { startFleet } from '../fleet.js';
 import { bareWrites, openNamespace, type Namespace } from '../namespace.js';
+import { memoryOf, metricsOf } from '../operator-process.js';
 import { sideBySide, timed } from '../sampling.js';
 import type { Scenario, Workspace } from '../workspace.js';
 
@@ -30,7 +30,7 @@ export const operator: Scenario = async (workspace) => {
     () => bareWrites(site, twin),
   );
   await fleet.drift();
-  const peakBytes = await peakMemoryOf(running);
+  const peakBytes = await memoryOf(running, 'VmHWM');
   await running.stop();
   const { writes, passes } = await atRest(cluster, site, workspace);
   return [
@@ -54,8 +54,7 @@ async function atRest(
   const resting = await release.startOperator({ program: cli, args: [RESTING_RESYNC] });
   let passes = 0;
   await resting.until(async () => {
-    const metrics = await (await resting.fetch('/metrics')).text();
-    passes = Number(/^acms_operator_passes_total\{result="ok"\} (\d+)/m.exec(metrics)?.[1]);
+    passes = (await metricsOf(resting))('acms_operator_passes_total{result="ok"}');
     return passes >= 2 * NODES;
   });
   await resting.stop();
@@ -63,8 +62,4 @@ async function atRest(
   const others = since.filter(({ resource }) => resource !== 'leases');
   if (others.length === since.length) throw new Error('the audit log does not even show the Lease');
   return { writes: others.length, passes };
-}
-
-async function peakMemoryOf({ pid }: OperatorProcess): Promise<number> {
-  return Number(/^VmHWM:\s+(\d+)/m.exec(await readFile(`/proc/${pid}/status`, 'utf8'))?.[1]) * 1024;
 }
