@@ -10,6 +10,7 @@ import { engine } from './scenarios/engine.js';
 import { jump } from './scenarios/jump.js';
 import { oneAtATime } from './scenarios/one-at-a-time.js';
 import { operator } from './scenarios/operator.js';
+import { overrides } from './scenarios/overrides.js';
 import { scale } from './scenarios/scale.js';
 import { silent } from './scenarios/silent.js';
 import { validate } from './scenarios/validate.js';
@@ -19,6 +20,7 @@ import { buildPrograms, inWorkspace, type Scenario } from './workspace.js';
 // Those that it ties up itself come free during `one-at-a-time`, which needs few.
 const SCENARIOS = new Map<string, Scenario>([
   ['validate', validate],
+  ['overrides', overrides],
   ['scale', scale],
   ['one-at-a-time', oneAtATime],
   ['drift', drift],
