@@ -2,6 +2,7 @@
 {{- range $shard := include "acms.deployments" . | fromJsonArray }}
 {{- with $ }}
 {{- $hasProtocol := or .Values.idl .Values.aliases }}
+{{- $hasTraps := (.Values.traps).enabled }}
 {{- /* Unsharded pods carry the label too, so that no Deployment's selector matches another's pods. */}}
 {{- $shardLabel := printf "acmsoperator.io/shard: %q" ($shard.name | default "") }}
 ---
@@ -40,15 +41,7 @@ spec:
       {{- end }}
     spec:
       serviceAccountName: {{ include "acms.serviceAccount" . }}
-      enableServiceLinks: false
-      terminationGracePeriodSeconds: 30
-      securityContext:
-        {{- toYaml .Values.podSecurityContext | nindent 8 }}
-      {{- range $field := list "imagePullSecrets" "priorityClassName" "nodeSelector" "affinity" "tolerations" "topologySpreadConstraints" "hostAliases" }}
-      {{- with get $.Values $field }}
-      {{- dict $field . | toYaml | nindent 6 }}
-      {{- end }}
-      {{- end }}
+      {{- include "acms.podSettings" . | nindent 6 }}
       containers:
         - name: operator
           image: {{ include "acms.image" . | quote }}
@@ -58,6 +51,10 @@ spec:
             - --listen=:8080
             - --lease={{ include "acms.name" . }}
             - --journal=/var/lib/acms-operator/journal
+            {{- with .Values.journal.maxAge }}
+            - --journal-max-age={{ . }}
+            {{- end }}
+            - --journal-max-size={{ include "acms.journalMaxSize" . }}
             {{- if .Values.watch.allNamespaces }}
             - --all-namespaces
             {{- else if .Values.watch.namespace }}
@@ -73,6 +70,12 @@ spec:
             {{- if .Values.aliases }}
             - --aliases=/etc/acms-operator/aliases
             {{- end }}
+            {{- if $hasTraps }}
+            - --trap-listen=:1162
+            - --trap-community-file=/etc/acms-traps/community
+            {{- /* A trap reaches any one pod, which passes it on. This headless Service names them all. */}}
+            - --trap-peers={{ include "acms.name" . }}-metrics.{{ .Release.Namespace }}.svc
+            {{- end }}
             {{- range $name, $value := .Values.operator }}
             - --{{ kebabcase $name }}={{ toJson $value | trimAll "\"" }}
             {{- end }}
@@ -86,6 +89,11 @@ spec:
           ports:
             - name: http
               containerPort: 8080
+            {{- if $hasTraps }}
+            - name: traps
+              containerPort: 1162
+              protocol: UDP
+            {{- end }}
           livenessProbe:
             httpGet: { path: /healthz, port: http }
             initialDelaySeconds: 10
@@ -106,6 +114,11 @@ spec:
               mountPath: /etc/acms-operator
               readOnly: true
             {{- end }}
+            {{- if $hasTraps }}
+            - name: traps
+              mountPath: /etc/acms-traps
+              readOnly: true
+            {{- end }}
       volumes:
         - name: journal
           {{- if .Values.journal.persistent }}
@@ -119,6 +132,12 @@ spec:
         - name: protocol
           configMap:
             name: {{ include "acms.name" . }}-protocol
+        {{- end }}
+        {{- if $hasTraps }}
+        - name: traps
+          secret:
+            secretName: {{ .Values.traps.communitySecret | quote }}
+            items: [{ key: community, path: community }]
         {{- end }}
 {{- end }}
 {{- end }}
