@@ -10,6 +10,9 @@ import { engine } from './scenarios/engine.js';
 import { jump } from './scenarios/jump.js';
 import { oneAtATime } from './scenarios/one-at-a-time.js';
 import { operator } from './scenarios/operator.js';
+import { operatorBothLayers } from './scenarios/operator-both-layers.js';
+import { operatorShards } from './scenarios/operator-shards.js';
+import { operatorSoak } from './scenarios/operator-soak.js';
 import { overrides } from './scenarios/overrides.js';
 import { scale } from './scenarios/scale.js';
 import { silent } from './scenarios/silent.js';
@@ -30,6 +33,9 @@ const SCENARIOS = new Map<string, Scenario>([
   ['jump', jump],
   ['ansible', ansible],
   ['operator', operator],
+  ['operator-both-layers', operatorBothLayers],
+  ['operator-shards', operatorShards],
+  ['operator-soak', operatorSoak],
 ]);
 
 function machine(): string {
