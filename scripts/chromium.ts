@@ -12,9 +12,9 @@ export async function launchChromium(): Promise<Browser> {
   if (executablePath === undefined) {
     throw new Error('Chromium is not on PATH; install it, or name its executable in CHROMIUM');
   }
-  // No name resolves, so neither a page nor the browser itself can reach the network.
+  // No name resolves, so neither a page nor the browser itself can reach more than our own loopback.
   return chromium.launch({
     executablePath,
-    args: ['--host-resolver-rules=MAP * ~NOTFOUND', '--disable-lcd-text'],
+    args: ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1', '--disable-lcd-text'],
   });
 }

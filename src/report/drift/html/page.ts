@@ -1,9 +1,8 @@
 /** The drift report as one HTML file. It loads nothing, and is whole without its script. */
-import { createHash } from 'node:crypto';
 import { LAYERS, type Target } from '../../../model/table.js';
 import { nodeList } from '../../findings/node-groups.js';
-import type { Obstacle } from '../../findings/wording.js';
-import { Markup, markup, type Content } from '../../formats/markup.js';
+import { TITLES, type Obstacle } from '../../findings/wording.js';
+import { markup, type Content, type Markup } from '../../formats/markup.js';
 import { obstacleParts, type Part } from '../outline.js';
 import { CHANGES } from '../since.js';
 import {
@@ -16,52 +15,50 @@ import {
   summaryOf,
   type Survey,
 } from '../survey.js';
+import { documentHtml } from './document.js';
+import type { Live } from './live.js';
 import { sign } from './marks.js';
 import { columnsOf, matrixHtml } from './matrix.js';
 import { detailsHtml, hasDetails } from './node-details.js';
 import { SCRIPT } from './script.js';
 import { STYLE } from './style.js';
 
-/** Only our own style and script may run, whatever else might find its way into the page. */
-function policy(): string {
-  const hash = (source: string): string => `'sha256-${createHash('sha256').update(source).digest('base64')}'`;
-  return `default-src 'none'; base-uri 'none'; form-action 'none'; style-src ${hash(STYLE)}; script-src ${hash(SCRIPT)}`;
+export function driftHtml(survey: Survey): string {
+  const { origin, since } = survey;
+  const body = markup`<header>
+<h1>ACMS drift report</h1>
+<p>Taken ${originWords(origin)}. ${coverageHtml(survey)}</p>
+${since && markup`<p>Since the report taken ${originWords(since)}: <b>${changeSummary(survey)}</b>.</p>`}
+${tilesHtml(survey)}
+</header>
+<main>
+${fleetHtml(survey)}
+</main>`;
+  return documentHtml({ style: STYLE, script: SCRIPT }, `ACMS drift report: ${summaryOf(survey)}`, body);
 }
 
-export function driftHtml(survey: Survey): string {
+/** The filter, the picture of the fleet, what was not read, and each node's findings. */
+export function fleetHtml(survey: Survey, live?: Live): Markup {
   const nodes = survey.nodes.toSorted(
     (a, b) => NODE_STATES.indexOf(a.nodeState) - NODE_STATES.indexOf(b.nodeState),
   );
   const columns = columnsOf(nodes);
   const { earliest, latest, commits } = survey.origin;
-  const dated = earliest !== latest || commits.length > 1;
+  const dated = !live && (earliest !== latest || commits.length > 1);
   const obstacles = obstacleParts(survey).filter(({ groups }) => groups.length > 0);
-  return markup`<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="${policy()}">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>ACMS drift report: ${summaryOf(survey)}</title>
-<style>${new Markup(STYLE)}</style>
-<script>${new Markup(SCRIPT)}</script>
-</head>
-<body>
-${headerHtml(survey, obstacles.length > 0)}
-<main>
-${filterHtml(survey, columns)}
-${matrixHtml(nodes, columns)}
-<div id="obstacles">${obstacles.map(obstacleHtml)}</div>
-<div id="nodes">${nodes.some(hasDetails) && markup`<h2>Findings by node</h2>`}
-${nodes.map((node, index) => hasDetails(node) && detailsHtml(node, index, dated))}</div>
-</main>
-</body>
-</html>
-`.text;
+  const detailed = nodes.filter(hasDetails);
+  return markup`${filterHtml(survey, columns)}
+${matrixHtml(nodes, columns, live)}
+<div id="obstacles">${obstacles.map((part) => obstacleHtml(part, live))}</div>
+<div id="nodes">${detailed.length > 0 && markup`<h2>Findings by node</h2>`}${detailed.map((node) => detailsHtml(node, dated, live))}</div>`;
 }
 
-function headerHtml(survey: Survey, obstructed: boolean): Markup {
-  const { origin, since } = survey;
+export function coverageHtml(survey: Survey): Markup {
+  const obstructed = obstacleParts(survey).some(({ groups }) => groups.length > 0);
+  return markup`${coverageOf(survey)} ${obstructed && markup`<a href="#obstacles">Which, and why</a>`}`;
+}
+
+export function tilesHtml(survey: Survey): Markup {
   const tiles = NODE_STATES.map((nodeState) => {
     const amount = nodesThatAre(nodeState, survey);
     const always = nodeState === 'InSync' || nodeState === 'Drifted';
@@ -70,12 +67,7 @@ function headerHtml(survey: Survey, obstructed: boolean): Markup {
       markup`<li class="${amount === 0 && 'none'}">${sign(nodeState)} <b>${amount}</b> ${STATE_WORDS[nodeState]}</li>`
     );
   });
-  return markup`<header>
-<h1>ACMS drift report</h1>
-<p>Taken ${originWords(origin)}. ${coverageOf(survey)} ${obstructed && markup`<a href="#obstacles">Which, and why</a>`}</p>
-${since && markup`<p>Since the report taken ${originWords(since)}: <b>${changeSummary(survey)}</b>.</p>`}
-<ul class="tiles" aria-label="${summaryOf(survey)}">${tiles}</ul>
-</header>`;
+  return markup`<ul class="tiles" aria-label="${summaryOf(survey)}">${tiles}</ul>`;
 }
 
 function choice(label: string, options: readonly (readonly [tag: string, words: string])[]): Markup {
@@ -105,10 +97,12 @@ ${
 </form>`;
 }
 
-function obstacleHtml({ title, groups }: Part<Obstacle>): Content {
+function obstacleHtml({ title, groups }: Part<Obstacle>, live?: Live): Content {
+  // A server asks a node for its load even if nothing is declared for it.
+  const heading = live && title === TITLES.skipped ? 'Skipped: these nodes are not audited' : title;
   const items = groups.map(
     ({ nodes, value: { what, why } }) =>
       markup`<dt>${nodeList(nodes, String)}</dt><dd>${what !== undefined && markup`<i>${what}</i><br>`}${why}</dd>\n`,
   );
-  return markup`<h2>${title}</h2><dl>${items}</dl>`;
+  return markup`<h2>${heading}</h2><dl>${items}</dl>`;
 }

@@ -1,59 +1,81 @@
-/** Runs in the reader's browser: filters the fleet, and opens a node's findings under its row. */
+/**
+ * Runs in the reader's browser: filters the fleet, and opens a node's findings under its row. `arrange` brings a
+ * document into line with what the reader has chosen: this one, or a newer one that is about to replace it.
+ */
 export const SCRIPT = `
 document.documentElement.className = 'scripted';
+const opened = new Set();
+let searched = new WeakMap();
 
-function toggle(node) {
-  const open = !node.opened;
-  if (open) {
-    node.opened = document.createElement('tr');
-    node.opened.className = 'opened';
-    const cell = node.opened.insertCell();
-    cell.colSpan = node.row.cells.length;
-    cell.append(node.section.querySelector('.details').cloneNode(true));
-    node.row.after(node.opened);
-  } else {
-    node.opened.remove();
-    node.opened = undefined;
+function rowsOf(page) {
+  return page.querySelectorAll('#fleet > tbody > tr[data-tags]');
+}
+
+function sectionOf(row) {
+  return row.ownerDocument.getElementById(row.id.slice('row-'.length));
+}
+
+function showFindings(row) {
+  const open = opened.has(row.id);
+  row.querySelector('.opener').setAttribute('aria-expanded', open);
+  row.ownerDocument.getElementById('under-' + row.id)?.remove();
+  if (!open) return;
+  const under = row.ownerDocument.createElement('tr');
+  under.id = 'under-' + row.id;
+  under.className = 'opened';
+  const cell = under.insertCell();
+  cell.colSpan = row.cells.length;
+  cell.append(sectionOf(row).querySelector('.details').cloneNode(true));
+  row.after(under);
+}
+
+function textOf(row) {
+  if (!searched.has(row)) {
+    const told = sectionOf(row)?.querySelectorAll('td:not([data-title="First seen"]), .notice') ?? [];
+    const text = [row.cells[0], ...told].map((part) => part.textContent).join(' ');
+    searched.set(row, (text + ' ' + row.dataset.words).toLowerCase());
   }
-  node.button.setAttribute('aria-expanded', open);
+  return searched.get(row);
 }
 
-function nodeOf(row) {
-  const link = row.querySelector('a');
-  const section = link && document.getElementById(link.hash.slice(1));
-  const told = section ? [...section.querySelectorAll('td, .notice')] : [];
-  const text = [row.cells[0], ...told].map((part) => part.textContent).join(' ');
-  const node = { row, section, tags: row.dataset.tags.split(' '), text: (text + ' ' + row.dataset.labels).toLowerCase() };
-  if (!link) return node;
-  node.button = document.createElement('button');
-  node.button.textContent = link.textContent;
-  node.button.setAttribute('aria-expanded', false);
-  link.replaceWith(node.button);
-  row.classList.add('opens');
-  row.addEventListener('click', () => toggle(node));
-  return node;
-}
-
-function filter(form, nodes) {
-  const words = form.elements.words.value.toLowerCase().split(/\\s+/);
-  const tags = [...form.querySelectorAll('select')].map((select) => select.value).filter(Boolean);
+function filter(page) {
+  const words = (document.getElementById('words')?.value ?? '').toLowerCase().split(/\\s+/).filter(Boolean);
+  const tags = [...document.querySelectorAll('#filter select')].map((select) => select.value).filter(Boolean);
+  const rows = rowsOf(page);
   let shown = 0;
-  for (const node of nodes) {
-    const wanted = tags.every((tag) => node.tags.includes(tag)) && words.every((word) => node.text.includes(word));
-    for (const part of [node.row, node.opened, node.section]) if (part) part.hidden = !wanted;
+  for (const row of rows) {
+    const own = row.dataset.tags.split(' ');
+    const wanted = tags.every((tag) => own.includes(tag)) && words.every((word) => textOf(row).includes(word));
+    for (const part of [row, page.getElementById('under-' + row.id), sectionOf(row)]) if (part) part.hidden = !wanted;
     if (wanted) shown += 1;
   }
-  const all = nodes.length + (nodes.length === 1 ? ' node' : ' nodes');
-  form.elements.shown.value = shown === nodes.length ? all : 'Filtered: ' + shown + ' of ' + all;
+  const all = rows.length + (rows.length === 1 ? ' node' : ' nodes');
+  page.getElementById('shown').textContent = shown === rows.length ? all : 'Filtered: ' + shown + ' of ' + all;
 }
 
-addEventListener('DOMContentLoaded', () => {
-  const form = document.getElementById('filter');
-  const nodes = [...document.getElementById('fleet').tBodies[0].rows].map(nodeOf);
-  form.addEventListener('input', () => filter(form, nodes));
-  form.addEventListener('reset', () => setTimeout(() => filter(form, nodes)));
-  form.addEventListener('submit', (event) => event.preventDefault());
-  form.hidden = false;
-  filter(form, nodes);
+function arrange(page) {
+  if (!page.getElementById('filter')) return;
+  for (const link of page.querySelectorAll('a.opener')) {
+    const [row, button] = [link.closest('tr'), page.createElement('button')];
+    for (const { name, value } of link.attributes) if (name !== 'href') button.setAttribute(name, value);
+    button.textContent = link.textContent;
+    link.replaceWith(button);
+    row.classList.add('opens');
+    showFindings(row);
+  }
+  searched = new WeakMap();
+  page.getElementById('filter').hidden = false;
+  filter(page);
+}
+
+addEventListener('click', ({ target }) => {
+  const row = target.closest?.('.opens');
+  if (!row || target.closest('a')) return;
+  if (!opened.delete(row.id)) opened.add(row.id);
+  showFindings(row);
 });
+addEventListener('input', () => filter(document));
+addEventListener('reset', () => setTimeout(() => dispatchEvent(new Event('input'))));
+addEventListener('submit', (event) => event.preventDefault());
+addEventListener('DOMContentLoaded', () => arrange(document));
 `;

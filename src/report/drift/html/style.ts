@@ -75,11 +75,12 @@ th { text-align: left; }
 #fleet .totals :is(th, .none) { color: var(--soft); font-weight: 400; }
 .node-state, .cell { white-space: nowrap; }
 .notes { font-size: 12px; }
-.opens { cursor: pointer; }
 .opens:hover, .opens:has([aria-expanded=true]), .opened { background: var(--wash); }
-.opens button { position: relative; padding: 0; border: 0; background: none; color: inherit; font: inherit; text-align: left; cursor: pointer; }
-.opens button::before { content: '▸' / ''; position: absolute; left: -.95rem; color: var(--soft); }
-.opens [aria-expanded=true]::before { content: '▾' / ''; }
+.opens { cursor: pointer; }
+.opener { position: relative; }
+button.opener { padding: 0; border: 0; background: none; color: inherit; font: inherit; text-align: left; cursor: pointer; }
+.opener::before { content: '▸' / ''; position: absolute; left: -.95rem; color: var(--soft); }
+.opener[aria-expanded=true]::before { content: '▾' / ''; }
 
 .opened .details { padding: .25rem .5rem .4rem .9rem; contain: inline-size; }
 .details { font-size: 13px; }
@@ -87,8 +88,8 @@ th { text-align: left; }
 .details th { color: var(--soft); font-size: 12px; font-weight: 400; }
 .details :is(th, td) { padding: .2rem .9rem .2rem 0; border-bottom: 1px solid var(--rule); vertical-align: baseline; }
 .details :is(th, td:nth-child(-n + 2)) { white-space: nowrap; }
-.details td:nth-child(n + 3):not(:last-child) { overflow-wrap: break-word; }
-.details td:last-child, .notice, dd { white-space: pre-line; }
+.details td:nth-child(n + 3):not([data-title=Meaning]) { overflow-wrap: break-word; }
+.details [data-title=Meaning], .notice, dd { white-space: pre-line; }
 .notice { margin: .4rem 0; padding-left: .6rem; border-left: 3px solid var(--soft); }
 .about { font-size: 12px; }
 .change { padding: 0 .35em; border: 1px solid; border-radius: 3px; color: var(--soft); font-size: 11px; }
@@ -104,10 +105,43 @@ dt { font-weight: 600; }
   body { padding: 1rem; }
   .frame, .details { overflow-x: auto; }
 }
+@media screen and (max-width: 46rem) {
+  body { padding: 1rem .75rem 2rem; }
+  h1 { font-size: 1.3rem; }
+  .tiles li { flex-basis: 45%; gap: .4rem; padding: .4rem .6rem; line-height: 1.15; white-space: normal; }
+  .tiles .sign { flex: none; }
+  .key ul { display: none; }
+  #filter > div { flex: 1 1 6rem; min-width: 0; }
+  #filter .words { flex: 1 1 100%; }
+  #filter :is(input, select, button) { height: 2.5rem; font-size: 16px; }
+  #filter select { width: 100%; }
+  #filter output { flex-basis: 100%; line-height: 1.45; }
+
+  #fleet, #fleet > tbody, #fleet .opened > td { display: block; }
+  #fleet > thead, #fleet .notes, #fleet .cell:not([data-title]) { display: none; }
+  #fleet > tbody > tr { display: flex; flex-wrap: wrap; align-items: baseline; gap: .3rem; padding: .55rem .6rem .55rem 1.5rem; }
+  #fleet > tbody > tr + tr:not(.opened) { border-top: 1px solid var(--rule); }
+  #fleet > tbody > tr > :is(th, td):nth-child(n) { min-width: 0; padding: 0; border: 0; }
+  #fleet > tbody > tr > th { flex: 1; overflow-wrap: anywhere; }
+  #fleet > tbody > tr:has(> [data-title])::after { content: ''; flex-basis: 100%; order: 1; }
+  #fleet > tbody > tr > td.cell[data-title] { order: 2; padding: 0 .4rem; border-radius: 3px; font-size: 12px; }
+  #fleet .cell::after { content: ' ' attr(data-title); font-weight: 400; }
+  #fleet > tbody > .opened { padding-top: 0; }
+  #fleet .opened > td { flex: 1; }
+  .opened .details { padding: 0; }
+
+  .cards, .cards :is(tbody, tr) { display: block; }
+  .cards thead, .details .cards td:empty { display: none; }
+  .cards tr { padding: .4rem 0; border-top: 1px solid var(--rule); }
+  .details .cards td:nth-child(n) { display: block; position: relative; padding: .05rem 0 .05rem 5.5rem; border: 0; white-space: pre-line; overflow-wrap: anywhere; }
+  .cards td::before { content: attr(data-title); position: absolute; left: 0; color: var(--soft); font-size: 12px; }
+  dl { display: block; }
+  dd { padding-top: 0; border: 0; }
+}
 @page { size: landscape; margin: 12mm; }
 @media print {
   body { max-width: none; padding: 0; font-size: 11px; }
-  #filter > :not(output), .opened, .opens button::before { display: none; }
+  #filter > :not(output), .opened, .opener::before { display: none; }
   #fleet > thead { position: static; }
   #fleet > tbody > tr > th { padding-left: .6rem; }
   #fleet .layer { width: 3rem; }
