@@ -80,12 +80,12 @@ export class Credentials {
 
   private async renew(): Promise<Admission> {
     this.known = undefined;
+    if (!this.issued || this.expired) this.issued = await this.plugin?.run(this.closing.signal);
     const files = (this.fromFiles = await this.readFiles().catch((error: unknown) => {
       // Files that are being replaced may be missing, empty or at odds for a moment.
       if (this.fromFiles) return this.fromFiles;
       throw error;
     }));
-    if (!this.issued || this.expired) this.issued = await this.plugin?.run(this.closing.signal);
     const headers = { ...files.headers, ...bearer(this.issued?.token), ...this.impersonation };
     const admission = { ...files, ...this.issued?.certificate, headers };
     this.known = { admission, until: this.clock.elapsed() + REREAD_MS };
@@ -94,7 +94,8 @@ export class Credentials {
 
   /** The library gives the certificates, the proxy's agent, a fixed token or password, and an auth-provider's token. */
   private async readFiles(): Promise<Admission> {
-    const options: Admission = { headers: {} };
+    // A proxy's agent presents only the certificate that it was made with.
+    const options: Admission = { headers: {}, ...this.issued?.certificate };
     await this.library.applyToHTTPSOptions(options);
     try {
       createSecureContext({ cert: options.cert, key: options.key });

@@ -119,7 +119,8 @@ export class HttpApi implements KubeApi {
       if (request.body === undefined) outgoing.end();
       else {
         const type = request.method === 'PATCH' ? 'application/json-patch+json' : 'application/json';
-        outgoing.setHeader('content-type', type).end(JSON.stringify(request.body));
+        // Given text, Node would encode the headers as it does the body.
+        outgoing.setHeader('content-type', type).end(Buffer.from(JSON.stringify(request.body)));
       }
     });
   }

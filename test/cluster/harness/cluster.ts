@@ -4,14 +4,18 @@ import { basename, join } from 'node:path';
 
 import { bundle } from '../../../scripts/bundle.js';
 import { type ApiRequest, isWrite, readAuditLog } from './audit.js';
-import { type ControlPlane, startControlPlane } from './control-plane.js';
+import { type ControlPlane, startControllerManager, startControlPlane } from './control-plane.js';
+import type { Daemon } from './daemon.js';
 import { repositoryRoot, run, type RunOptions, toolPath } from './tools.js';
 
 /** Resolves to standard output; rejects with what the program printed. */
 type Client = (args: readonly string[], options?: RunOptions) => Promise<string>;
 
-/** A real API server with RBAC. It has no kubelet, no controllers and so no garbage collection. */
-export interface Cluster extends Pick<ControlPlane, 'url' | 'stopApiServer' | 'startApiServer'> {
+/** A real API server with RBAC. It has no kubelet, and no controllers unless they are asked for. */
+export interface Cluster extends Pick<
+  ControlPlane,
+  'url' | 'certificateFile' | 'stopApiServer' | 'startApiServer'
+> {
   /** Scratch space, removed by `stop`. */
   readonly folder: string;
   /** The administrator's, which `kubectl` and `helm` use. */
@@ -31,6 +35,8 @@ export interface Cluster extends Pick<ControlPlane, 'url' | 'stopApiServer' | 's
   /** Those of `requests` that ask for a change, the Lease's included. */
   readonly writes: () => Promise<ApiRequest[]>;
   readonly restartApiServer: () => Promise<void>;
+  /** Starts garbage collection and namespace deletion. A CRD that comes later takes them 30 s to notice. */
+  readonly startControllers: () => Promise<void>;
   readonly stop: () => Promise<void>;
 }
 
@@ -47,9 +53,9 @@ function kubeconfigText(plane: ControlPlane, token: string, namespace: string): 
   });
 }
 
-export async function startCluster(): Promise<Cluster> {
+export async function startCluster(apiServerFlags: readonly string[] = []): Promise<Cluster> {
   const folder = await mkdtemp(join(tmpdir(), 'acms-cluster-'));
-  const plane = await startControlPlane(folder);
+  const plane = await startControlPlane(folder, apiServerFlags);
   const kubeconfig = join(folder, 'admin.kubeconfig');
   await writeFile(kubeconfig, kubeconfigText(plane, plane.adminToken, 'default'), { mode: 0o600 });
 
@@ -72,9 +78,11 @@ export async function startCluster(): Promise<Cluster> {
   const kubectl = client('kubectl');
   const build = join(repositoryRoot, '.cache', basename(folder));
   let cli: Promise<string> | undefined;
+  let controllers: Daemon | undefined;
 
   return {
     url: plane.url,
+    certificateFile: plane.certificateFile,
     folder,
     kubeconfig,
     kubectl,
@@ -102,7 +110,11 @@ export async function startCluster(): Promise<Cluster> {
       await plane.stopApiServer();
       await plane.startApiServer();
     },
+    async startControllers() {
+      controllers ??= await startControllerManager(kubeconfig);
+    },
     async stop() {
+      await controllers?.stop('SIGKILL');
       await plane.stop();
       for (const path of [folder, build]) await rm(path, { recursive: true, force: true });
     },

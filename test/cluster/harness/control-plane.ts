@@ -53,7 +53,7 @@ async function answersReady(url: string, certificateFile: string, token: string)
 }
 
 /** Keeps all of its state in `folder`. */
-export async function startControlPlane(folder: string): Promise<ControlPlane> {
+export async function startControlPlane(folder: string, moreFlags: readonly string[]): Promise<ControlPlane> {
   const file = (name: string): string => join(folder, name);
   const adminToken = randomUUID();
   const { privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
@@ -90,7 +90,7 @@ export async function startControlPlane(folder: string): Promise<ControlPlane> {
 
   let apiServer: Daemon | undefined;
   const startApiServer = async (): Promise<void> => {
-    apiServer = await startDaemon(program, args);
+    apiServer = await startDaemon(program, [...args, ...moreFlags]);
     await apiServer.until(() => answersReady(url, certificateFile, adminToken));
   };
   const stopApiServer = async (): Promise<void> => void (await apiServer?.stop('SIGKILL'));
@@ -104,4 +104,21 @@ export async function startControlPlane(folder: string): Promise<ControlPlane> {
     throw error;
   });
   return { url, certificateFile, adminToken, auditLog, stopApiServer, startApiServer, stop };
+}
+
+/** The two controllers that delete things. With port 0 the program listens nowhere. */
+export async function startControllerManager(kubeconfig: string): Promise<Daemon> {
+  const daemon = await startDaemon(
+    toolPath('kube-controller-manager'),
+    flags({
+      kubeconfig,
+      controllers: 'garbage-collector-controller,namespace-controller',
+      'leader-elect': false,
+      'bind-address': LOOPBACK,
+      'secure-port': 0,
+      v: 2,
+    }),
+  );
+  await daemon.until(async () => daemon.output().includes('Proceeding to collect garbage'));
+  return daemon;
 }

@@ -1,7 +1,7 @@
 import { execFile, execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 
-export type Tool = 'etcd' | 'kube-apiserver' | 'helm' | 'kubectl';
+export type Tool = 'etcd' | 'kube-apiserver' | 'kube-controller-manager' | 'kstatus' | 'helm' | 'kubectl';
 
 export const repositoryRoot = fileURLToPath(new URL('../../..', import.meta.url));
 
