@@ -1,9 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { lauxlib, lua, lualib, to_luastring } from 'fengari';
 import { loadAll } from 'js-yaml';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { startNodes } from '../support/fleet.js';
+import { argoHealth } from './argo-health.js';
 import {
   CHART,
   freePort,
@@ -73,22 +73,7 @@ describe('the Flux and Argo CD examples', () => {
 });
 
 describe("Argo CD's health check", () => {
-  const [{ data: scripts }] = example('argocd/health.yaml');
-
-  const literal = (value) =>
-    typeof value === 'object'
-      ? `{${Object.entries(value).map(([key, part]) => `[${Array.isArray(value) ? Number(key) + 1 : literal(key)}]=${literal(part)}`)}}`
-      : JSON.stringify(value);
-
-  async function healthOf(kind, name) {
-    const object = await cluster.get(kind, name, '-n', 'argo');
-    const script = scripts[`resource.customizations.health.acmsoperator.io_${kind}`];
-    const state = lauxlib.luaL_newstate();
-    lualib.luaL_openlibs(state);
-    const program = `obj = ${literal(object)}\nreturn (function()\n${script}\nend)().status`;
-    const failed = lauxlib.luaL_dostring(state, to_luastring(program));
-    return `${failed ? 'error: ' : ''}${lua.lua_tojsstring(state, -1)}`;
-  }
+  const healthOf = async (kind, name) => argoHealth(await cluster.get(kind, name, '-n', 'argo'));
   const becomes = (kind, name, health) =>
     eventually(async () => expect(await healthOf(kind, name)).toBe(health));
 
