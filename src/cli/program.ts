@@ -16,6 +16,7 @@ import * as operator from './commands/operator.js';
 import * as plan from './commands/plan.js';
 import * as render from './commands/render/command.js';
 import * as rollback from './commands/rollback.js';
+import * as serve from './commands/serve/command.js';
 import * as sim from './commands/sim/command.js';
 import * as validate from './commands/validate.js';
 import type { Terminal } from './terminal/terminal.js';
@@ -35,6 +36,7 @@ const COMMANDS = [
   doctor,
   history,
   rollback,
+  serve,
   operator,
   sim,
   completion,
