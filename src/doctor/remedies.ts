@@ -86,9 +86,10 @@ export function writeAliases(problems: string): Remedy {
   };
 }
 
-export function pinHostKey(key: string, { noun, section }: Hop): Remedy {
+export function pinHostKey(key: string, { noun, section }: Hop, isPinned: boolean): Remedy {
+  const then = isPinned ? 'put' : 'run "acmsctl doctor --pin", or put';
   return {
-    advice: `Have ${noun}'s manager confirm the fingerprint. Then put this under ${section}:`,
+    advice: `Have ${noun}'s manager confirm the fingerprint. Then ${then} this under ${section}:`,
     commands: [`hostKey: ${key}`],
   };
 }

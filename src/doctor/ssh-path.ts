@@ -105,10 +105,14 @@ async function checkHostKey(
       list.ok(step, `${seen}, as pinned`, { items: [offered.text, babble] });
       return true;
     }
-    const ours = pinned ? `pins ${pinned.type} ${pinned.fingerprint}` : 'holds no key';
+    const ours = pinned
+      ? `pins ${pinned.type} ${pinned.fingerprint}`
+      : pin === ''
+        ? 'holds no key'
+        : 'is no public key';
     list.fail(step, `${hop.noun} offers ${seen}, and ${hop.section}.hostKey ${ours}`, {
       items: [babble],
-      remedy: pinHostKey(offered.text, hop),
+      remedy: pinHostKey(offered.text, hop, pin !== ''),
     });
   } catch (error) {
     const tooOld = error instanceof ShellError && error.step === 'algorithms';

@@ -1,4 +1,5 @@
 import type { Mode, Scope } from '../model/config.js';
+import type { Named } from '../model/node.js';
 import type { Selector } from '../model/selector.js';
 import type { Draft } from './documents.js';
 import { cutsAccess, type Declaration, type Remark } from './facts.js';
@@ -7,6 +8,8 @@ export interface Naming {
   /** The name of the shared config, and the start of every other. */
   readonly name: string;
   readonly mode: Mode;
+  /** The configs that the new ones will stand beside, whose names they keep clear of. */
+  readonly beside?: readonly Named[];
 }
 
 /** What the same nodes have. It takes one config for each scope. */
@@ -30,7 +33,7 @@ const SCOPES: readonly (readonly [Scope, string])[] = [
 const AUDITED = ' Audited and never written, because this setting shuts out RPC.';
 
 export function draftsOf(groups: readonly Group[], naming: Naming): Draft[] {
-  const taken = new Set<string>();
+  const taken = new Set(naming.beside?.map(({ namespace, name }) => `${namespace} ${name}`));
   const unique = (namespace: string, parts: string[]): string => {
     const tail =
       parts

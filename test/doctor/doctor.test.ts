@@ -265,16 +265,42 @@ describe('comparing the paths', () => {
   });
 });
 
-it("a large fleet's sound nodes take a line each, and a node's text cannot steer the terminal", () => {
-  const node = (name: string, status: 'ok' | 'failed') => ({
-    name,
+describe('the text of a fleet', () => {
+  const node = (number: number, detail?: string) => ({
+    name: `orders${number}`,
     namespace: 'default',
-    host: 'h',
-    healthy: status === 'ok',
-    steps: [{ path: 'rpc', name: 'program', status, detail: '\x1b[2J' } as const],
+    host: `orders${number}.example.com`,
+    healthy: detail === undefined,
+    steps: [
+      { path: 'node', name: 'name', status: 'ok', detail: `is 10.0.0.${number}` } as const,
+      { path: 'ssh', name: 'SSH login', status: detail ? 'failed' : 'ok', detail: detail ?? '' } as const,
+    ],
   });
-  const text = diagnosesText([node('a', 'ok'), node('b', 'failed'), node('c', 'ok'), node('d', 'ok')], plain);
-  expect(text).toContain(
-    'a (h)  ok\nc (h)  ok\nd (h)  ok\n\nb (h)\n  FAILED   program  \\x1b[2J\n\n3 of 4 nodes passed',
-  );
+
+  it('groups the nodes with the same result, whatever their addresses, and fits a screen', () => {
+    const refused = (number: number) =>
+      `orders${number}.example.com:${2200 + number} refused the SSH login of ACMSOPS; check the key or password`;
+    const nodes = Array.from({ length: 12 }, (_, index) => index + 1).map((number) =>
+      node(number, number === 2 ? 'no answer' : number > 8 ? refused(number) : undefined),
+    );
+    expect(diagnosesText(nodes, { ...plain, width: 80 }).split('\n')).toEqual([
+      'orders1, orders3, orders4, orders5, orders6, orders7, orders8 (7 nodes)',
+      '  ok',
+      '',
+      'orders2 (orders2.example.com)',
+      '  FAILED   SSH login  no answer',
+      '',
+      'orders9, orders10, orders11, orders12 (4 nodes)',
+      "  The same result on each. This is orders9's:",
+      '  FAILED   SSH login  orders9.example.com:2209 refused the SSH login of ACMSOPS;',
+      '                      check the key or password',
+      '',
+      '7 of 12 nodes passed. Nothing was written, so the rights to write are untested.',
+      '',
+    ]);
+  });
+
+  it("does not let a node's text steer the terminal", () => {
+    expect(diagnosesText([node(1, '\x1b[2J')], plain)).toContain('SSH login  \\x1b[2J');
+  });
 });

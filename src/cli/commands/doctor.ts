@@ -10,6 +10,8 @@ import type { Terminal } from '../terminal/terminal.js';
 
 interface Flags extends ManifestFlags, ConnectionFlags {
   readonly capture?: string;
+  readonly pin?: boolean;
+  readonly yes?: boolean;
   readonly output: 'text' | 'json' | 'yaml';
 }
 
@@ -19,9 +21,14 @@ export function define(program: Command, terminal: Terminal): void {
     .description(
       'Check the name, portmapper, IDL, proxy access, host key, SSH login and every table of each node, and that ' +
         'RPC and ACMSMGR show the same values. Then compare the nodes, to find files that they share otherwise ' +
-        'than spec.cluster says, and one machine under two names. Nothing is written. A node may lack spec.ssh.hostKey: its key is ' +
-        'printed, to be pinned. Exits with 1 if a step fails.',
+        'than spec.cluster says, and one machine under two names. Nothing is written to a node. A node may lack spec.ssh.hostKey, ' +
+        'and then gets no credentials. Exits with 1 if a step fails.',
     )
+    .option(
+      '--pin',
+      'show each host key that is not pinned, ask, and write it into the manifest; a pinned key is never replaced',
+    )
+    .option('-y, --yes', 'with --pin: do not ask; required where there is no terminal')
     .option('--capture <dir>', 'save what each node sent, without secrets, for a bug report')
     .addOption(outputOption(['text', 'json', 'yaml']))
     .action((flags: Flags) => run(flags, terminal));
@@ -34,9 +41,12 @@ async function run(flags: Flags, terminal: Terminal): Promise<void> {
   const { structured } = await import('../../report/formats/structured.js');
   const { API_VERSION } = await import('../../model/node.js');
   const { capture, output } = flags;
-  const fleet = await loadFleet(flags, terminal, { unpinned: true });
+  const loaded = await loadFleet(flags, terminal, { unpinned: true });
   const open = await openFleet(flags, terminal);
   if (capture !== undefined) await makeCaptureFolder(capture);
+  const fleet = flags.pin
+    ? await (await import('../site/pin.js')).pinHostKeys(loaded, open, flags, terminal)
+    : loaded;
 
   const census = new Census();
   const doctor = new Doctor({ ...open, timeoutMs: flags.timeout, afterPaths: census.ask });
@@ -56,4 +66,5 @@ async function run(flags: Flags, terminal: Terminal): Promise<void> {
   if (capture !== undefined)
     terminal.err(`Saved in ${capture}. It holds the nodes' settings: read it before you share it.`);
   if (nodes.some(({ healthy }) => !healthy)) terminal.exit(1);
+  else if (flags.pin && fleet.configs.length === 0) terminal.err('Next: acmsctl import --audit');
 }

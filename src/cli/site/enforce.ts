@@ -1,0 +1,108 @@
+/** The work of `acmsctl enforce`. It edits manifests, and only reads the nodes. */
+import { cutsAccess } from '../../importer/facts.js';
+import { prepareEdits, saveEdits, type FieldEdit } from '../../importer/site/edit.js';
+import { InputError } from '../../io/errors.js';
+import { review } from '../../manifests/review.js';
+import type { AcmsConfig } from '../../model/config.js';
+import { displayName } from '../../model/node.js';
+import { planStatus } from '../../reconcile/exit-status.js';
+import { DEFAULT_MAX_DELETES } from '../../reconcile/fleet/defaults.js';
+import { fromManifests } from '../../reconcile/sources/manifests.js';
+import { planText } from '../../report/plan/text.js';
+import { nearest } from '../../text/nearest.js';
+import { printable } from '../../text/printable.js';
+import { count, someOf } from '../../text/words.js';
+import type { ConnectionFlags, ManifestFlags } from '../flags.js';
+import { loadFleet, openFleet, type Fleet } from '../fleet/connect.js';
+import { planNodes } from '../fleet/plan.js';
+import type { Terminal } from '../terminal/terminal.js';
+
+export interface EnforceFlags extends ManifestFlags, ConnectionFlags {}
+
+const DIFFERS = `Nothing was changed, because enforcement would not leave the nodes as they are.
+To keep what they have now, import as before, with --replace.
+To make these writes, set mode: enforce in the configs, and apply.`;
+
+export async function enforce(
+  names: readonly string[],
+  flags: EnforceFlags,
+  terminal: Terminal,
+): Promise<void> {
+  const fleet = await loadFleet(flags, terminal, { rollsOut: true });
+  const chosen = new Set(enforceable(audited(fleet.configs, names), fleet, terminal));
+  if (chosen.size === 0) {
+    const isDone = names.length === 0 && fleet.configs.some(({ mode }) => mode === 'enforce');
+    if (!isDone) throw new InputError('no config can be enforced; "acmsctl import --audit" writes some');
+    terminal.out('No config is left to enforce.');
+    return;
+  }
+  const edits = [...chosen].map((resource): FieldEdit => ({
+    kind: 'AcmsConfig',
+    resource,
+    section: ['spec'],
+    field: 'mode',
+    from: 'audit',
+    to: 'enforce',
+  }));
+  await prepareEdits(fleet.files, edits);
+
+  const configs = fleet.configs.map((config): AcmsConfig =>
+    chosen.has(config) ? { ...config, mode: 'enforce' } : config,
+  );
+  const { desired } = review(
+    { nodes: fleet.allNodes, configs, files: fleet.files, problems: [] },
+    fleet.nodes,
+    new Date(),
+  );
+  const open = await openFleet(flags, terminal);
+  const plans = await planNodes(fleet.nodes, (node) => fromManifests(node, desired(node)), open, {
+    maxDeletes: DEFAULT_MAX_DELETES,
+  });
+  const status = open.signal.aborted ? 1 : planStatus(plans);
+  if (status !== 0) {
+    terminal.out(planText(plans, terminal.colors));
+    terminal.err(status === 2 ? DIFFERS : 'Nothing was changed, because not every node could be planned.');
+    terminal.exit(status);
+    return;
+  }
+  const edited = await prepareEdits(fleet.files, edits);
+  await saveEdits(edited);
+  const files = someOf(
+    edited.map(({ file }) => file),
+    3,
+  );
+  terminal.out(
+    printable(`Set mode: enforce on ${count(chosen.size, 'config')} in ${files}. The plan is empty.`),
+  );
+  terminal.out('From now on, "acmsctl apply" undoes a change that is made by hand.');
+}
+
+function audited(configs: readonly AcmsConfig[], names: readonly string[]): AcmsConfig[] {
+  const isNamed = (config: AcmsConfig, name: string): boolean =>
+    [config.name, displayName(config)].includes(name);
+  const audits = configs.filter(({ mode }) => mode === 'audit');
+  for (const name of names.filter((each) => !audits.some((config) => isNamed(config, each)))) {
+    const close = nearest(name, audits.map(displayName));
+    throw new InputError(`no config named ${name} has mode: audit${close ? `; did you mean ${close}?` : ''}`);
+  }
+  return audits.filter((config) => names.length === 0 || names.some((name) => isNamed(config, name)));
+}
+
+/** A config stays audited unless every node that it selects will be read. */
+function enforceable(configs: readonly AcmsConfig[], fleet: Fleet, terminal: Terminal): AcmsConfig[] {
+  const read = new Set(fleet.nodes.filter(({ spec }) => !spec.suspend));
+  const unread = fleet.allNodes.filter((node) => !read.has(node));
+  const reaching = new Map(
+    unread.flatMap((node) => fleet.desired(node).configs.map((config) => [config, node])),
+  );
+  return configs.filter((config) => {
+    const node = reaching.get(config);
+    const shutsOut = config.rows.some((row) =>
+      Object.entries(row.values).some(([field, value]) => cutsAccess({ ...row, field, value })),
+    );
+    if (!node && !shutsOut) return true;
+    const why = node ? `it selects ${displayName(node)}, which is not read` : 'it shuts out RPC';
+    terminal.err(`note: ${displayName(config)} stays audited, because ${why}`);
+    return false;
+  });
+}

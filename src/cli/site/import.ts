@@ -1,0 +1,107 @@
+/** The work of `acmsctl import`. */
+import { outputOf, remarkText, type Imported } from '../../importer/output.js';
+import { InputError } from '../../io/errors.js';
+import { readText } from '../../io/read-text.js';
+import type { AcmsConfig, Scope } from '../../model/config.js';
+import { displayName } from '../../model/node.js';
+import { printable } from '../../text/printable.js';
+import { count } from '../../text/words.js';
+import type { ConnectionFlags, ManifestFlags } from '../flags.js';
+import { choose } from '../manifests/choose.js';
+import { loadFleet } from '../manifests/load.js';
+import type { Terminal } from '../terminal/terminal.js';
+import { configsBeside, fileInSite, requireFree, saveImport } from './import-file.js';
+
+export interface ImportFlags extends ManifestFlags, ConnectionFlags {
+  readonly from?: readonly string[];
+  readonly system?: boolean;
+  readonly scope: Scope;
+  readonly name: string;
+  readonly audit?: boolean;
+  readonly defaults?: boolean;
+  readonly out?: string;
+  readonly replace?: boolean;
+}
+
+interface Found extends Imported {
+  readonly beside?: readonly AcmsConfig[];
+}
+
+/** `inSite` says that `.acmsctl.yaml` gave the manifests. */
+export async function runImport(flags: ImportFlags, inSite: boolean, terminal: Terminal): Promise<void> {
+  const { from, filename, name, out, replace = false } = flags;
+  if (!from && !filename && !flags.kustomize) {
+    throw new InputError(
+      'nothing to import; give the AcmsNodes with -f, or a procedure or saved screens with --from',
+    );
+  }
+  if (out === '') throw new InputError('--out has an empty path, perhaps from an unset variable');
+  const file = out === '-' ? undefined : (out ?? (inSite ? fileInSite(filename ?? [], name) : undefined));
+  if (file !== undefined) requireFree(file, replace);
+
+  const found = from ? await fromFiles(from, flags) : await fromNodes(flags, file, terminal);
+  const mode = flags.audit ? 'audit' : 'enforce';
+  const { yaml, configs, remarks, gaps } = outputOf(found, { name, mode, beside: found.beside });
+  if (file === undefined) terminal.out(yaml);
+  terminal.err(remarks.map(remarkText).join('\n'));
+  if (file !== undefined && configs > 0) await saveImport(file, yaml, replace);
+
+  const nothing =
+    gaps === 0 ? 'Every value is a default, so there is nothing to declare' : 'Nothing was imported';
+  const place = file === undefined ? '' : ` into ${printable(file)}`;
+  const result =
+    configs === 0 ? nothing : `Imported ${count(configs, 'config')} from ${found.source}${place}`;
+  terminal.err(gaps === 0 ? `${result}.` : `${result}. INCOMPLETE: ${count(gaps, 'gap')}, listed above.`);
+  if (inSite && file !== undefined && configs > 0)
+    terminal.err(
+      gaps === 0 ? 'Next: acmsctl drift' : 'When the gaps are fixed, import again with --replace.',
+    );
+  terminal.exit(gaps === 0 ? 0 : 1);
+}
+
+async function fromFiles(paths: readonly string[], flags: ImportFlags): Promise<Found> {
+  const { selector = [], defaults } = flags;
+  const [node, other] = [flags.node ?? []].flat();
+  if (other !== undefined) throw new InputError('the files of --from describe one node; give --node once');
+  const { importFiles, MAX_FILE_BYTES } = await import('../../importer/files/index.js');
+  const files = [];
+  for (const path of new Set(paths)) {
+    const text = await readText(path, MAX_FILE_BYTES, { latin1Fallback: true });
+    files.push({ name: path === '-' ? 'standard input' : printable(path), text });
+  }
+  return importFiles(files, { selector, node, defaults });
+}
+
+async function fromNodes(flags: ImportFlags, file: string | undefined, terminal: Terminal): Promise<Found> {
+  const { importNodes, targetsToImport } = await import('../../importer/live.js');
+  const { observe } = await import('../../reconcile/observe.js');
+  const { openFleet } = await import('../fleet/connect.js');
+
+  const fleet = await loadFleet({ ...flags, selector: undefined, node: undefined }, terminal);
+  const chosen = choose(fleet.nodes, flags, (node) => node);
+  const nodes = chosen.filter(({ spec }) => !spec.suspend);
+  if (nodes.length === 0) throw new InputError('every node is suspended, so none was contacted');
+  for (const node of chosen.filter(({ spec }) => spec.suspend)) {
+    const but = node.spec.cluster ? ', except for what it shares' : '';
+    terminal.err(
+      `${displayName(node)}: note: it is suspended, so it is not read and no config selects it${but}`,
+    );
+  }
+  const beside = file === undefined ? undefined : await configsBeside(file, fleet, nodes);
+  const others = (beside ?? fleet.configs).length;
+  if (others > 0)
+    terminal.err(
+      `note: the ${count(others, 'config')} that you have played no part; check for overlaps with validate`,
+    );
+
+  const options = { system: flags.system ?? false, scope: flags.scope, defaults: flags.defaults };
+  const targets = targetsToImport(options);
+  const open = await openFleet(flags, terminal);
+  const readings = await open.each(nodes, 'Reading', async (node, session) => ({
+    node,
+    observed: await observe(session, targets, open.signal),
+  }));
+  if (file !== undefined && open.signal.aborted)
+    throw new InputError(`the run was stopped, so ${file} was not written`);
+  return { ...importNodes(readings, fleet.nodes, options), beside };
+}

@@ -1,0 +1,89 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { expect, it } from 'vitest';
+import { generateKeys } from '../../../src/simulator/terminal/keys.js';
+import { scratch } from '../../support/cli.js';
+import { startNodes } from '../../support/fleet.js';
+import { runHere } from '../../support/in-process.js';
+
+/** `change` edits the manifests, which have lost every key. */
+async function unpinned(count, options = {}, change = (_items) => {}) {
+  const fleet = await startNodes(count, options);
+  const { flags, nodes } = await fleet.write(scratch());
+  const items = fleet.nodes.map(({ manifest }) => structuredClone(manifest));
+  for (const { spec } of items) {
+    delete spec.ssh.hostKey;
+    delete spec.ssh.jump?.hostKey;
+  }
+  change(items);
+  writeFileSync(nodes, JSON.stringify({ apiVersion: 'v1', kind: 'List', items }, null, 2));
+  let calls = 0;
+  for (const served of fleet.nodes) served.onCall = ({ via }) => void (via === 'ssh' && calls++);
+  return {
+    fleet,
+    pin: (more = [], answer = undefined) =>
+      runHere(['doctor', '--pin', '--timeout', '30s', ...flags, ...more], answer),
+    ssh: () => JSON.parse(readFileSync(nodes, 'utf8')).items.map(({ spec }) => spec.ssh),
+    keys: () => JSON.parse(readFileSync(nodes, 'utf8')).items.map(({ spec }) => spec.ssh.hostKey),
+    calls: () => calls,
+  };
+}
+
+it('shows both fingerprints, and after a yes pins the keys and checks the nodes', async () => {
+  const { fleet, pin, keys } = await unpinned(2);
+  const { status, stdout, stderr } = await pin(['-o', 'json'], () => true);
+  expect(stderr).toMatch(/ssh-ed25519 SHA256:\S+\n {2}x[a-z-]+x\n/);
+  expect(keys()).toEqual(fleet.nodes.map(({ terminal }) => terminal.hostKey));
+  expect([status, JSON.parse(stdout).nodes.map(({ healthy }) => healthy)]).toEqual([0, [true, true]]);
+});
+
+it.each([
+  ['a no', () => false, 'no key was pinned'],
+  ['no terminal', undefined, 'add --yes'],
+])('pins nothing and logs in nowhere after %s', async (_title, answer, message) => {
+  const { pin, keys, calls } = await unpinned(1);
+  expect(await pin([], answer)).toMatchObject({ status: 1, stderr: expect.stringContaining(message) });
+  expect([keys(), calls()]).toEqual([[undefined], 0]);
+});
+
+it('never replaces a key, and pins the rest when a node is down', async () => {
+  const other = generateKeys().publicKey;
+  const { fleet, pin, keys } = await unpinned(4, {}, ([first, second, third]) => {
+    first.spec.ssh.hostKey = other;
+    second.spec.ssh.hostKey = 'to do';
+  });
+  await fleet.nodes[2].terminal.close();
+  expect((await pin(['--yes'])).status).toBe(1);
+  expect(keys()).toEqual([other, 'to do', undefined, fleet.nodes[3].terminal.hostKey]);
+});
+
+it('pins only the nodes that are chosen', async () => {
+  const { pin, keys } = await unpinned(2);
+  expect((await pin(['--yes', '--node', 'node2'])).status).toBe(0);
+  expect(keys()).toEqual([undefined, expect.any(String)]);
+});
+
+it('pins a jump host first, and asks again for the nodes behind it', async () => {
+  const { fleet, pin, ssh } = await unpinned(2, { jump: true, tunnel: true });
+  const jumpKeys = () => ssh().map(({ jump }) => jump.hostKey);
+  const seen = [];
+  expect((await pin([], () => seen.push(jumpKeys()) > 0)).status).toBe(0);
+  expect(seen).toEqual([[undefined, undefined], Array(2).fill(fleet.jump.server.hostKey)]);
+  expect(ssh()).toEqual(fleet.nodes.map(({ manifest }) => manifest.spec.ssh));
+});
+
+it('does not pin a key where another node pins a different one for that server', async () => {
+  const other = generateKeys().publicKey;
+  const { pin, ssh } = await unpinned(
+    2,
+    { jump: true, tunnel: true },
+    ([first]) => (first.spec.ssh.jump.hostKey = other),
+  );
+  expect(await pin(['--yes'])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('node1 pins another key'),
+  });
+  expect(ssh().map(({ jump, hostKey }) => [jump.hostKey, hostKey])).toEqual([
+    [other, undefined],
+    [undefined, undefined],
+  ]);
+});
