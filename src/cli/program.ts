@@ -8,10 +8,12 @@ import * as completion from './commands/completion/command.js';
 import * as describe from './commands/describe.js';
 import * as doctor from './commands/doctor.js';
 import * as drift from './commands/drift.js';
+import * as enforce from './commands/enforce.js';
 import * as explain from './commands/explain.js';
 import * as get from './commands/get.js';
 import * as history from './commands/history.js';
 import * as importing from './commands/import.js';
+import * as init from './commands/init.js';
 import * as operator from './commands/operator.js';
 import * as plan from './commands/plan.js';
 import * as render from './commands/render/command.js';
@@ -23,6 +25,7 @@ import type { Terminal } from './terminal/terminal.js';
 import { addExamples } from './words/examples.js';
 
 const COMMANDS = [
+  init,
   validate,
   plan,
   apply,
@@ -32,6 +35,7 @@ const COMMANDS = [
   describe,
   render,
   importing,
+  enforce,
   explain,
   doctor,
   history,
