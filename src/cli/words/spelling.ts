@@ -16,23 +16,28 @@ export interface Reading {
 const FREE_TEXT = /dir|folder|file|path|commands|setting|text|messages/;
 const QUALIFIER = /^\/([a-z_-]+)(?:[=:]([^/]+)|$|\/)/i;
 
-/** Throws an InputError for a DCL qualifier. */
+/** Throws an InputError for a DCL qualifier, or a flag that a word processor has spoilt. */
 export function readWords(program: Command, typed: readonly string[]): Reading {
   const [words, operands]: [string[], string[]] = [[], []];
   let [command, inCapitals] = [program, false];
   let pending: Option | undefined;
   for (const [index, word] of typed.entries()) {
     if (pending) {
-      words.push(choice(word, pending.argChoices));
+      words.push(valueFor(pending, word));
       pending = undefined;
     } else if (word === '--') {
       return { words: [...words, ...typed.slice(index)], command, operands };
     } else if (/^-./.test(word)) {
-      const [flag = '', value] = word.split(/=(.*)/s);
+      const [, flag = '', sign = '', value = ''] =
+        /^(--[^=]*)(=?)(.*)$/s.exec(word) ?? /^(-.)()(.*)$/s.exec(word) ?? [];
       const option = optionCalled(command, flag, inCapitals);
       const spelt = (flag.startsWith('--') ? option?.long : option?.short) ?? flag;
-      words.push(value === undefined ? spelt : `${spelt}=${choice(value, option?.argChoices)}`);
-      if (value === undefined && option?.required) pending = option;
+      words.push(spelt + sign + valueFor(option, value));
+      if (flag === word && option?.required) pending = option;
+    } else if (/^[\u2010-\u2015\u2212]/.test(word)) {
+      throw new InputError(
+        `${word} starts with a long dash, as word processors make them; type - or -- instead`,
+      );
     } else if (command.commands.length > 0 && operands.length === 0) {
       const [verb = '', qualifier] = word.split(/(?=\/)/);
       const inner = command.commands.find((each) => each.name() === verb.toLowerCase());
@@ -48,10 +53,14 @@ export function readWords(program: Command, typed: readonly string[]): Reading {
       const qualifier = argument?.name() === 'table' ? word.replace(/^\w+/, '') : word;
       if (!FREE_TEXT.test(argument?.name() ?? '')) refuseQualifier(command, qualifier);
       operands.push(word);
-      words.push(choice(word, argument?.argChoices));
+      words.push(argument?.name() === 'run' ? word.toLowerCase() : choice(word, argument?.argChoices));
     }
   }
   return { words, command, operands, pending };
+}
+
+function valueFor(option: Option | undefined, word: string): string {
+  return option?.flags.endsWith('<duration>') ? word.toLowerCase() : choice(word, option?.argChoices);
 }
 
 function choice(word: string, choices: readonly string[] = []): string {

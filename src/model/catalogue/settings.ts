@@ -79,7 +79,7 @@ function adviceOn(name: string, others: readonly string[]): string {
   const wanted = folded(name);
   const holding = names.filter((each) => !/^\w+\./.test(each) && folded(each).includes(wanted));
   const meant = wanted.length > 2 && holding.length > 0 ? holding : [nearest(name, names) ?? []].flat();
-  if (meant.length === 0) return '"acmsctl describe all" lists them';
+  if (meant.length === 0 || wanted === '') return '"acmsctl describe all" lists them';
   const more = meant.length > MAX_SUGGESTIONS ? ', ...' : '';
   return `did you mean ${meant.slice(0, MAX_SUGGESTIONS).join(', ')}${more}?`;
 }

@@ -11,6 +11,8 @@ it.each([
   ['ROLLBACK --DRY_RUN -L ENV=PROD', 'rollback --dry-run -l ENV=PROD'],
   ['SIM RESTART NODE1 --PART ACMS', 'sim restart NODE1 --part acms'],
   ['COMPLETION BASH', 'completion bash'],
+  ['HISTORY LAST -OJSON', 'history last -ojson'],
+  ['PLAN --TIMEOUT 5S -lENV=PROD', 'plan --timeout 5s -lENV=PROD'],
   ['HELP PLAN', 'help plan'],
   ['DRIFT -V', 'drift -v'],
   ['drift -V', 'drift -V'],
@@ -33,6 +35,10 @@ it.each([
   ['/HELP', 'write --help'],
 ])('%s is refused as a qualifier: %s', (line, advice) => {
   expect(() => spelt(line)).toThrow(new RegExp(`DCL qualifier.*${advice}$`));
+});
+
+it('names a dash that was pasted from a document', () => {
+  expect(() => spelt('plan \u2013f fleet')).toThrow('long dash');
 });
 
 it('the real program takes capitals, and explains a qualifier', async () => {
