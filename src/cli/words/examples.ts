@@ -3,6 +3,7 @@ import type { Command } from 'commander';
 
 /** By the words that name the command. */
 export const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
+  init: ['acmsctl init site --hosts hosts.csv --user ACMSOPS --key ~/.ssh/acms'],
   validate: ['acmsctl validate -f fleet --strict'],
   plan: [
     'acmsctl plan -f fleet -l env=prod',
@@ -24,11 +25,16 @@ export const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
   ],
   describe: ['acmsctl describe max_logins', 'acmsctl describe tsc'],
   render: ['acmsctl render -f fleet --out procedures'],
-  import: ['acmsctl import -f nodes.yaml --audit > imported.yaml'],
+  import: [
+    'acmsctl import -f nodes.yaml --audit > imported.yaml',
+    'acmsctl import --from SETUP.COM -l env=prod',
+  ],
+  enforce: ['acmsctl enforce', 'acmsctl enforce imported -f fleet'],
   explain: ['acmsctl explain orders1 -f fleet --process exc/ORDERS'],
-  doctor: ['acmsctl doctor -f fleet --secrets secrets'],
+  doctor: ['acmsctl doctor -f fleet --secrets secrets', 'acmsctl doctor --pin'],
   history: ['acmsctl history --node orders1', 'acmsctl history last'],
   rollback: ['acmsctl rollback last --dry-run'],
+  serve: ['acmsctl serve -f fleet --interval 10m', 'acmsctl serve --kubeconfig ~/.kube/config -n acms'],
   operator: ['acmsctl operator --namespace acms'],
   sim: ['acmsctl sim --nodes 3 --out sim'],
   'sim start': ['acmsctl sim start node1 --dir sim --part qti'],
