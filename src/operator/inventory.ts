@@ -1,19 +1,22 @@
 import type { Surroundings } from '../manifests/sharing.js';
-import { clusterKey, sharingKeys } from '../model/neighbours.js';
+import type { AcmsConfig } from '../model/config.js';
+import { clusterKey } from '../model/neighbours.js';
 import { byName, type AcmsNode } from '../model/node.js';
 import { matches } from '../model/selector.js';
 import type { Context } from './context.js';
 import { Cache } from './kube/cache.js';
 import { CONFIGS, NODES, keyOf } from './kube/objects.js';
-import { ConfigSet, type Assignment } from './nodes/assignment.js';
+import { assign, type Assignment } from './nodes/assignment.js';
+import { ConfigSet, selectorsOf } from './resources/config-set.js';
 import {
   concerns,
   readConfig,
   readNode,
+  sameInputs,
   type ConfigEntry,
-  type Entry,
   type NodeEntry,
 } from './resources/entries.js';
+import { NodeSet } from './resources/node-set.js';
 
 export interface InventoryListener {
   nodeChanged(before: NodeEntry | undefined, after: NodeEntry | undefined): void;
@@ -21,33 +24,7 @@ export interface InventoryListener {
   becameCurrent(): void;
 }
 
-/** Entries under each of the keys that they have. */
-class Index<T extends Entry> {
-  private readonly groups = new Map<string, Map<string, T>>();
-
-  constructor(private readonly keysOf: (entry: T) => readonly string[]) {}
-
-  in(key: string): Iterable<T> {
-    return this.groups.get(key)?.values() ?? [];
-  }
-
-  update(before: T | undefined, after: T | undefined): void {
-    const keys = after ? this.keysOf(after) : [];
-    if (after)
-      for (const key of keys)
-        this.groups.set(key, (this.groups.get(key) ?? new Map<string, T>()).set(after.key, after));
-    if (!before) return;
-    for (const key of this.keysOf(before).filter((each) => !keys.includes(each))) {
-      const group = this.groups.get(key);
-      group?.delete(before.key);
-      if (group?.size === 0) this.groups.delete(key);
-    }
-  }
-}
-
-function keysOf({ parsed, deleting }: NodeEntry): string[] {
-  return parsed.value && !deleting ? sharingKeys(parsed.value) : [];
-}
+type Labelled = Pick<NodeEntry, 'name' | 'namespace' | 'labels'>;
 
 function valid(nodes: readonly NodeEntry[]): AcmsNode[] {
   return nodes.flatMap(({ parsed }) => parsed.value ?? []);
@@ -57,17 +34,21 @@ function valid(nodes: readonly NodeEntry[]): AcmsNode[] {
 export class Inventory {
   readonly nodes: Cache<NodeEntry>;
   readonly configs: Cache<ConfigEntry>;
+  readonly nodeSet = new NodeSet();
   readonly listeners = new Set<InventoryListener>();
-  private readonly nodeIndex = new Index<NodeEntry>(({ namespace }) => [namespace]);
-  private readonly neighbourIndex = new Index(keysOf);
-  private readonly configIndex = new Index<ConfigEntry>(({ namespace }) => [namespace]);
   private readonly configSets = new Map<string, ConfigSet>();
+  /** The same list each time, until a spec or a label changes. */
+  private selections = new WeakMap<AcmsConfig, readonly AcmsNode[]>();
   private readonly surroundings: Surroundings = {
     neighboursOf: (node) => {
       const entry = this.nodes.get(keyOf(node));
-      return valid(entry ? this.neighboursOf(entry) : []);
+      return valid(entry ? this.nodeSet.neighboursOf(entry) : []);
     },
-    nodesIn: (namespace) => valid(this.nodesIn(namespace)),
+    nodesIn: (namespace, config) => {
+      const nodes = this.selections.get(config) ?? valid(this.nodeSet.matching(namespace, config.selector));
+      this.selections.set(config, nodes);
+      return nodes;
+    },
     desiredOf: (node) => this.configSet(node.namespace).desired(node),
   };
 
@@ -83,8 +64,8 @@ export class Inventory {
       resource: NODES,
       read: readNode,
       onChange: (before, after) => {
-        this.nodeIndex.update(before, after);
-        this.neighbourIndex.update(before, after);
+        this.nodeSet.update(before, after);
+        if (!before || !after || !sameInputs(before, after)) this.selections = new WeakMap();
         for (const listener of this.listeners) listener.nodeChanged(before, after);
       },
     });
@@ -93,8 +74,7 @@ export class Inventory {
       resource: CONFIGS,
       read: readConfig,
       onChange: (before, after) => {
-        this.configIndex.update(before, after);
-        this.configSets.delete((after ?? before)?.namespace ?? '');
+        this.fileConfig(before, after);
         for (const listener of this.listeners) listener.configChanged(before, after);
       },
     });
@@ -118,35 +98,34 @@ export class Inventory {
 
   /** Whether this shard has claimed the node. An operator without shards has those that no shard has. */
   holds(node: NodeEntry): boolean {
-    const { shard } = this.context.settings;
-    return !node.deleting && node.status.shard === shard?.name;
-  }
-
-  nodesIn(namespace: string): NodeEntry[] {
-    return [...this.nodeIndex.in(namespace)].filter((node) => !node.deleting);
+    return !node.deleting && node.status.shard === this.context.settings.shard?.name;
   }
 
   selectedBy(config: ConfigEntry): NodeEntry[] {
-    return this.nodesIn(config.namespace).filter((node) => concerns(config, node));
+    return this.nodesNear(config).filter((node) => concerns(config, node));
   }
 
-  /** Its twins and fellow members, in any shard. */
-  neighboursOf(node: NodeEntry): NodeEntry[] {
-    const sharing = new Set(keysOf(node).flatMap((key) => [...this.neighbourIndex.in(key)]));
-    return [...sharing].filter(({ key }) => key !== node.key);
+  /** Those that the config concerns, or may have for canaries. */
+  nodesNear(config: ConfigEntry): NodeEntry[] {
+    return [
+      ...new Set(
+        selectorsOf(config).flatMap((selector) => this.nodeSet.matching(config.namespace, selector)),
+      ),
+    ];
   }
 
-  /** Those that concern a node with these labels. */
-  configsOf(node: Pick<NodeEntry, 'name' | 'namespace' | 'labels'>): ConfigEntry[] {
-    return [...this.configsIn(node.namespace)].filter((config) => concerns(config, node));
+  /** By name, those that concern a node with these labels. */
+  configsOf(node: Labelled): ConfigEntry[] {
+    return this.configsNear(node).filter((config) => concerns(config, node));
+  }
+
+  /** The reverse of `nodesNear`. */
+  configsNear(node: Labelled): ConfigEntry[] {
+    return this.configSet(node.namespace).near(node);
   }
 
   configNamed(namespace: string, name: string): ConfigEntry | undefined {
     return this.configs.get(keyOf({ namespace, name }));
-  }
-
-  configsIn(namespace: string): Iterable<ConfigEntry> {
-    return this.configIndex.in(namespace);
   }
 
   /** Undefined for a node that is gone, or that we do not hold. */
@@ -156,17 +135,24 @@ export class Inventory {
     const foreign = this.membersOf(node).find(
       ({ status }) => status.shard !== undefined && status.shard !== node.status.shard,
     );
-    return this.configSet(node.namespace).assign(node, this.surroundings, foreign?.name);
+    return assign(node, this.configsOf(node), this.surroundings, foreign?.name);
   }
 
   private membersOf({ parsed }: NodeEntry): NodeEntry[] {
     const key = parsed.value && clusterKey(parsed.value);
-    return key === undefined ? [] : [...this.neighbourIndex.in(key)];
+    return key === undefined ? [] : this.nodeSet.sharing(key);
+  }
+
+  private fileConfig(before: ConfigEntry | undefined, after: ConfigEntry | undefined): void {
+    const { namespace = '', name = '' } = after ?? before ?? {};
+    const configs = this.configSet(namespace);
+    configs.update(name, after);
+    if (configs.size > 0) this.configSets.set(namespace, configs);
+    else this.configSets.delete(namespace);
+    if (before?.parsed !== after?.parsed) this.selections = new WeakMap();
   }
 
   private configSet(namespace: string): ConfigSet {
-    const configs = this.configSets.get(namespace) ?? new ConfigSet(this.configsIn(namespace));
-    this.configSets.set(namespace, configs);
-    return configs;
+    return this.configSets.get(namespace) ?? new ConfigSet();
   }
 }

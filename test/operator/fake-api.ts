@@ -69,6 +69,7 @@ export async function startFakeApi({ timeoutMs = 5000 } = {}) {
   }
 
   function handle({ method, plural, name, query, body }) {
+    if (query.has('dryRun')) return [422, {}];
     if (method === 'GET' && !name) return list(plural, query);
     const known = fake.get(plural, name ?? body.metadata.name);
     if (method === 'POST') return known ? [409, { message: 'exists' }] : [201, fake.put(plural, body)];

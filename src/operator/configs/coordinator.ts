@@ -6,10 +6,10 @@ import type { LeaderContext } from '../context.js';
 import type { Inventory, InventoryListener } from '../inventory.js';
 import { CONFLICT, NOT_FOUND, unlessRefused } from '../kube/api.js';
 import { EventRecorder } from '../kube/events.js';
-import { CONFIGS, keyOf } from '../kube/objects.js';
+import { CONFIGS } from '../kube/objects.js';
 import { statusPatch } from '../kube/status-patch.js';
 import { conditionOf } from '../resources/conditions.js';
-import { concerns, sameInputs, type ConfigEntry, type NodeEntry } from '../resources/entries.js';
+import { sameInputs, type ConfigEntry, type NodeEntry } from '../resources/entries.js';
 import type { ConfigStatus } from '../resources/status.js';
 import { ShardRoster } from '../shards/roster.js';
 import { nodesOf, type ClusterView } from './members.js';
@@ -17,6 +17,8 @@ import { configNotices, configStatus } from './status.js';
 
 /** Changes to nodes are gathered for this long before their configs are counted again. */
 const GATHER_MS = 100;
+/** Longer in a large fleet, where a count costs more, so that counting keeps its share of the time. */
+const GATHER_MS_PER_NODE = 0.1;
 /** A status in which only the counts have moved is written no more often than this. */
 const PROGRESS_MS = 2000;
 const CONCURRENCY = 4;
@@ -27,7 +29,7 @@ export class Coordinator implements InventoryListener {
   private readonly queue: WorkQueue;
   private readonly roster: ShardRoster;
   private readonly events: EventRecorder;
-  private readonly changedNamespaces = new Set<string>();
+  private readonly gathered = new Set<string>();
   private readonly writtenAt = new Map<string, number>();
   private cancelGathering: (() => void) | undefined;
 
@@ -68,22 +70,26 @@ export class Coordinator implements InventoryListener {
   nodeChanged(before: NodeEntry | undefined, after: NodeEntry | undefined): void {
     const node = after ?? before;
     if (!node) return;
-    if (!before || !sameInputs(before, node))
-      this.recountReady(node.namespace, (config) => concerns(config, node));
-    this.changedNamespaces.add(node.namespace);
-    this.cancelGathering ??= this.context.clock.after(GATHER_MS, () => {
+    const edited = !before || !after || !sameInputs(before, after);
+    const versions = edited && before && after ? [before, after] : [node];
+    const configs = versions.flatMap((each) => this.inventory.configsNear(each));
+    if (edited) this.recountReady(configs);
+    for (const { key } of configs) this.gathered.add(key);
+    const gatherMs = Math.max(GATHER_MS, this.inventory.nodeSet.countIn(node.namespace) * GATHER_MS_PER_NODE);
+    this.cancelGathering ??= this.context.clock.after(gatherMs, () => {
       this.cancelGathering = undefined;
-      for (const namespace of this.changedNamespaces) {
-        for (const { key } of this.inventory.configsIn(namespace)) this.queue.add(key);
-      }
-      this.changedNamespaces.clear();
+      for (const key of this.gathered) this.queue.add(key);
+      this.gathered.clear();
     });
   }
 
   configChanged(before: ConfigEntry | undefined, after: ConfigEntry | undefined): void {
     const config = after ?? before;
     if (config) this.queue.add(config.key);
-    if (before && before.revision !== after?.revision) this.recountReady(before.namespace, () => true);
+    if (before && before.revision !== after?.revision)
+      this.recountReady(
+        this.inventory.selectedBy(before).flatMap((node) => this.inventory.configsNear(node)),
+      );
   }
 
   becameCurrent(): void {
@@ -91,11 +97,9 @@ export class Coordinator implements InventoryListener {
   }
 
   /** Without gathering: `kubectl wait` follows `kubectl apply` at once, and must not find a Ready from before. */
-  private recountReady(namespace: string, affected: (config: ConfigEntry) => boolean): void {
-    for (const config of this.inventory.configsIn(namespace)) {
-      if (conditionOf(config.status, 'Ready')?.status === 'True' && affected(config))
-        this.queue.add(config.key);
-    }
+  private recountReady(configs: readonly ConfigEntry[]): void {
+    for (const { key, status } of configs)
+      if (conditionOf(status, 'Ready')?.status === 'True') this.queue.add(key);
   }
 
   private queueAll(): void {
@@ -111,12 +115,11 @@ export class Coordinator implements InventoryListener {
     }
     if (!this.inventory.current) return { result: 'done' };
 
-    const nodes = this.inventory.nodesIn(config.namespace);
+    const nodes = this.inventory.nodesNear(config);
     await this.roster.learn(nodes.map(({ status }) => status.shard));
     const cluster: ClusterView = {
       isRunning: (shard) => this.roster.isRunning(shard),
-      revisionOf: (name) =>
-        this.inventory.configs.get(keyOf({ namespace: config.namespace, name }))?.revision,
+      revisionOf: (name) => this.inventory.configNamed(config.namespace, name)?.revision,
     };
     const status = configStatus(config, nodesOf(config, nodes, cluster), clock.now());
     if (canonicalJson(status) === canonicalJson(config.status)) return { result: 'done' };

@@ -25,7 +25,7 @@ export interface ClusterView {
   revisionOf(config: string): string | undefined;
 }
 
-/** `nodes` are all those of the config's namespace. */
+/** `nodes` are at least those that the config selects, and those that its `canarySelector` matches. */
 export function nodesOf(config: ConfigEntry, nodes: readonly NodeEntry[], cluster: ClusterView): ConfigNodes {
   const counted = (node: NodeEntry): SelectedNode => selectedNode(config, node, cluster);
   const canaries = config.parsed.value ? namedCanaries(config.parsed.value, nodes) : [];

@@ -10,12 +10,8 @@ import type { NodeEntry } from '../resources/entries.js';
 import { RECONCILE_ANNOTATION } from '../resources/names.js';
 import { loginOf, type Login } from './login.js';
 import { Refusals, type Refusal } from './refusals.js';
-import { secretReader, type ReadSecret } from './secrets.js';
+import { SECRET_POLL_MS, secretReader, shareOfPoll, type ReadSecret } from './secrets.js';
 import { LoginTrials } from './trials.js';
-
-/** With no right to watch Secrets, those that failing nodes wait for are read this often, so many at a time. */
-export const SECRET_POLL_MS = 2000;
-export const SECRETS_PER_POLL = 25;
 
 /** What a node's last pass logged in with, or would have. */
 interface Use {
@@ -35,7 +31,6 @@ export class Logins {
   private readonly trials = new LoginTrials();
   /** By node, while its pass runs and for as long as it cannot be read. */
   private readonly uses = new Map<string, Use>();
-  private polls = 0;
 
   constructor(
     private readonly context: LeaderContext,
@@ -96,20 +91,19 @@ export class Logins {
   /** Until `stop` aborts, calls `wake` for each node whose login is worth another try. */
   async watch(stop: AbortSignal, wake: (key: string) => void): Promise<void> {
     const { clock, settings } = this.context;
-    while (!stop.aborted) {
-      if (this.inventory.current) for (const key of await this.poll()) wake(key);
+    for (let poll = 0; !stop.aborted; poll++) {
+      if (this.inventory.current) for (const key of await this.poll(poll)) wake(key);
       await pause(clock, Math.min(SECRET_POLL_MS, settings.retryMs), stop);
     }
   }
 
-  private async poll(): Promise<Set<string>> {
-    const due = new Set((await this.refusals.review()).map(({ key }) => key));
+  private async poll(poll: number): Promise<Set<string>> {
+    const due = new Set(await this.refusals.review(poll));
     const waiting = [...this.uses].filter(([, { waitsFor }]) => waitsFor);
     const awaited = [
       ...new Map(waiting.flatMap(([, { secrets }]) => secrets.map((each) => [keyOf(each), each]))),
     ];
-    const from = (this.polls++ % Math.ceil(awaited.length / SECRETS_PER_POLL || 1)) * SECRETS_PER_POLL;
-    const reads = awaited.slice(from, from + SECRETS_PER_POLL).map(async ([key, secret]) => {
+    const reads = shareOfPoll(awaited, poll).map(async ([key, secret]) => {
       return [key, (await this.readSecret(secret)).version] as const;
     });
     const versions = new Map(await Promise.all(reads));

@@ -1,21 +1,20 @@
 import { digest } from '../../data/digest.js';
-import { secretOf } from '../../drivers/credentials.js';
 import type { Clock } from '../../runtime/clock.js';
 import type { Inventory } from '../inventory.js';
 import { timestamp } from '../resources/conditions.js';
 import type { NodeEntry } from '../resources/entries.js';
+import { EntryIndex } from '../resources/entry-index.js';
 import type { RefusedLogin } from '../resources/status.js';
 import { loginOf, type Login } from './login.js';
-import type { ReadSecret } from './secrets.js';
+import { shareOfPoll, type ReadSecret } from './secrets.js';
 
 export interface Refusal {
+  readonly key: string;
   /** The node at which it happened, whose status keeps it. */
   readonly node: Pick<NodeEntry, 'key' | 'uid' | 'name' | 'namespace'>;
-  record: RefusedLogin;
+  readonly record: RefusedLogin;
   /** Of one that was found in a status, this is known once its Secret has been read. */
-  login?: Login;
-  /** What `inputsOf` gave at the last review. */
-  lastInputs?: string;
+  readonly login?: Login;
 }
 
 /**
@@ -24,6 +23,14 @@ export interface Refusal {
  */
 export class Refusals {
   private readonly standing = new Map<string, Refusal>();
+  private readonly index = new EntryIndex<Refusal>(({ node, record, login }) => [
+    node.uid,
+    ...(login ? [login.fingerprint] : [unidentifiedIn(node.namespace), sourceOf(node.namespace, record)]),
+  ]);
+  /** By refusal, what `inputsOf` gave at the last review. */
+  private lastInputs = new Map<string, string>();
+  /** The nodes whose statuses no longer say what stands. */
+  private readonly outdated = new Set<string>();
 
   constructor(
     private readonly inventory: Inventory,
@@ -31,101 +38,106 @@ export class Refusals {
     private readonly clock: Clock,
   ) {}
 
-  add({ key, uid, name, namespace }: NodeEntry, login: Login, place: string): void {
+  add(node: NodeEntry, login: Login, place: string): void {
     const { secret, secretVersion, username, via } = login;
-    const [time, inputs] = [timestamp(this.clock.now()), this.inputsOf(namespace, secret)];
-    const record = { secret, secretVersion, username, via, place, time, inputs };
-    this.standing.set(idOf(uid, record), { node: { key, uid, name, namespace }, record, login });
+    const [time, inputs] = [timestamp(this.clock.now()), this.inputsOf(node.namespace, secret)];
+    const refusal = refusalAt(node, { secret, secretVersion, username, via, place, time, inputs });
+    this.put(refusal.key, { ...refusal, login });
   }
 
   /** Takes in those that are new in a node's status. */
-  adopt(before: NodeEntry | undefined, { key, uid, name, namespace, status }: NodeEntry): void {
-    const known = before?.status.refusedLogins?.map((record) => idOf(before.uid, record)) ?? [];
-    for (const record of status.refusedLogins ?? []) {
-      const id = idOf(uid, record);
-      if (!known.includes(id) && !this.standing.has(id))
-        this.standing.set(id, { node: { key, uid, name, namespace }, record });
+  adopt(before: NodeEntry | undefined, node: NodeEntry): void {
+    const known = before?.status.refusedLogins?.map((record) => refusalAt(before, record).key) ?? [];
+    for (const record of node.status.refusedLogins ?? []) {
+      const refusal = refusalAt(node, record);
+      if (!known.includes(refusal.key) && !this.standing.has(refusal.key)) this.put(refusal.key, refusal);
     }
   }
 
   /** For the node's status. */
   metBy(uid: string): RefusedLogin[] {
-    return [...this.standing.values()].filter(({ node }) => node.uid === uid).map(({ record }) => record);
+    return [...this.index.in(uid)].map(({ record }) => record);
   }
 
   of(login: Login): Refusal | undefined {
-    return [...this.standing.values()].find(({ node, record, login: refused }) =>
-      refused
-        ? refused.fingerprint === login.fingerprint
-        : node.namespace === login.namespace &&
-          (['secret', 'secretVersion', 'username', 'via'] as const).every(
-            (part) => record[part] === login[part],
-          ),
-    );
+    return [...this.index.in(login.fingerprint), ...this.index.in(sourceOf(login.namespace, login))][0];
   }
 
   /** Finds out what was refused before this process knew of it, so that a copy in another Secret is not sent either. */
   async identify(namespace: string): Promise<void> {
-    const unknown = [...this.standing.values()].filter(
-      ({ node, login }) => !login && node.namespace === namespace,
-    );
-    await Promise.all(unknown.map((refusal) => this.secretChanged(refusal)));
+    await Promise.all([...this.index.in(unidentifiedIn(namespace))].map((each) => this.followSecret(each)));
   }
 
   /** Lifts those whose cause may be gone. The result is the nodes whose statuses are now out of date. */
-  async review(): Promise<Refusal['node'][]> {
-    const outdated: Refusal['node'][] = [];
-    for (const [id, refusal] of this.standing) {
-      const { record } = refusal;
-      const lifted = this.askedAgain(refusal) || (await this.secretChanged(refusal));
-      if (lifted) this.standing.delete(id);
-      if (lifted || refusal.record !== record) outdated.push(refusal.node);
+  async review(poll: number): Promise<string[]> {
+    const before = this.lastInputs;
+    this.lastInputs = new Map();
+    for (const { key, node, record } of this.standing.values()) {
+      const exists = this.inventory.nodes.get(node.key)?.uid === node.uid;
+      const inputs = exists ? this.inputsOf(node.namespace, record.secret) : '';
+      this.lastInputs.set(key, inputs);
+      // Only once the changes have paused: to annotate a hundred nodes is one request, and earns one try.
+      if (inputs !== record.inputs && inputs === before.get(key)) this.put(key, undefined);
     }
-    return outdated;
+    await Promise.all(shareOfPoll([...this.standing.values()], poll).map((each) => this.followSecret(each)));
+    const nodes = [...this.outdated];
+    this.outdated.clear();
+    return nodes;
   }
 
-  /** Only once the changes have paused: to annotate a hundred nodes is one request, and earns one try. */
-  private askedAgain(refusal: Refusal): boolean {
-    const { node, record, lastInputs } = refusal;
-    const exists = this.inventory.nodes.get(node.key)?.uid === node.uid;
-    refusal.lastInputs = exists ? this.inputsOf(node.namespace, record.secret) : '';
-    return refusal.lastInputs !== record.inputs && refusal.lastInputs === lastInputs;
+  /** New contents lift the refusal. A new label or annotation on the Secret does not. */
+  private async followSecret({ key, node: { namespace }, record: { secret } }: Refusal): Promise<void> {
+    const { version, credentials } = await this.readSecret({ namespace, name: secret });
+    const refusal = this.standing.get(key);
+    // A read is shared for a moment, and so can be older than a refusal that another shard has met.
+    if (version === undefined || !refusal || isOlder(version, refusal.record.secretVersion)) return;
+    const record =
+      version === refusal.record.secretVersion
+        ? refusal.record
+        : { ...refusal.record, secretVersion: version };
+    const login = credentials && loginOf({ ...record, namespace }, credentials);
+    const [uid, was] = [record, refusal.record].map(({ secretVersion }) => secretVersion.split('/')[0]);
+    const stands =
+      login && (record === refusal.record || (uid === was && login.content === refusal.login?.content));
+    this.put(key, stands ? { ...refusal, record, login } : undefined);
   }
 
-  /** A new label or annotation on the Secret is no reason to try again. */
-  private async secretChanged(refusal: Refusal): Promise<boolean> {
-    const { namespace } = refusal.node;
-    const { version, credentials } = await this.readSecret({ namespace, name: refusal.record.secret });
-    const { record, login } = refusal;
-    if (version === undefined) return false;
-    if (!credentials) return true;
-    const now = loginOf({ ...record, namespace, secretVersion: version }, credentials);
-    if (version === record.secretVersion) {
-      refusal.login = now;
-      return false;
-    }
-    const [uid, was] = [version, record.secretVersion].map((each) => each.split('/')[0]);
-    if (uid !== was || now.content !== login?.content) return true;
-    refusal.record = { ...record, secretVersion: version };
-    return false;
+  private put(key: string, refusal: Refusal | undefined): void {
+    const before = this.standing.get(key);
+    this.index.update(before, refusal);
+    if (refusal) this.standing.set(key, refusal);
+    else this.standing.delete(key);
+    if (before && before.record !== refusal?.record) this.outdated.add(before.node.key);
   }
 
   /** Changes with reconcile-at, and with the spec of a node that names the Secret. A new node leaves it as it is. */
   private inputsOf(namespace: string, secret: string): string {
-    const sharers = this.inventory
-      .nodesIn(namespace)
-      .filter(
-        ({ parsed: { value } }) =>
-          value && [secretOf(value).name, secretOf(value, 'jump').name].includes(secret),
-      );
-    const requests = [...sharers, ...this.inventory.configsIn(namespace)].flatMap(
-      ({ request }) => request ?? [],
-    );
+    const sharers = this.inventory.nodeSet.namingSecret(namespace, secret);
+    const configs = sharers.flatMap((node) => this.inventory.configsOf(node));
+    const requests = [...sharers, ...configs].flatMap(({ request }) => request ?? []);
     const edits = sharers.flatMap(({ uid, generation }) => (generation > 1 ? `${uid} ${generation}` : []));
     return digest([[...new Set(requests)].sort(), edits.sort()]);
   }
 }
 
-function idOf(uid: string, { secret, username, via, time, inputs }: RefusedLogin): string {
-  return [uid, secret, username, via, time, inputs].join(' ');
+function refusalAt({ key, uid, name, namespace }: NodeEntry, record: RefusedLogin): Refusal {
+  const { secret, username, via, time, inputs } = record;
+  return {
+    key: [uid, secret, username, via, time, inputs].join(' '),
+    node: { key, uid, name, namespace },
+    record,
+  };
+}
+
+function isOlder(version: string, than: string): boolean {
+  const [a, b] = [version, than].map((each) => Number(each.split('/')[1]));
+  return Number(a) < Number(b);
+}
+
+function unidentifiedIn(namespace: string): string {
+  return `unidentified ${namespace}`;
+}
+
+function sourceOf(namespace: string, { secret, secretVersion, username, via }: Login | RefusedLogin): string {
+  return [namespace, secret, secretVersion, username, via].join(' ');
 }

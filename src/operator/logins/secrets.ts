@@ -9,6 +9,16 @@ import { pathOf, SECRETS } from '../kube/objects.js';
 /** Nodes that log in at about the same time share one read. Nothing is kept longer, so a rotation needs no watch. */
 const SHARED_MS = 1000;
 
+/** With no right to watch Secrets, those that failing nodes wait for are read this often, so many at a time. */
+export const SECRET_POLL_MS = 2000;
+export const SECRETS_PER_POLL = 25;
+
+/** Those whose turn it is at the n-th poll. */
+export function shareOfPoll<T>(all: readonly T[], poll: number): T[] {
+  const from = (poll % Math.max(1, Math.ceil(all.length / SECRETS_PER_POLL))) * SECRETS_PER_POLL;
+  return all.slice(from, from + SECRETS_PER_POLL);
+}
+
 /** `version` is the UID and resourceVersion, and empty for a Secret that is missing. Undefined: it could not be read. */
 export type SecretRead =
   | { readonly version: string; readonly credentials: Credentials; readonly problem?: never }

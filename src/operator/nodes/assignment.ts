@@ -1,5 +1,5 @@
 import { digest } from '../../data/digest.js';
-import { desiredFor, desiredStates } from '../../manifests/merge.js';
+import { desiredFor } from '../../manifests/merge.js';
 import { desiredAmong, type Surroundings } from '../../manifests/sharing.js';
 import type { AcmsConfig } from '../../model/config.js';
 import type { Desired } from '../../model/desired.js';
@@ -7,7 +7,7 @@ import { areTwins } from '../../model/neighbours.js';
 import { byName, type AcmsNode } from '../../model/node.js';
 import { clip } from '../../text/words.js';
 import { holdsBack } from '../configs/rollout.js';
-import { concerns, type ConfigEntry, type NodeEntry } from '../resources/entries.js';
+import type { ConfigEntry, NodeEntry } from '../resources/entries.js';
 
 /** The longest that `drift --from` accepts. */
 const MAX_COMMIT = 200;
@@ -28,35 +28,25 @@ export interface Assignment {
   desired(node: AcmsNode): Desired;
 }
 
-/** The configs of one namespace at one moment. */
-export class ConfigSet {
-  readonly desired: (node: AcmsNode) => Desired;
-  private readonly entries: readonly ConfigEntry[];
-
-  constructor(entries: Iterable<ConfigEntry>) {
-    this.entries = [...entries].sort((a, b) => (a.name < b.name ? -1 : 1));
-    this.desired = desiredStates(this.entries.flatMap(({ parsed }) => parsed.value ?? []));
-  }
-
-  assign(entry: NodeEntry, fleet: Surroundings, foreignMember: string | undefined): Assignment {
-    const configs = this.entries.filter((config) => concerns(config, entry));
-    const versions = configs.map(({ revision, request }) => [revision, request]);
-    const node = entry.parsed.value;
-    return {
-      entry,
-      configs,
-      held: configs.filter((config) => holdsBack(config, entry.name)),
-      inputs: digest([entry.uid, entry.generation, entry.request, versions]),
-      desired: (node) => desiredAmong(node, fleet),
-      foreignMember,
-      twin:
-        node &&
-        fleet
-          .neighboursOf(node)
-          .filter((other) => areTwins(node, other))
-          .sort(byName)[0],
-    };
-  }
+/** `configs` are those that concern the node, by name. */
+export function assign(
+  entry: NodeEntry,
+  configs: readonly ConfigEntry[],
+  fleet: Surroundings,
+  foreignMember: string | undefined,
+): Assignment {
+  const versions = configs.map(({ revision, request }) => [revision, request]);
+  const node = entry.parsed.value;
+  const twins = node ? fleet.neighboursOf(node).filter((other) => areTwins(node, other)) : [];
+  return {
+    entry,
+    configs,
+    held: configs.filter((config) => holdsBack(config, entry.name)),
+    inputs: digest([entry.uid, entry.generation, entry.request, versions]),
+    desired: (each) => desiredAmong(each, fleet),
+    foreignMember,
+    twin: twins.sort(byName)[0],
+  };
 }
 
 /** What would be desired of the node had this config kept the spec that it last rolled out. */

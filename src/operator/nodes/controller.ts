@@ -9,6 +9,7 @@ import type { LeaderContext } from '../context.js';
 import type { Inventory, InventoryListener } from '../inventory.js';
 import { EventRecorder } from '../kube/events.js';
 import { keyOf, NODES } from '../kube/objects.js';
+import { TerminatingNamespaces } from '../kube/terminating.js';
 import { Logins } from '../logins/logins.js';
 import { concerns, sameInputs, type ConfigEntry, type NodeEntry } from '../resources/entries.js';
 import { ShardClaims } from '../shards/claims.js';
@@ -28,6 +29,7 @@ export class Controller implements InventoryListener {
   private readonly logins: Logins;
   private readonly holds: Holds;
   private readonly ages: ReadAges;
+  private readonly terminating: TerminatingNamespaces;
   /** Nodes that are due, but wait for a cache to catch up or for a commit to arrive in full. */
   private readonly deferred = new Set<string>();
   private readonly settling: Settling;
@@ -61,8 +63,9 @@ export class Controller implements InventoryListener {
     this.logins = new Logins(context, inventory);
     this.holds = new Holds(inventory, clock);
     this.ages = new ReadAges(context);
-    const { reports, events, logins, holds, ages } = this;
-    this.nodePass = new NodePass(context, { inventory, reports, events, logins, holds, ages });
+    this.terminating = new TerminatingNamespaces(context.api, clock);
+    const { reports, events, logins, holds, ages, terminating } = this;
+    this.nodePass = new NodePass(context, { inventory, reports, events, logins, holds, ages, terminating });
     this.claims = new ShardClaims(context, inventory);
     inventory.listeners.add(this);
   }
@@ -111,6 +114,7 @@ export class Controller implements InventoryListener {
   }
 
   nodeChanged(before: NodeEntry | undefined, after: NodeEntry | undefined): void {
+    if (before && !after) this.terminating.sawDeletionIn(before.namespace);
     this.keepTrack(before, after);
     if (!before || !after || !sameInputs(before, after)) {
       this.defer([before, after].flatMap((node) => node ?? []));
@@ -121,11 +125,13 @@ export class Controller implements InventoryListener {
       before.release !== after.release ||
       before.status.shard !== after.status.shard;
     // A member that changes shards may have held back the shared writes of the others.
-    const moved = before.status.shard === after.status.shard ? [] : this.inventory.neighboursOf(after);
+    const moved =
+      before.status.shard === after.status.shard ? [] : this.inventory.nodeSet.neighboursOf(after);
     for (const node of due ? [after, ...moved] : []) if (this.isOurs(node)) this.queue.add(node.key);
   }
 
   configChanged(before: ConfigEntry | undefined, after: ConfigEntry | undefined): void {
+    if (before && !after) this.terminating.sawDeletionIn(before.namespace);
     if (!before || !after || before.revision !== after.revision) {
       this.defer([before, after].flatMap((config) => (config ? this.inventory.selectedBy(config) : [])));
       return;
@@ -145,6 +151,7 @@ export class Controller implements InventoryListener {
     if (before && before.uid !== after?.uid) {
       this.nodePass.forget(before.uid);
       this.ages.forget(before);
+      this.holds.forget(before);
     }
     if (!after) return;
     if (after.uid !== before?.uid || after.status.shard !== before.status.shard) this.ages.reset(after);
@@ -154,7 +161,7 @@ export class Controller implements InventoryListener {
 
   /** A change that affects none of our nodes still shows that more may be on its way. */
   private defer(nodes: readonly NodeEntry[]): void {
-    const affected = nodes.flatMap((node) => [node, ...this.inventory.neighboursOf(node)]);
+    const affected = nodes.flatMap((node) => [node, ...this.inventory.nodeSet.neighboursOf(node)]);
     for (const node of affected) if (this.isOurs(node)) this.deferred.add(node.key);
     this.settling.noteChange();
   }

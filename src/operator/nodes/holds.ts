@@ -36,12 +36,19 @@ export class Holds {
     this.suspects.set(namespace, (this.suspects.get(namespace) ?? new Set<string>()).add(key));
   }
 
-  decide({ entry, configs }: Assignment): HoldDecision {
+  forget({ key, namespace }: NodeEntry): void {
+    this.suspects.get(namespace)?.delete(key);
+    if (this.suspects.get(namespace)?.size === 0) this.suspects.delete(namespace);
+  }
+
+  /** `terminating`: the namespace is being deleted, config by config, and nothing releases that. */
+  decide({ entry, configs }: Assignment, terminating: boolean): HoldDecision {
     const before = entry.status.selection;
     const pending = before && !isReleased(entry) ? before : undefined;
     const moved = pending && this.movedBy(entry, pending);
-    const reason =
-      pending && (this.deletion(entry, pending, configs) ?? (moved && this.excess(entry, moved)));
+    const reason = terminating
+      ? 'the namespace is being deleted'
+      : pending && (this.deletion(entry, pending, configs) ?? (moved && this.excess(entry, moved)));
     const staged = configs.filter(policyOf).map(({ name, uid }) => ({ name, uid }));
     return {
       reason,

@@ -10,6 +10,7 @@ import { NOT_FOUND, unlessRefused } from '../kube/api.js';
 import type { EventRecorder } from '../kube/events.js';
 import { NODES } from '../kube/objects.js';
 import { statusPatch } from '../kube/status-patch.js';
+import type { TerminatingNamespaces } from '../kube/terminating.js';
 import type { Logins } from '../logins/logins.js';
 import { afterFailure, waitLeft } from './apply-backoff.js';
 import { sameAssignment, type Assignment } from './assignment.js';
@@ -38,6 +39,7 @@ export interface PassParts {
   readonly logins: Logins;
   readonly holds: Holds;
   readonly ages: ReadAges;
+  readonly terminating: TerminatingNamespaces;
 }
 
 /** One pass over one node: read it, write what differs, and record what came of it. */
@@ -56,8 +58,8 @@ export class NodePass {
 
   /** Rejects on a fault of the API. Faults of the node go into its status. `mayBegin` is asked before an apply. */
   async run(assignment: Assignment, mayBegin: () => boolean): Promise<PassEnd> {
-    const { clock } = this.context;
-    const { logins, holds, ages } = this.parts;
+    const { clock, term } = this.context;
+    const { logins, holds, ages, terminating } = this.parts;
     const { entry } = assignment;
     const before = this.historyOf(assignment);
     const [invalid, node] = [invalidity(assignment), entry.parsed.value];
@@ -73,7 +75,7 @@ export class NodePass {
       gate.outdated = !mayBegin() || !this.stillStands(assignment);
       return !gate.outdated && waitLeft(before.backoff, clock.now()) === 0;
     };
-    const hold = holds.decide(assignment);
+    const hold = holds.decide(assignment, await terminating.includes(entry.namespace, term.signal));
     const options = { connect: this.connect, mayWrite, hold: hold.reason };
     const synced = await this.turns.take(node, () => syncNode(node, assignment, options, this.context));
     const { remaining, reachable } = synced;

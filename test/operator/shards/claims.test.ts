@@ -75,3 +75,31 @@ it("a node that its shard's new selector leaves out is no longer called Ready or
   await rig.configIs('baseline', reconciling('NodesPending'));
   expect(rig.report('node1').state).toBe('Unknown');
 });
+
+describe('a shard beside an operator without shards', () => {
+  const lease = { name: 'lease', namespace: 'default', durationMs: 6000 };
+
+  it('leaves the nodes to it, says so, and takes over when it stops', async () => {
+    const rig = await startRig(1, { lease });
+    rig.apply(logins(30));
+    const unsharded = rig.start();
+    await rig.nodeIs('node1', READY);
+    rig.start(shard('a', 'env'));
+    await soon(() => expect(rig.warnings).toContainEqual(expect.stringContaining('without shards keeps')));
+    await rig.pass('node1');
+    expect([holderOf(rig), rig.visited.length]).toEqual([undefined, 2]);
+    await unsharded.stop();
+    await soon(() => expect(holderOf(rig)).toBe('a'));
+  });
+
+  it('keeps its nodes when that one wins the common Lease', async () => {
+    const rig = await startRig(1);
+    const spec = { holderIdentity: 'a', renewTime: new Date().toISOString(), leaseDurationSeconds: 600 };
+    rig.fake.put('leases', { metadata: { name: 'lease-a' }, spec });
+    rig.fake.put('acmsnodes', { ...rig.nodes[0].manifest, status: { shard: 'a' } });
+    rig.apply(logins(30));
+    rig.start();
+    await soon(() => expect(rig.warnings).toContainEqual(expect.stringContaining('has no shards')));
+    expect([holderOf(rig), rig.visited]).toEqual(['a', []]);
+  });
+});
