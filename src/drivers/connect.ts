@@ -7,7 +7,6 @@ import type { Connect, Driver, Session } from '../reconcile/port.js';
 import type { CredentialSource } from './credentials.js';
 import { Routes, type NodeRoute } from './routes.js';
 import { rpcDriver, type Protocol } from './rpc/index.js';
-import { unmonitored } from './unmonitored.js';
 import { utilityDrivers, type UtilityDrivers } from './utilities/index.js';
 
 export interface ConnectOptions {
@@ -57,8 +56,16 @@ function openSession(node: AcmsNode, way: NodeRoute, options: SharedOptions): Se
       if (node.spec.ssh === undefined) return withoutSsh;
       return needsAcmscfg(target) ? overSsh().acmscfg : overSsh().acmsmgr;
     },
-    monitor: () =>
-      node.spec.activeVia === 'rpc' ? overRpc().monitor : unmonitored('only RPC reads what runs'),
+    monitor() {
+      if (node.spec.ssh === undefined) return overRpc().monitor;
+      if (node.spec.activeVia === 'ssh') return overSsh().monitor;
+      const { monitor } = overRpc();
+      return {
+        processes: (entity, signal) => monitor.processes(entity, signal),
+        logPage: (query, signal) => monitor.logPage(query, signal),
+        clock: (signal) => overSsh().monitor.clock(signal),
+      };
+    },
     async close() {
       await Promise.all([rpc?.close(), ssh?.close()]).finally(() => way.close());
     },

@@ -1,6 +1,7 @@
 /** The port through which a layer is read and written. Drivers implement it; the engine knows no more. */
 import type { Entity } from '../model/figures/catalogue.js';
 import type { ProcessStatus } from '../model/figures/status.js';
+import type { LogName, LogRecord } from '../model/log-records.js';
 import type { AcmsNode } from '../model/node.js';
 import type { Row, RowRef } from '../model/rows.js';
 import type { Target, Values } from '../model/table.js';
@@ -88,9 +89,26 @@ export type ProcessesRead =
   | { readonly kind: 'acmsDown' }
   | Unread;
 
+export interface LogQuery {
+  readonly log: LogName;
+  /** A time as OpenVMS writes it. */
+  readonly since: string;
+  /** Of the records at that time, the first that is wanted, or -1 for all. A driver may give all anyway. */
+  readonly duplicate: number;
+}
+
+export interface LogPage {
+  readonly kind: 'read';
+  readonly records: readonly LogRecord[];
+  readonly more: boolean;
+}
+
 /** Reads what a node does, where a driver reads how it is set. It cannot write, and no method rejects. */
 export interface Monitor {
   processes(entity: Entity, signal: AbortSignal): Promise<ProcessesRead>;
+  logPage(query: LogQuery, signal: AbortSignal): Promise<LogPage | Unread>;
+  /** The node's local time, as OpenVMS writes it. No RPC tells it, so this needs SSH. */
+  clock(signal: AbortSignal): Promise<string | Unread>;
 }
 
 /** The drivers of one node, for one run. */

@@ -84,7 +84,8 @@ function logEvent({ node }: ServedNode, [facility = '', word, ...text]: readonly
   return { ok: true, output: `${node.name}: ${outcome}\n` };
 }
 
+/** OpenVMS shows each message after the first with a hyphen for its percent sign. */
 function logError({ node }: ServedNode, [process = '', ...text]: readonly string[]): Answer {
-  node.events.reportError(targetOf(process), text.join('\n'));
+  node.events.reportError(targetOf(process), text.join('\n').replaceAll('\n%', '\n-'));
   return { ok: true, output: `${node.name}: logged\n` };
 }

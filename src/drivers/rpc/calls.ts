@@ -1,7 +1,9 @@
 import type { Entity } from '../../model/figures/catalogue.js';
+import type { LogName } from '../../model/log-records.js';
 import type { TableName } from '../../model/table.js';
 import type { Write } from '../../reconcile/port.js';
 import { boundOnce, type Protocol } from './binding.js';
+import { LogCall } from './monitor/logs.js';
 import { ProcessReader } from './monitor/processes.js';
 import { TableReader } from './reading.js';
 import type { Spellings } from './vocabulary.js';
@@ -11,6 +13,7 @@ import { type PreparedWrite, prepareWrite } from './writing.js';
 export interface Calls {
   readonly reader: (table: TableName) => TableReader;
   readonly processes: (entity: Entity) => ProcessReader;
+  readonly log: (log: LogName) => LogCall;
   readonly prepare: (write: Write) => PreparedWrite;
 }
 
@@ -23,6 +26,7 @@ export function callsOf(protocol: Protocol): Calls {
     calls = {
       reader: boundOnce((table: TableName) => new TableReader(protocol, table)),
       processes: boundOnce((entity: Entity) => new ProcessReader(protocol, entity)),
+      log: boundOnce((log: LogName) => new LogCall(protocol, log)),
       prepare: (write) => prepareWrite(callOf, write),
     };
     bound.set(protocol, calls);

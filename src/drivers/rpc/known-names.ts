@@ -2,7 +2,7 @@
 import { TABLES } from '../../model/catalogue/index.js';
 import { layersOf, TABLE_NAMES, type TableName } from '../../model/table.js';
 import { baseName } from '../../oncrpc/index.js';
-import { monitorFields, PROCESS_STATES } from './monitor/vocabulary.js';
+import { LIST_LOG, monitorFields, PROCESS_STATES } from './monitor/vocabulary.js';
 import { OUTCOMES, REASONS } from './statuses.js';
 import {
   CALLS,
@@ -20,7 +20,7 @@ import {
 
 export function knownProcedures(): string[] {
   const calls = Object.values(CALLS).flatMap(({ read, writes }) => [read, ...Object.values(writes)]);
-  return [GET_VERSION, ...calls].map(([name]) => name);
+  return [GET_VERSION, ...calls, ...Object.values(LIST_LOG)].map(([name]) => name);
 }
 
 export function knownConstants(): string[] {

@@ -1,6 +1,7 @@
 /** Finds, with no node at hand, what an IDL will not bind. */
 import { TABLES } from '../../model/catalogue/index.js';
 import type { DesiredTable } from '../../model/desired.js';
+import { ENTITIES } from '../../model/figures/catalogue.js';
 import {
   type Column,
   type Field,
@@ -45,6 +46,14 @@ export function unboundInUse(protocol: Protocol, tables: readonly DesiredTable[]
     ]),
   );
   return unbound(protocol, uses);
+}
+
+/** What stands in the way of `status`. */
+export function unboundFigures(protocol: Protocol): string[] {
+  return ENTITIES.flatMap((entity) => {
+    const reader = attempt(() => callsOf(protocol).processes(entity));
+    return reader instanceof BindError ? reader.message : reader.unbound;
+  });
 }
 
 function samplesOf({ type }: Column): readonly string[] {

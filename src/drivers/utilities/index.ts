@@ -5,9 +5,10 @@ import { ShellError } from '../../dcl/shell-error.js';
 import { messageOf } from '../../io/errors.js';
 import type { AcmsNode } from '../../model/node.js';
 import type { Target, Values } from '../../model/table.js';
-import type { Driver, TableRead, Write, WriteResult } from '../../reconcile/port.js';
+import type { Driver, Monitor, TableRead, Write, WriteResult } from '../../reconcile/port.js';
 import { commandFor, objectionTo, showCommand } from './commands.js';
 import { complaintIn } from './complaints.js';
+import { UtilityMonitor } from './monitor/monitor.js';
 import { utilityFor, type Utility } from './qualifiers.js';
 import { readScreen } from './screens/index.js';
 import { edgeOf } from './screens/lines.js';
@@ -18,6 +19,7 @@ import { splitResult, writeResult } from './write-result.js';
 export interface UtilityDrivers {
   readonly acmscfg: Driver;
   readonly acmsmgr: Driver;
+  readonly monitor: Monitor;
   /** Logs in ahead of first use. Rejects with a `ShellError`, which names the step that failed. */
   connect(signal: AbortSignal): Promise<void>;
   /** What `WRITE SYS$OUTPUT` prints for a DCL expression, or undefined if it fails. Rejects as `connect` does. */
@@ -31,6 +33,7 @@ export function utilityDrivers(node: AcmsNode, options: SessionOptions): Utility
   return {
     acmscfg: new UtilityDriver('ACMSCFG', session),
     acmsmgr: new UtilityDriver('ACMSMGR', session),
+    monitor: new UtilityMonitor(session),
     connect: (signal) => session.inTurn(() => session.connect(signal)),
     async evaluate(expression, signal) {
       const { output, status } = await session.inTurn(() =>

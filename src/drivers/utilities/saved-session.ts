@@ -1,7 +1,6 @@
 /** A node as saved terminal logs show it: it can be read and planned for, but not written to. */
 import type { Target } from '../../model/table.js';
-import type { Driver, Session, TableRead } from '../../reconcile/port.js';
-import { unmonitored } from '../unmonitored.js';
+import type { Driver, Session, TableRead, Unread } from '../../reconcile/port.js';
 import { objectionTo, showCommand } from './commands.js';
 import { readScreen } from './screens/index.js';
 import { splitLog, type SavedScreen } from './screens/log.js';
@@ -13,6 +12,9 @@ export interface SavedLog {
 
 type Located = SavedScreen & { readonly file: string };
 
+const notLive = (): Promise<Unread> =>
+  Promise.resolve({ kind: 'unread', reason: 'saved screens do not show what a node does now' });
+
 /** `warn` hears of a screen that was used though nothing shows that all its rows were saved. */
 export function savedSession(logs: readonly SavedLog[], warn?: (message: string) => void): Session {
   const screens = logs.flatMap(({ file, text }) => splitLog(text).map((screen) => ({ ...screen, file })));
@@ -23,7 +25,7 @@ export function savedSession(logs: readonly SavedLog[], warn?: (message: string)
   };
   return {
     driver: () => driver,
-    monitor: () => unmonitored('saved screens do not show what runs now'),
+    monitor: () => ({ processes: notLive, logPage: notLive, clock: notLive }),
     close: () => Promise.resolve(),
   };
 }

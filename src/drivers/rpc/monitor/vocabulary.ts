@@ -1,5 +1,6 @@
 /** The names that HP's guide gives to what a node does, beside the figures' own in the catalogue. */
 import { type Entity, type FigureClass, FIGURES } from '../../../model/figures/catalogue.js';
+import type { LogName } from '../../../model/log-records.js';
 import type { TableName } from '../../../model/table.js';
 import type { Keywords, Spellings } from '../vocabulary.js';
 
@@ -33,8 +34,23 @@ export const PROCESS_STATES: Keywords = Object.fromEntries(
   ]),
 );
 
+export const LIST_LOG: Readonly<Record<LogName, Spellings>> = {
+  manager: ['ACMSMGMT_LIST_LOG_1'],
+  errors: ['ACMSMGMT_LIST_ERR_2'],
+};
+
+export const LOG_FIELDS = {
+  since: ['since_time'],
+  duplicate: ['dup_count'],
+  message: ['log_msg', 'err_msg'],
+} as const satisfies Record<string, Spellings>;
+
 export function monitorFields(): string[] {
-  const plumbing = [...Object.values(PROCESS_FIELDS), ...Object.values(COLLECTION_STATES)];
+  const plumbing = [
+    ...Object.values(PROCESS_FIELDS),
+    ...Object.values(COLLECTION_STATES),
+    ...Object.values(LOG_FIELDS),
+  ];
   return [
     ...plumbing.map(([name]) => name),
     ...Object.values(FIGURES).flatMap((all) => all.map(({ field }) => field)),

@@ -9,6 +9,8 @@ export interface Layout {
   readonly rowStart: RegExp;
   /** The heading is one line, and the rows can follow it with no ruler. */
   readonly rulerOptional?: boolean;
+  /** An asterisk in the node's name marks a stale row, and may hide a character of it. */
+  readonly marksStale?: boolean;
 }
 
 export interface ColumnRow extends Line {
@@ -22,7 +24,10 @@ export interface Columns {
   readonly widths: readonly number[];
 }
 
-export function readColumns(screen: Screen, { heading, rowStart, rulerOptional }: Layout): Columns {
+export function readColumns(
+  screen: Omit<Screen, 'table'>,
+  { heading, rowStart, rulerOptional, marksStale }: Layout,
+): Columns {
   const skipped = screen.utility === 'ACMSMGR' ? 1 : 0;
   const startsRow = (text: string): boolean =>
     rowStart.test(text.trim().split(/\s+/).slice(skipped).join(' '));
@@ -39,8 +44,8 @@ export function readColumns(screen: Screen, { heading, rowStart, rulerOptional }
   if (rows.length === 0 && screen.unfinished === true) {
     throw new ScreenError('it ends after the heading, with no prompt to show that the table is empty');
   }
-  if (skipped > 0)
-    requireOneNode(rows.filter(({ text }) => startsRow(text)).map(({ words }) => words[0]?.text));
+  const nodes = rows.filter(({ text }) => startsRow(text)).map(({ words }) => words[0]?.text);
+  if (skipped > 0) requireOneNode(marksStale ? nodes.filter((name) => !name?.includes('*')) : nodes);
   return {
     rows: rows.map((row) => ({ ...row, words: row.words.slice(skipped) })),
     widths: wordsOf(ruler ?? '')

@@ -1,5 +1,6 @@
 /** The shape of a /FULL screen of ACMS processes: for each, sections of labelled lines. */
 import { parseMessage } from '../../../dcl/messages.js';
+import { FIGURE_CLASSES, type FigureClass } from '../../../model/figures/catalogue.js';
 import { requireOneNode } from './columns.js';
 import { isRuler, logicalLines, notUnderstood, wordsOf, type Line, type Screen, type Word } from './lines.js';
 
@@ -8,6 +9,8 @@ export interface ProcessScreen {
   /** The node's name is blanked out of these lines, so that their words keep their places. */
   readonly identification: Line[];
   readonly configuration: Line[];
+  /** These sections are kept as they stand, so that nothing in them can make the settings unread. */
+  readonly figures: Readonly<Record<FigureClass, Line[]>>;
   /** Where the CONFIGURATION section's ruler underlines its values: Active, then Stored. */
   columns: readonly Word[];
 }
@@ -19,11 +22,12 @@ function startsLine(text: string): boolean {
   return /(?:^| )(?:[A-Z][a-z]|PID )/.test(text) && /\S +\S/.test(text);
 }
 
-export function processesOn(screen: Screen): ProcessScreen[] {
+export function processesOn(screen: Pick<Screen, 'text' | 'uncut'>): ProcessScreen[] {
   const processes: ProcessScreen[] = [];
   const nodes: string[] = [];
   const seen = new Set<string>();
   let section: Line[] | undefined;
+  let figures: Line[] | undefined;
   let expectsNode = false;
 
   for (const line of logicalLines(screen, startsLine)) {
@@ -31,14 +35,24 @@ export function processesOn(screen: Screen): ProcessScreen[] {
     let current = processes.at(-1);
     if (name !== undefined) {
       if (current === undefined || name === 'IDENTIFICATION' || seen.has(name)) {
-        current = { stale: false, identification: [], configuration: [], columns: [] };
+        current = {
+          stale: false,
+          identification: [],
+          configuration: [],
+          figures: { runtime: [], pool: [], error: [] },
+          columns: [],
+        };
         processes.push(current);
         seen.clear();
       }
       if (/Stored.*Active/.test(headings)) throw notUnderstood(line);
       seen.add(name);
       section = { IDENTIFICATION: current.identification, CONFIGURATION: current.configuration }[name];
+      const each = FIGURE_CLASSES.find((one) => one === name.toLowerCase());
+      figures = each && current.figures[each];
       expectsNode = true;
+    } else if (figures) {
+      figures.push(line);
     } else if (current === undefined || section === undefined || parseMessage(line.text) !== undefined) {
       continue;
     } else if (isRuler(line.text)) {
