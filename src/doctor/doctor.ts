@@ -12,6 +12,7 @@ import type { DesiredTable } from '../model/desired.js';
 import type { AcmsNode } from '../model/node.js';
 import { Transcript } from './capture.js';
 import { comparePaths } from './compare.js';
+import { checkMonitoring } from './monitoring.js';
 import { FIX_NAME, TUNNEL_RPC } from './remedies.js';
 import { RpcPath } from './rpc-path.js';
 import { reachSsh, walkSsh } from './ssh-path.js';
@@ -87,7 +88,12 @@ export class Doctor {
     if (way.tunnel && !(await reachSsh(nodeCheck))) return;
     const rpc = await this.#rpc.walk(nodeCheck);
     try {
-      await comparePaths(nodeCheck, rpc, await walkSsh(nodeCheck, utilities));
+      const acmsmgr = await walkSsh(nodeCheck, utilities);
+      if (acmsmgr && node.spec.activeVia === 'ssh') {
+        const list = new Checklist(nodeCheck.steps, 'ssh');
+        await checkMonitoring(nodeCheck, list, utilities.monitor, { via: 'ssh', prefix: 'ACMSMGR ' });
+      }
+      await comparePaths(nodeCheck, rpc, acmsmgr);
       await this.options.afterPaths?.(nodeCheck, utilities);
     } finally {
       rpc?.close();

@@ -5,7 +5,7 @@ import { RpcDriver } from '../drivers/rpc/driver.js';
 import type { Protocol } from '../drivers/rpc/index.js';
 import { Link } from '../drivers/rpc/link.js';
 import { REAL_PROGRAM } from '../drivers/rpc/protocol.js';
-import { unboundInCatalogue, unboundInUse } from '../drivers/rpc/survey.js';
+import { unboundFigures, unboundInCatalogue, unboundInUse } from '../drivers/rpc/survey.js';
 import { readVersion } from '../drivers/rpc/version.js';
 import { messageOf } from '../io/errors.js';
 import type { AcmsNode } from '../model/node.js';
@@ -18,6 +18,7 @@ import {
   RpcError,
 } from '../oncrpc/index.js';
 import { count } from '../text/words.js';
+import { checkMonitoring } from './monitoring.js';
 import {
   ALLOW_FORWARDING,
   COPY_IDL,
@@ -90,10 +91,14 @@ export class RpcPath {
       targets: MANAGER_TARGETS,
     } as const;
     const close = (): void => link.close();
-    const source = await checkTables(nodeCheck, list, new RpcDriver(link, callsOf(protocol)), check).finally(
-      close,
-    );
-    return source && { ...source, close };
+    try {
+      const driver = new RpcDriver(link, callsOf(protocol));
+      const source = await checkTables(nodeCheck, list, driver, check);
+      if (source) await checkMonitoring(nodeCheck, list, driver.monitor, check, unboundFigures(protocol));
+      return source && { ...source, close };
+    } finally {
+      close();
+    }
   }
 
   async #findPort(

@@ -10,6 +10,7 @@ import type { NodeSpec, SshSpec } from '../../src/model/node.js';
 import { generateKeys } from '../../src/simulator/terminal/keys.js';
 import { fileOf, siteIdlWith } from '../drivers/rpc/rig.js';
 import { BOTH_IDLS, SITE_IDL, startNodes, type TestFleetOptions } from '../support/fleet.js';
+import { withoutLiveLines } from '../support/monitor.js';
 
 interface Case extends Partial<DoctorOptions> {
   idl?: string;
@@ -68,12 +69,33 @@ it.each(BOTH_IDLS)('under %s a sound node passes every step, and gets no write',
   expect(steps.filter(({ status }) => status !== 'ok')).toEqual([]);
   expect(steps.filter(({ table }) => !table).map(({ name }) => name)).toEqual([
     ...['name', 'portmapper', 'program', 'IDL binding', 'proxy access'],
+    ...['RPC status', 'RPC log', 'RPC error log'],
     ...['host key', 'SSH login', 'ACMSCFG', 'ACMSMGR', 'RPC = ACMSMGR'],
   ]);
   expect(steps.filter(({ table }) => table)).toHaveLength(11 + 4 + 11);
   expect(step('RPC = ACMSMGR')?.detail).toMatch(/^\d{3} values in 11 tables agree$/);
   expect(step('proxy access')?.detail).toContain('ACMS V5.0');
   expect([healthy, writes]).toEqual([true, []]);
+});
+
+it('an IDL that lacks what status and logs need gives warnings with aliases, and the node passes', async () => {
+  const { examine } = await patient({ ssh: false, idl: siteIdlWith(withoutLiveLines) });
+  const { healthy, faults, step } = await examine({
+    declares: 'scope: active, system: {tsc: {max_logins: 9}}',
+  });
+  expect([healthy, faults]).toEqual([
+    true,
+    ['warning RPC status', 'warning RPC log', 'warning RPC error log'],
+  ]);
+  expect(step('RPC log')?.remedy?.commands).toContain('  ACMSMGMT_LIST_LOG_1: ITS_NAME');
+  expect(step('RPC status')?.items).toContainEqual(saying('has no field runtime_coll_state'));
+});
+
+it("with activeVia: ssh, it is ACMSMGR's screens of figures and logs that are checked", async () => {
+  const { served, examine } = await patient({ activeVia: 'ssh' });
+  expect((await examine()).step('ACMSMGR log')).toMatchObject({ status: 'ok' });
+  served.onCall = ({ name }) => (name.includes('SERVER/RUNTIME') ? 'cut-before' : undefined);
+  expect(await examine()).toMatchObject({ healthy: true, faults: ['warning ACMSMGR status'] });
 });
 
 it('a name that does not resolve ends the walk', async () => {
