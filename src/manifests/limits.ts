@@ -7,6 +7,14 @@ export const MANIFEST_LIMITS = {
   files: 50_000,
   /** Of `.acmsctl.yaml`, and of one `.acmsignore`. */
   settingsBytes: MIB,
+  /** In one `.acmsignore`. */
+  patterns: 2_000,
+  /** Files and folders of any name under one `-f` folder. */
+  entries: 200_000,
+  /** How much of a file of another name is searched for a manifest. */
+  sniffBytes: MIB,
+  /** For kubectl or kustomize to build one `-k` folder. */
+  buildSeconds: 120,
   /** Of one YAML document, aliases expanded. A `kind: List` is one document. */
   values: 1_000_000,
   aliases: 10_000,

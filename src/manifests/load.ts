@@ -1,14 +1,19 @@
-/** Files to nodes and configs, with every problem in them. */
-import { dataOf, listOf, textOf } from '../data/parsed.js';
+/** `-f` and `-k` to nodes and configs. Whatever may be a manifest of ours is read, refused or named. */
+import { dirname } from 'node:path';
 import { InputError } from '../io/errors.js';
-import { MIB, readText } from '../io/read-text.js';
-import type { AcmsConfig, Locator } from '../model/config.js';
-import { byName, displayName, type AcmsNode, type Named } from '../model/node.js';
-import { identityOf, manifestFiles } from './files.js';
+import { MIB, readText, type DecodeOptions } from '../io/read-text.js';
+import type { AcmsConfig } from '../model/config.js';
+import { byName, type AcmsNode } from '../model/node.js';
+import { Collector } from './collector.js';
+import { listFiles, statOrNothing, type PassedOver } from './files.js';
+import { IGNORE_FILE, Ignored } from './ignore.js';
+import { kustomizationIn, sourcesOf, type Sources } from './kustomize/sources.js';
+import { changeBy } from './kustomize/unbuilt.js';
 import { MANIFEST_LIMITS } from './limits.js';
-import { byPlace, placeText, type Problem } from './problem.js';
-import { parseResource, type ParseOptions } from './resource.js';
-import { yamlDocuments } from './yaml/documents.js';
+import type { Problem } from './problem.js';
+import { Provenance, identityOf } from './provenance.js';
+import type { ParseOptions } from './resource.js';
+import { strayProblems } from './strays.js';
 
 export interface Manifests {
   /** In the order of their names. */
@@ -16,138 +21,172 @@ export interface Manifests {
   readonly configs: readonly AcmsConfig[];
   /** If any is an error, the nodes and configs are incomplete and nothing may be done with them. */
   readonly problems: readonly Problem[];
+  /** Those that were read as manifests. */
   readonly files: readonly string[];
+  readonly provenance: Provenance;
 }
 
-export async function loadManifests(
-  paths: readonly string[],
-  options: ParseOptions = {},
-): Promise<Manifests> {
-  const collector = new Collector(options);
-  const documentsIn = new Map<string, number>();
-  let size = 0;
-  for (const path of paths) {
-    const problemsBefore = collector.problems.length;
-    let documents = 0;
-    for (const file of (await collector.attempt(() => manifestFiles(path))) ?? []) {
-      const identity = identityOf(file);
-      if (!documentsIn.has(identity)) {
-        const text = (await collector.attempt(() => readText(file, MANIFEST_LIMITS.fileBytes))) ?? '';
-        size += text.length;
-        if (size > MANIFEST_LIMITS.totalBytes) {
-          throw new InputError(
-            `${file}: the manifests pass the limit of ${MANIFEST_LIMITS.totalBytes / MIB} MiB in all`,
-          );
-        }
-        documentsIn.set(identity, collector.addFile(text, file));
-      }
-      documents += documentsIn.get(identity) ?? 0;
-    }
-    // An empty checkout or a failed pipe must not read as "nothing is declared".
-    if (documents === 0 && collector.problems.length === problemsBefore) {
-      collector.fail(
-        `${nameOf(path)}: holds no manifests; give a .yaml, .yml or .json file, or a folder with some`,
-      );
-    }
-  }
-  return collector.result();
+export interface ReadOptions extends ParseOptions {
+  /** Folders to build with kustomize. */
+  readonly kustomize?: readonly string[];
+  /** Secrets, the journal and the like, which are not read even if they lie among the manifests. */
+  readonly reserved?: readonly string[];
+  /** Nothing will be deleted, so a skipped file whose rows would be pruned is only a warning. */
+  readonly readOnly?: boolean;
+  /** The files are checked as they stand, so a kustomization that would change them is only a warning. */
+  readonly unbuilt?: boolean;
+  /** Told of each file and folder that the result depends on, also when the load then fails. */
+  readonly onRead?: (path: string) => void;
+}
+
+export async function loadManifests(paths: readonly string[], options: ReadOptions = {}): Promise<Manifests> {
+  const loader = new Loader(options);
+  for (const path of paths) await loader.addPath(path);
+  for (const folder of new Map(options.kustomize?.map((each) => [identityOf(each), each])).values())
+    await loader.addBuilt(folder);
+  await loader.checkKustomizations();
+  return loader.result();
 }
 
 /** @internal Lets a test load a text with no file. */
 export function parseManifests(text: string, file: string, options: ParseOptions = {}): Manifests {
-  const collector = new Collector(options);
-  collector.addFile(text, file);
-  return collector.result();
+  const loader = new Loader(options);
+  loader.addText(text, file);
+  return loader.result();
 }
 
 function nameOf(file: string): string {
   return file === '-' ? 'standard input' : file;
 }
 
-class Collector {
-  readonly problems: Problem[] = [];
-  private readonly nodes: AcmsNode[] = [];
-  private readonly configs: AcmsConfig[] = [];
-  private errors = 0;
+class Loader {
+  private readonly collector: Collector;
+  private readonly provenance: Provenance;
   private readonly files: string[] = [];
-  private readonly declared = new Map<string, Locator>();
+  /** These three are by a file's identity. */
+  private readonly documentsIn = new Map<string, number>();
+  private readonly ours = new Map<string, { path: string; namespaces: Set<string> }>();
+  private readonly kustomizations = new Map<string, string>();
+  private readonly passedOver: PassedOver[] = [];
+  private size = 0;
 
-  constructor(private readonly options: ParseOptions) {}
+  constructor(private readonly options: ReadOptions) {
+    this.collector = new Collector(options);
+    this.provenance = new Provenance(options.onRead);
+  }
 
-  /** Returns how many documents the text holds. */
-  addFile(text: string, file: string): number {
-    this.files.push(file);
-    let documents = 0;
-    for (const document of yamlDocuments(text, nameOf(file))) {
-      if (this.full) break;
-      if ('problem' in document) {
-        this.report([document.problem]);
-      } else if (document.value !== undefined) {
-        this.problems.push(...document.warnings);
-        documents += this.add(document.value, document.locate);
+  async addPath(path: string): Promise<void> {
+    const { collector } = this;
+    const problemsBefore = collector.problems.length;
+    const listing = await collector.attempt(() =>
+      listFiles(path, this.options.reserved ?? [], this.provenance),
+    );
+    if (listing === undefined) return;
+    for (const file of listing.kustomizations) this.kustomizations.set(identityOf(file), file);
+    for (const file of listing.passedOver) this.passedOver.push(file);
+    let documents = listing.kustomizations.length;
+    for (const file of listing.manifests) documents += await this.addFile(file, file !== path);
+    // An empty checkout or a failed pipe must not read as "nothing is declared".
+    if (documents === 0 && collector.problems.length === problemsBefore)
+      collector.fail(
+        `${nameOf(path)}: holds no manifests; give a .yaml, .yml or .json file, or a folder with some`,
+      );
+  }
+
+  async addBuilt(folder: string): Promise<void> {
+    const { build, filesBeside, lostInBuilding } = await import('./kustomize/build.js');
+    const { collector, provenance } = this;
+    provenance.consulted(folder);
+    await collector.attempt(async () => {
+      const file = kustomizationIn(folder);
+      if (file === undefined) {
+        const why = statOrNothing(folder)?.isDirectory()
+          ? 'has no kustomization.yaml; for plain manifests, use -f'
+          : 'is not a folder; -k takes the folder of a kustomization.yaml';
+        throw new InputError(`${folder}: ${why}`);
       }
+      const sources = await this.sourcesOf(file);
+      const { name, text } = await build(folder);
+      // Read again, so that a file that changed during the build cannot pass for the commit's.
+      await this.sourcesOf(file);
+      if (sources.remote.length > 0) provenance.elsewhere = true;
+      for (const problem of lostInBuilding(sources)) collector.problems.push(problem);
+      if (this.addText(text, name) === 0) collector.fail(`${name}: prints no manifests`);
+      const ignored = new Ignored(provenance);
+      await ignored.inherit(folder);
+      for (const each of sources.kustomizations.keys()) await ignored.enter(dirname(each));
+      for (const path of filesBeside(sources))
+        if (!ignored.has(path, false)) this.passedOver.push({ path, reason: 'unlisted' });
+    });
+  }
+
+  /** Only once all is read, since another `-f` may bring the base. It goes first, as it may explain other errors. */
+  async checkKustomizations(): Promise<void> {
+    for (const file of this.kustomizations.values()) {
+      const sources = await this.collector.attempt(() => this.sourcesOf(file));
+      const change = sources && changeBy(file, sources, this.ours);
+      if (change === undefined) continue;
+      this.collector.problems.unshift({
+        severity: this.options.unbuilt ? 'warning' : 'error',
+        message: `${file}: ${change}, but -f reads files as they stand; use -k ${dirname(file)}, or list it in ${IGNORE_FILE}`,
+      });
     }
-    return documents;
   }
 
-  async attempt<T>(action: () => T | Promise<T>): Promise<T | undefined> {
-    try {
-      return await action();
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      this.fail(error.message);
-      return undefined;
-    }
-  }
-
-  fail(message: string): void {
-    this.report([{ severity: 'error', message }]);
-  }
-
-  private get full(): boolean {
-    return this.errors >= MANIFEST_LIMITS.errors;
-  }
-
-  private report(errors: readonly Problem[]): void {
-    if (this.full) return;
-    this.problems.push(...errors);
-    this.errors += errors.length;
-    if (this.errors >= MANIFEST_LIMITS.errors) {
-      this.problems.push({ severity: 'error', message: 'reading stopped here; there may be more errors' });
-    }
+  addText(text: string, name: string): number {
+    this.size += text.length;
+    if (this.size > MANIFEST_LIMITS.totalBytes)
+      throw new InputError(
+        `${name}: the manifests pass the limit of ${MANIFEST_LIMITS.totalBytes / MIB} MiB in all`,
+      );
+    return this.collector.addText(text, name);
   }
 
   result(): Manifests {
-    const { problems, files } = this;
-    return { nodes: this.nodes.sort(byName), configs: this.configs.sort(byName), problems, files };
+    const { files, provenance, passedOver } = this;
+    const { nodes, configs, problems } = this.collector;
+    const read = new Set(passedOver.length > 0 ? provenance.files.map(({ path }) => identityOf(path)) : []);
+    const strays = strayProblems(passedOver, read, configs).map((stray): Problem =>
+      this.options.readOnly && stray.severity === 'error' ? { ...stray, severity: 'warning' } : stray,
+    );
+    return {
+      nodes: nodes.sort(byName),
+      configs: configs.sort(byName),
+      problems: [...problems, ...strays],
+      files,
+      provenance,
+    };
   }
 
-  private add(value: unknown, locate: Locator): number {
-    if (this.full) return 1;
-    const { kind, items } = dataOf(value);
-    if (textOf(kind)?.endsWith('List') && Array.isArray(items)) {
-      const counts = listOf(items).map((item, index) =>
-        this.add(item, (path) => locate(['items', index, ...path])),
-      );
-      return counts.reduce((sum, each) => sum + each, 0);
-    }
-    const parsed = parseResource(value, locate, this.options);
-    if (parsed.kind === 'invalid') this.report(parsed.problems.toSorted(byPlace));
-    if (parsed.kind === 'node' && this.isFirst('AcmsNode', parsed.node, locate)) this.nodes.push(parsed.node);
-    if (parsed.kind === 'config' && this.isFirst('AcmsConfig', parsed.config, locate))
-      this.configs.push(parsed.config);
-    return 1;
+  /** Returns how many documents the file holds. `found` is for one that was not asked for by name. */
+  private async addFile(path: string, found: boolean): Promise<number> {
+    const identity = identityOf(path);
+    const known = this.documentsIn.get(identity);
+    if (known !== undefined) return known;
+    const { nodes, configs, problems } = this.collector;
+    const before = { nodes: nodes.length, configs: configs.length, problems: problems.length };
+    const text = (await this.collector.attempt(() => this.read(path))) ?? '';
+    const documents = this.addText(text, nameOf(path));
+    this.files.push(path);
+    this.documentsIn.set(identity, documents);
+    const added = [...nodes.slice(before.nodes), ...configs.slice(before.configs)];
+    if (added.length > 0)
+      this.ours.set(identity, { path, namespaces: new Set(added.map(({ namespace }) => namespace)) });
+    const first = problems[before.problems];
+    if (found && first && !/acms/i.test(text))
+      problems[before.problems] = {
+        ...first,
+        message: `${first.message}. If it is another program's file, list it in ${IGNORE_FILE}`,
+      };
+    return documents;
   }
 
-  private isFirst(kind: string, resource: Named, locate: Locator): boolean {
-    const title = `${kind} ${displayName(resource)}`;
-    const earlier = this.declared.get(title)?.(['metadata', 'name']);
-    if (earlier === undefined) {
-      this.declared.set(title, locate);
-      return true;
-    }
-    const message = `${title} is already declared at ${placeText(earlier)}; rename or remove one`;
-    this.report([{ severity: 'error', message, place: locate(['metadata', 'name']) }]);
-    return false;
+  private read(path: string, options?: DecodeOptions): Promise<string> {
+    return this.provenance.read(path, (file) => readText(file, MANIFEST_LIMITS.fileBytes, options));
+  }
+
+  /** A generator's file need not be text. */
+  private sourcesOf(file: string): Promise<Sources> {
+    return sourcesOf(file, (path) => this.read(path, { lossy: true }));
   }
 }

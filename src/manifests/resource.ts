@@ -88,7 +88,7 @@ function kindOf(object: unknown, complain: Complain): Kind | undefined {
   }
   const exact = KINDS.find((known) => known === kind);
   if (exact) return exact;
-  const ours = /^acms.?operator\b/i.test(apiVersion);
+  const ours = /^acms.?operator\b/i.test(apiVersion) || /^acms.?(node|config)/i.test(kind);
   if (ours && !OUR_OUTPUT.includes(kind)) {
     const close = nearest(kind, KINDS);
     complain(
@@ -101,7 +101,7 @@ function kindOf(object: unknown, complain: Complain): Kind | undefined {
 
 /**
  * Drops a section that is null because all of it is commented out, as the API server does. An empty
- * `matchLabels:` stays an error, since dropping it would select every node.
+ * `matchLabels:` stays an error, since dropping it would select every node, or make any a canary.
  */
 function withoutEmptySections(value: unknown, schema: Schema): unknown {
   const { items, properties } = schema;
@@ -110,8 +110,10 @@ function withoutEmptySections(value: unknown, schema: Schema): unknown {
   const kept: [string, unknown][] = [];
   for (const [name, part] of Object.entries(value)) {
     const inner = (Object.hasOwn(properties, name) ? properties[name] : undefined) ?? {};
-    if (part === null && (inner.type === 'object' || inner.type === 'array')) continue;
-    kept.push([name, name === 'nodeSelector' ? part : withoutEmptySections(part, inner)]);
+    const selects = name === 'nodeSelector' || name === 'canarySelector';
+    if (part === null && name !== 'canarySelector' && (inner.type === 'object' || inner.type === 'array'))
+      continue;
+    kept.push([name, selects ? part : withoutEmptySections(part, inner)]);
   }
   return Object.fromEntries(kept);
 }

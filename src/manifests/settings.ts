@@ -27,6 +27,7 @@ export async function readSettings(file: string): Promise<Settings> {
   const settings: Settings[] = [];
   for (const document of yamlDocuments(text, file)) {
     if ('problem' in document) throw refusal(file, document.problem);
+    if (document.lookalike) throw refusal(file, document.lookalike);
     if (document.value !== undefined) settings.push(decode(document.value, file, document.locate));
   }
   if (settings.length > 1) throw new InputError(`${file}: holds several documents; remove the "---" lines`);

@@ -2,7 +2,12 @@
 import { lstatSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 
-export const SETTINGS_FILE = '.acmsctl.yaml';
+/** The other spelling of the extension is not passed over. */
+const SETTINGS_FILES = ['.acmsctl.yaml', '.acmsctl.yml'];
+
+export function isSettings(name: string): boolean {
+  return SETTINGS_FILES.includes(name);
+}
 
 /** The folder and each one above it, nearest first. */
 export function foldersUpFrom(folder: string): string[] {
@@ -19,9 +24,9 @@ export function isThere(path: string): boolean {
   }
 }
 
-/** The settings of this folder itself. The other spelling of the extension is not passed over. */
+/** The settings of this folder itself. */
 export function settingsIn(folder: string): string | undefined {
-  return [SETTINGS_FILE, '.acmsctl.yml'].map((name) => join(folder, name)).find(isThere);
+  return SETTINGS_FILES.map((name) => join(folder, name)).find(isThere);
 }
 
 /** The nearest settings, from a folder upward. */

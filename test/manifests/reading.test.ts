@@ -184,6 +184,16 @@ describe('an error names its file, line and remedy', () => {
       /may not be above maximum_instances/,
     ],
     ['rollout: { canary: 1, canarySelector: {} }', /keep one/],
+    ['rollout:\n  canarySelector:', /canarySelector: has no value/],
+    ['rollout:\n  canarySelector:\n    matchLabels:', /matchLabels: has no value/],
+    ['errorFilters: [{ code: 00000298 }]', /warning: .* 298, which is %X12A; .* write "%X00000298"/],
+    ['errorFilters: [{ code: "00000298" }]', /warning: .* write "%X00000298"/],
+    ['errorFilters: [{ code: 00000270 }]', /warning: .* 184, which is %XB8; .* write "%X00000270"/],
+    ['errorFilters: [{ code: 000002E4 }]', /warning: .* 20000, .* write "%X000002E4"/],
+    ['! prune: [traps]', /^f.yaml:6:3: error: a comment starts with #/],
+    ['parameters:\n  ! max_logins: 5', /^f.yaml:7:5: error: a comment starts with #/],
+    ['!prune: [traps]', /^f.yaml:6:3: error: a comment starts with #/],
+    ['priority: 1\n! raised for the audit\nscope: both', /^f.yaml:7:3: error: a comment starts with #/],
   ])('%j', (body, message) => expect(problemsIn(configText(body))).toEqual([expect.stringMatching(message)]));
 
   it.each([
@@ -203,6 +213,25 @@ describe('an error names its file, line and remedy', () => {
       /needs at least one value/,
     ],
   ])('%j', (text, message) => expect(problemsIn(text)).toEqual([expect.stringMatching(message)]));
+
+  it.each([
+    [`! Our nodes\n${NODE}`, /^f.yaml:1:1: .*comment starts with #/],
+    [configText('parameters:\n  max_logins: 30 ! raised'), /^f.yaml:7:20: .*comment starts with #/],
+    [configText('parameters:\n  max_logins:\u00a030'), /^f.yaml:7:16: .*no-break space \(U\+00A0\)/],
+    [NODE.replace('  host', '\u00a0\u00a0host'), /^f.yaml:5:1: .*no-break space/],
+    [NODE.replace('AcmsNode', 'AcmsNode\u200b'), /^f.yaml:2:15: .*invisible space/],
+    [configText('traps: [{ entity: acc, name: \u201c*\u201d }]'), /curly quote/],
+    [`${NODE}<<<<<<< HEAD\n  suspend: true\n=======\n>>>>>>> other\n`, /^f.yaml:6:1: .*merge conflict/],
+    ['apiVersion: v1\nkind: List\nItems: []\n', /resources under items/],
+    [NODE.replace('acmsoperator.io/v1alpha1', 'v1').replace('AcmsNode', 'ACMSNODE'), /did you mean AcmsNode/],
+  ])('%j, before what follows from it', (text, message) => expect(problemsIn(text)[0]).toMatch(message));
+
+  it('and what only looks odd in a comment or in free text is none', () => {
+    const notes =
+      'metadata:\n  name: a # it\u2019s\u00a0ours!\n  annotations:\n    dcl: |\n      ! a \u2013 b\n';
+    expect(problemsIn(NODE.replace(/metadata.*\n/, notes))).toEqual([]);
+    expect(problemsIn(configText('errorFilters: [{ code: 664 }, { code: 0x00000299 }]'))).toEqual([]);
+  });
 
   it('and all errors come at once, across documents', () => {
     const text = `a: [\n---\n${configText('parameters: { max_logins: 0, nope: 1 }\ntraps: [{ entity: acc, min: 8 }]')}`;

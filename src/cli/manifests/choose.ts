@@ -2,7 +2,7 @@
 import { groupBy } from '../../data/group-by.js';
 import { InputError } from '../../io/errors.js';
 import { displayName, type Labels, type Named } from '../../model/node.js';
-import { matches } from '../../model/selector.js';
+import { matches, type Selector } from '../../model/selector.js';
 import { nearest } from '../../text/nearest.js';
 import { count } from '../../text/words.js';
 import type { NodeFlags } from '../flags.js';
@@ -43,9 +43,15 @@ export function choose<T>(
   }
   const passes = isChosen(flags);
   const chosen = items.filter((item) => passes(nodeOf(item)));
-  if (chosen.length === 0)
-    throw new InputError(`-l matches none of the ${count(items.length, noun)}; check its labels`);
-  return chosen;
+  if (chosen.length > 0) return chosen;
+  const advice = items.some((item) => matches(inLowerCase(selector ?? []), nodeOf(item)))
+    ? 'labels keep their case, so try it in lower case'
+    : 'check its labels';
+  throw new InputError(`-l matches none of the ${count(items.length, noun)}; ${advice}`);
+}
+
+function inLowerCase(selector: Selector): Selector {
+  return selector.map(({ key, operator, values }) => ({ key: folded(key), operator, values: values.map(folded) }));
 }
 
 /** The nodes with these names, in the order of the names; all of them if there are no names. */

@@ -1,8 +1,7 @@
-/** `-f` and `-l` to the nodes of a run. Any invalid document stops it here, before the first connection. */
+/** `-f`, `-k`, `-l` and `--node` to the nodes of a run. Any invalid document stops it here, before the first connection. */
 import { InputError } from '../../io/errors.js';
-import { loadManifests, type Manifests } from '../../manifests/load.js';
+import { loadManifests, type Manifests, type ReadOptions } from '../../manifests/load.js';
 import { formatProblem, isError, type Problem } from '../../manifests/problem.js';
-import type { ParseOptions } from '../../manifests/resource.js';
 import { review } from '../../manifests/review.js';
 import type { AcmsConfig } from '../../model/config.js';
 import type { Desired } from '../../model/desired.js';
@@ -10,12 +9,12 @@ import { type AcmsNode } from '../../model/node.js';
 import { type Selector } from '../../model/selector.js';
 import { printable } from '../../text/printable.js';
 import { count } from '../../text/words.js';
-import type { ManifestFlags } from '../flags.js';
+import type { ConnectionFlags, JournalFlags, ManifestFlags } from '../flags.js';
 import type { Terminal } from '../terminal/terminal.js';
 import { choose } from './choose.js';
 
 export interface Fleet {
-  /** Those that `-l` selects; never none. */
+  /** Those that `-l` and `--node` choose; never none. */
   readonly nodes: readonly AcmsNode[];
   readonly allNodes: readonly AcmsNode[];
   readonly configs: readonly AcmsConfig[];
@@ -28,22 +27,30 @@ export interface Fleet {
   readonly commit: () => Promise<string | undefined>;
 }
 
-interface LoadOptions extends ParseOptions {
+interface LoadOptions extends Pick<ReadOptions, 'unpinned' | 'onRead'> {
   /** The command follows rollouts, so one that cannot be followed stops it. */
   readonly rollsOut?: boolean;
-  /** Told of each file and folder that the result depends on, also when the load then fails. */
-  readonly onRead?: (path: string) => void;
+  /** It plans deletions, as one that rolls out does, so a skipped file whose rows would be pruned stops it. */
+  readonly prunes?: boolean;
 }
 
-function readManifests({ filename = [] }: ManifestFlags, options?: ParseOptions): Promise<Manifests> {
-  if (filename.length === 0) throw new InputError('no manifests are given; name a file or a folder with -f');
+type Flags = ManifestFlags & JournalFlags & Pick<ConnectionFlags, 'secrets' | 'idl' | 'aliases'>;
+
+function readManifests(flags: Flags, options: ReadOptions): Promise<Manifests> {
+  const { filename = [], kustomize = [], secrets, journal, idl, aliases } = flags;
+  if (filename.length + kustomize.length === 0)
+    throw new InputError('no manifests are given; name a file or a folder with -f, or in .acmsctl.yaml');
   if (filename.includes('')) throw new InputError('-f has an empty path, perhaps from an unset variable');
-  return loadManifests(filename, options);
+  if (kustomize.includes('')) throw new InputError('-k has an empty path, perhaps from an unset variable');
+  // A command without these flags must leave out the same files as one with them.
+  const variables = ['SECRETS', 'JOURNAL', 'IDL', 'ALIASES'].map((name) => process.env[`ACMSCTL_${name}`]);
+  const reserved = [secrets, journal, idl, aliases, ...variables].flatMap((path) => path || []);
+  return loadManifests(filename, { ...options, kustomize, reserved });
 }
 
 /** The manifests with every problem that can be found offline. */
 export async function reviewFleet(flags: ManifestFlags): Promise<Manifests> {
-  const manifests = await readManifests(flags);
+  const manifests = await readManifests(flags, { unbuilt: true });
   // With a document missing, what the rest lack or match would only be noise.
   if (manifests.problems.some(isError)) return manifests;
   if (manifests.nodes.length + manifests.configs.length === 0)
@@ -55,7 +62,7 @@ export async function reviewFleet(flags: ManifestFlags): Promise<Manifests> {
 
 /** Shows every warning that `validate` would. A conflict is left to the nodes that it refuses. */
 export async function loadFleet(flags: ManifestFlags, terminal: Terminal, options: LoadOptions = {}): Promise<Fleet> {
-  const manifests = await readManifests(flags, options);
+  const manifests = await readManifests(flags, { ...options, readOnly: !options.rollsOut && !options.prunes });
   const { configs, files } = manifests;
   stopOnErrors(manifests.problems, terminal);
   if (manifests.nodes.length === 0)
@@ -71,7 +78,8 @@ export async function loadFleet(flags: ManifestFlags, terminal: Terminal, option
     files,
     desired,
     warnings: [...manifests.problems, ...warnings].map(formatProblem),
-    commit: async () => (await import('./git.js')).commitOf(files, configs),
+    commit: async () =>
+      (await import('./git/commit.js')).commitOf(manifests, (why) => terminal.err(printable(`warning: ${why}`))),
   };
 }
 

@@ -1,14 +1,21 @@
 /** YAML text to documents, each of which knows where its parts stand. */
-import { EVENT_ID, SCALAR_STYLE, YAMLException, constructFromEvents, parseEvents, type Event } from 'js-yaml';
+import { YAMLException, constructFromEvents, parseEvents, type Event } from 'js-yaml';
 import { InputError, messageOf } from '../../io/errors.js';
-import type { Locator, Place } from '../../model/config.js';
+import type { Locator, Path, Place } from '../../model/config.js';
 import { MANIFEST_LIMITS as LIMITS } from '../limits.js';
 import type { Problem } from '../problem.js';
-import { offsetOf } from './locate.js';
+import { DCL_COMMENT, advise, commentedOutIn, lookalikeIn, numberWarnings } from './advice.js';
+import { offsetsIn } from './locate.js';
 import { KUBECTL_SCHEMA } from './scalars.js';
 
 export type YamlDocument =
-  | { readonly value: unknown; readonly locate: Locator; readonly warnings: readonly Problem[] }
+  | {
+      readonly value: unknown;
+      readonly locate: Locator;
+      readonly warnings: readonly Problem[];
+      /** What to say first if the value is not what it should be, since this is the likely cause. */
+      readonly lookalike: Problem | undefined;
+    }
   | { readonly problem: Problem };
 
 /** Like kubectl, cuts the text at `---` first: one broken document then hides no error in another. */
@@ -17,7 +24,7 @@ export function* yamlDocuments(text: string, file: string): Generator<YamlDocume
   for (const source of sourcesIn(text)) {
     // Only comments and directives can stand before the first marker without being a document.
     if (/^[ \t]*[^\s#%\uFEFF]/m.test(source)) yield readDocument(source, file, line);
-    line += linesBefore(source, source.length);
+    line += linesIn(source, 0, source.length);
   }
 }
 
@@ -31,10 +38,15 @@ function* sourcesIn(text: string): Generator<string> {
 }
 
 function readDocument(source: string, file: string, firstLine: number): YamlDocument {
-  const placeAt = (offset: number): Place => ({
-    file,
-    line: firstLine + linesBefore(source, offset),
-    column: offset - source.slice(0, offset).lastIndexOf('\n'),
+  // Places are mostly asked for in order, and a `kind: List` can be long.
+  let [counted, line] = [0, firstLine];
+  const placeAt = (offset: number): Place => {
+    line += offset < counted ? -linesIn(source, offset, counted) : linesIn(source, counted, offset);
+    counted = offset;
+    return { file, line, column: offset - source.slice(0, offset).lastIndexOf('\n') };
+  };
+  const refusal = (message: string, offset: number): YamlDocument => ({
+    problem: { severity: 'error', message, place: placeAt(offset) },
   });
   try {
     const values = constructFromEvents(eventsOf(source), {
@@ -46,17 +58,27 @@ function readDocument(source: string, file: string, firstLine: number): YamlDocu
     const [value, ...others] = values.filter((each) => each !== null);
     if (others.length > 0) throw new InputError('a second document starts without a line of "---"; add one');
     if (source.includes('*')) checkExpansion(value);
+    const commentedOut = commentedOutIn(source, () => eventsOf(source));
+    if (commentedOut !== undefined) return refusal(DCL_COMMENT, commentedOut);
+    const found = lookalikeIn(source);
+    const lookalike: Problem | undefined = found && {
+      severity: 'error',
+      message: found.message,
+      place: placeAt(found.offset),
+    };
     // Parsed again on demand: keeping every document's events would double the memory of a large fleet.
-    let events: Event[] | undefined;
+    let offsetOf: ((path: Path) => number) | undefined;
     return {
       value,
-      locate: (path) => placeAt(offsetOf(source, (events ??= eventsOf(source)), path)),
-      warnings: octalWarnings(source, placeAt),
+      locate: (path) => placeAt((offsetOf ??= offsetsIn(source, eventsOf(source)))(path)),
+      warnings: numberWarnings(source, () => eventsOf(source), placeAt),
+      lookalike,
     };
   } catch (error) {
     const offset = error instanceof YAMLException ? (error.mark?.position ?? 0) : 0;
-    const message = error instanceof YAMLException ? advise(error.reason, source, offset) : messageOf(error);
-    return { problem: { severity: 'error', message, place: placeAt(offset) } };
+    if (!(error instanceof YAMLException)) return refusal(messageOf(error), offset);
+    const found = lookalikeIn(source, true) ?? { message: advise(error.reason, source, offset), offset };
+    return refusal(found.message, found.offset);
   }
 }
 
@@ -64,18 +86,6 @@ function eventsOf(source: string): Event[] {
   // The parser makes an object for each value, so count what can separate values before it starts.
   if (source.length > LIMITS.values && separatorsIn(source) > LIMITS.values) throw tooManyValues();
   return parseEvents(source, { maxDepth: LIMITS.depth });
-}
-
-/** People pad numbers to line them up, and YAML then reads another number. */
-function octalWarnings(source: string, placeAt: (offset: number) => Place): Problem[] {
-  if (!/:\s+0\d\d/.test(source) || !source.includes('acmsoperator.io/')) return [];
-  return eventsOf(source).flatMap((event): Problem[] => {
-    if (event.type !== EVENT_ID.SCALAR || event.style !== SCALAR_STYLE.PLAIN) return [];
-    const text = source.slice(event.valueStart, event.valueEnd);
-    if (!/^0+[1-7][0-7]+$/.test(text)) return [];
-    const message = `${text} is octal, and means ${parseInt(text, 8)}; for ${Number(text)}, drop the leading zero`;
-    return [{ severity: 'warning', message, place: placeAt(event.valueStart) }];
-  });
 }
 
 function separatorsIn(source: string): number {
@@ -104,23 +114,8 @@ function checkExpansion(root: unknown): void {
   visit(root, 1);
 }
 
-function advise(reason: string, source: string, offset: number): string {
-  if (reason.includes('maxDepth')) return `nested deeper than the limit of ${LIMITS.depth} levels`;
-  if (reason.includes('maxAliases'))
-    return `more than the limit of ${LIMITS.aliases} aliases in one document`;
-  if (reason.includes('duplicated mapping key')) return 'this field is given twice; keep one';
-  // The parser's reason and our advice both quote the text, which here may be a password.
-  if (/^kind: *["']?Secret\b/m.test(source)) return 'not valid YAML; check the quotes here';
-  const start = source.slice(0, offset).lastIndexOf('\n') + 1;
-  const line = source.slice(start, start + 1000).split('\n')[0] ?? '';
-  if (/^ *\t/.test(line)) return 'a tab indents this line; YAML needs spaces';
-  const bare = /(?:[:,[]|-\s)\s*([*!%@][^\s,\]}]*)/.exec(line)?.[1];
-  if (bare === undefined) return `not valid YAML: ${reason}; check the indentation, quotes and brackets here`;
-  return `not valid YAML: ${reason}. A value that starts with ${bare.charAt(0)} needs quotes: quote it as "${bare}"`;
-}
-
-function linesBefore(text: string, end: number): number {
+function linesIn(text: string, start: number, end: number): number {
   let lines = 0;
-  for (let at = text.indexOf('\n'); at !== -1 && at < end; at = text.indexOf('\n', at + 1)) lines++;
+  for (let at = text.indexOf('\n', start); at !== -1 && at < end; at = text.indexOf('\n', at + 1)) lines++;
   return lines;
 }

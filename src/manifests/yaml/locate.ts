@@ -1,18 +1,20 @@
-/** Finds a path in a document's parser events. It runs only when a place is wanted, so it keeps no index. */
+/** Finds a path in a document's parser events. It runs only when a place is wanted. */
 import { EVENT_ID, getScalarValue, type Event } from 'js-yaml';
 import type { Path } from '../../model/config.js';
 
-/** The offset of the deepest part of `path` that is written down. Aliases and `<<` are followed. */
-export function offsetOf(source: string, events: readonly Event[], path: Path): number {
+/** Gives the offset of the deepest part of a path that is written down. Aliases and `<<` are followed. */
+export function offsetsIn(source: string, events: readonly Event[]): (path: Path) => number {
   const walker = new Walker(source, events);
-  let [node, offset] = [1, startOf(events[1]) ?? 0];
-  for (const step of path) {
-    const child = walker.child(node, step);
-    if (child === undefined) break;
-    node = child.value;
-    offset = startOf(events[child.key]) ?? offset;
-  }
-  return offset;
+  return (path) => {
+    let [node, offset] = [1, startOf(events[1]) ?? 0];
+    for (const step of path) {
+      const child = walker.child(node, step);
+      if (child === undefined) break;
+      node = child.value;
+      offset = startOf(events[child.key]) ?? offset;
+    }
+    return offset;
+  };
 }
 
 function startOf(event: Event | undefined): number | undefined {
@@ -29,7 +31,12 @@ interface Child {
   readonly value: number;
 }
 
+/** A collection of this many events is gone through only once. */
+const LONG = 200;
+
 class Walker {
+  private readonly long = new Map<number, number[]>();
+
   constructor(
     private readonly source: string,
     private readonly events: readonly Event[],
@@ -58,12 +65,13 @@ class Walker {
 
   /** The first event of each node directly inside a collection. */
   private parts(index: number): number[] {
-    const parts: number[] = [];
-    if (!this.opens(index)) return parts;
+    const parts = this.long.get(index) ?? [];
+    if (parts.length > 0 || !this.opens(index)) return parts;
     for (let at = index + 1, depth = 0; depth >= 0 && at < this.events.length; at++) {
       if (this.events[at]?.type === EVENT_ID.POP) depth--;
       else if (depth === 0) parts.push(at);
       if (this.opens(at)) depth++;
+      if (at === index + LONG) this.long.set(index, parts);
     }
     return parts;
   }
