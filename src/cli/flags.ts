@@ -10,7 +10,7 @@ import { withDefaults } from './manifests/defaults.js';
 
 export interface NodeFlags {
   readonly selector?: Selector;
-  readonly node?: string | readonly string[];
+  readonly node?: readonly string[];
 }
 
 export interface ManifestFlags extends NodeFlags {
@@ -108,11 +108,8 @@ export function withSelector(command: Command): Command {
 
 /** `-l` and `--node`. */
 export function withNodes(command: Command): Command {
-  command.parent?.hook('preSubcommand', () => {
-    if (command.options.some(({ long }) => long === '--node')) return;
-    command.option('--node <name>', 'only this node, as NAME or NAMESPACE/NAME; repeatable', repeated);
-  });
-  return withSelector(command);
+  const help = 'only this node, as NAME or NAMESPACE/NAME; repeatable';
+  return withSelector(command).option('--node <name>', help, repeated);
 }
 
 export function withManifests(command: Command): Command {

@@ -188,3 +188,5 @@ function attempt<T>(path: string, action: () => T): T {
     throw new InputError(`${path}: cannot be read: ${messageOf(error)}`);
   }
 }
+
+export { identityOf };

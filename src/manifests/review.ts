@@ -27,7 +27,11 @@ export interface Review {
 }
 
 /** `chosen` are the nodes to look at. A selector or an address is still held against all of them. */
-export function review({ nodes, configs }: Manifests, chosen: readonly AcmsNode[], now: Date): Review {
+export function review(
+  { nodes, configs }: Pick<Manifests, 'nodes' | 'configs'> & Partial<Manifests>,
+  chosen: readonly AcmsNode[],
+  now: Date,
+): Review {
   const index = new ConfigIndex(configs);
   const merged = once((node: AcmsNode) => index.desired(node));
   const neighbours = neighboursAmong(nodes);

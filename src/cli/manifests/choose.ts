@@ -22,7 +22,7 @@ function folded(name: string): string {
 
 /** Whether a node passes both flags. */
 export function isChosen({ selector = [], node = [] }: NodeFlags): (each: Labelled) => boolean {
-  const wanted = new Set([node].flat().map(folded));
+  const wanted = new Set(node.map(folded));
   return (each) =>
     matches(selector, each) && (wanted.size === 0 || namesOf(each).some((name) => wanted.has(name)));
 }
@@ -37,7 +37,7 @@ export function choose<T>(
   const { selector, node: names = [] } = flags;
   if (selector === undefined && names.length === 0) return items;
   const find = finder(items.map(nodeOf));
-  for (const name of [names].flat()) {
+  for (const name of names) {
     if (!find(name).some((node) => matches(selector ?? [], node)))
       throw new InputError(`-l leaves out ${name}, which --node names; a node must pass both`);
   }

@@ -6,7 +6,6 @@ import { review } from '../../manifests/review.js';
 import type { AcmsConfig } from '../../model/config.js';
 import type { Desired } from '../../model/desired.js';
 import { type AcmsNode } from '../../model/node.js';
-import { type Selector } from '../../model/selector.js';
 import { printable } from '../../text/printable.js';
 import { count } from '../../text/words.js';
 import type { ConnectionFlags, JournalFlags, ManifestFlags } from '../flags.js';
@@ -88,16 +87,6 @@ function stopOnErrors(problems: readonly Problem[], terminal: Terminal): void {
   const errors = problems.filter(isError).length;
   if (errors > 0) throw new InputError(`${count(errors, 'error')} in the manifests, so no node was contacted`);
 }
-
-export function selected<T>(
-  items: readonly T[],
-  selector: Selector | undefined,
-  nodeOf: (item: T) => AcmsNode,
-): readonly T[] {
-  return choose(items, { selector }, nodeOf);
-}
-
-export { named } from './choose.js';
 
 export function showProblems(problems: readonly Problem[], terminal: Terminal): void {
   terminal.err(problems.map((problem) => printable(formatProblem(problem))).join('\n'));

@@ -31,7 +31,7 @@ interface Planned {
 }
 
 export async function render(flags: RenderFlags, terminal: Terminal): Promise<void> {
-  const fleet = await loadFleet(flags, terminal);
+  const fleet = await loadFleet(flags, terminal, { prunes: true });
   const planned = await (flags.from ? planSaved(fleet, flags, terminal) : planLive(fleet, flags, terminal));
   const commit = await fleet.commit();
   const procedures = planned.map(({ plan, plannedAgainst }) => ({
