@@ -10,6 +10,7 @@ import { SHARES, type Share } from '../../../simulator/node/index.js';
 import type { Order } from '../../../simulator/orders.js';
 import { makeTrouble } from '../../../simulator/trouble.js';
 import { MINUTE } from '../../../text/duration.js';
+import { shellWord } from '../../../text/shell-word.js';
 import { count } from '../../../text/words.js';
 import type { Terminal } from '../../terminal/terminal.js';
 
@@ -143,8 +144,4 @@ function hints(out: string, { first, rpcOnly, idl, legacyAlgorithms }: ServeFlag
     ...(rpcOnly || legacyAlgorithms ? [] : [`  ssh -F ${path('ssh_config')} ${node}`]),
     'Ctrl-C stops the nodes, and they forget everything.',
   ].join('\n');
-}
-
-function shellWord(text: string): string {
-  return /^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
