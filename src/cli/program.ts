@@ -14,12 +14,14 @@ import * as get from './commands/get.js';
 import * as history from './commands/history.js';
 import * as importing from './commands/import.js';
 import * as init from './commands/init.js';
+import * as logs from './commands/logs/command.js';
 import * as operator from './commands/operator.js';
 import * as plan from './commands/plan.js';
 import * as render from './commands/render/command.js';
 import * as rollback from './commands/rollback.js';
 import * as serve from './commands/serve/command.js';
 import * as sim from './commands/sim/command.js';
+import * as status from './commands/status.js';
 import * as validate from './commands/validate.js';
 import type { Terminal } from './terminal/terminal.js';
 import { addExamples } from './words/examples.js';
@@ -33,6 +35,8 @@ const COMMANDS = [
   get,
   compare,
   describe,
+  status,
+  logs,
   render,
   importing,
   enforce,
