@@ -8,9 +8,11 @@ import { CHART, repositoryRoot, run, toolPath } from './harness/index.js';
 const helm = (args, values) =>
   run(toolPath('helm'), [...args, CHART, '-n', 'acms', '-f', '-'], { input: JSON.stringify(values) });
 
-async function render(values, kind) {
+async function render(values, kind, app = 'acms-operator') {
   const objects = loadAll(await helm(['template', 'acms-operator'], values));
-  return objects.filter((object) => object?.kind === kind);
+  return objects.filter(
+    (object) => object?.kind === kind && object.metadata.labels['app.kubernetes.io/name'] === app,
+  );
 }
 
 const podOf = (deployment) => deployment.spec.template.spec;
@@ -26,6 +28,8 @@ const EVERYTHING = {
   journal: { persistent: true, accessMode: 'ReadWriteMany', storageClass: 'shared' },
   serviceMonitor: { enabled: true, labels: { release: 'prometheus' } },
   alerts: { enabled: true },
+  traps: { enabled: true, communitySecret: 'snmp' },
+  viewer: { enabled: true, tokenSecret: 'token', tlsSecret: 'tls', hosts: ['acms.example.com'] },
   operator: {
     concurrency: 1_000_000,
     resync: '15m',
@@ -63,6 +67,15 @@ test.each([
   [{ replicas: 2, journal: { persistent: true } }, /ReadWriteMany/],
   [{ serviceAccount: { create: false } }, /serviceAccount.name/],
   [{ alerts: { enabled: true } }, /serviceMonitor.enabled/],
+  [{ journal: { maxSize: '1100M' } }, /less than journal.size/],
+  [{ journal: { maxAge: '6m' } }, /maxAge/],
+  [{ viewer: { enabled: true } }, /viewer.tokenSecret/],
+  [
+    { viewer: { enabled: true, tokenSecret: 't' }, shards: { viewer: { selector: 'a=b' } } },
+    /Rename the shard/,
+  ],
+  [{ traps: { enabled: true } }, /traps.communitySecret/],
+  [{ traps: { service: { type: 'ClusterIP' } } }, /type/],
 ])('the values %j are refused, by name', async (values, message) => {
   await expect(render(values, 'Deployment')).rejects.toThrow(message);
 });
@@ -110,6 +123,65 @@ test('a changed IDL or alias file restarts the pods', async () => {
   );
   const checksums = templates.map(({ spec }) => spec.template.metadata.annotations['checksum/protocol']);
   expect(new Set(checksums).size).toBe(variants.length);
+});
+
+test.each([
+  [{}, '400d', '768Mi'],
+  [{ size: '1.5Gi' }, '400d', '1152Mi'],
+  [{ size: '10G', maxAge: '36h' }, '36h', '7152Mi'],
+  [{ size: '1M' }, '400d', '732Ki'],
+  [{ maxSize: '100M' }, '400d', '100M'],
+  [{ maxSize: 'none', maxAge: 'none' }, 'none', 'none'],
+])('the journal %j is kept to %s and %s', async (journal, age, size) => {
+  const [{ args }] = podOf((await render({ journal }, 'Deployment'))[0]).containers;
+  expect(args).toEqual(expect.arrayContaining([`--journal-max-age=${age}`, `--journal-max-size=${size}`]));
+});
+
+test('the values of an earlier release, as --reuse-values gives them, still render', async () => {
+  const earlier = { viewer: null, traps: null, journal: { maxAge: null, maxSize: null } };
+  const [{ args }] = podOf((await render(earlier, 'Deployment'))[0]).containers;
+  expect(args.filter((arg) => /journal-|trap/.test(arg))).toEqual(['--journal-max-size=768Mi']);
+});
+
+test("traps reach every shard's pods over UDP with the sender's address, and only if asked for", async () => {
+  const [metrics, { spec }] = await render(EVERYTHING, 'Service');
+  expect([spec.externalTrafficPolicy, spec.ports]).toMatchObject(['Local', [{ protocol: 'UDP', port: 162 }]]);
+  for (const deployment of await render(EVERYTHING, 'Deployment')) {
+    const {
+      containers: [{ args, ports }],
+      volumes,
+    } = podOf(deployment);
+    const port = ports.find(({ name }) => name === spec.ports[0].targetPort);
+    expect(deployment.spec.template.metadata.labels).toMatchObject(spec.selector);
+    expect([port.protocol, volumes.at(-1).secret.secretName]).toEqual(['UDP', 'snmp']);
+    expect(args).toEqual(
+      expect.arrayContaining([
+        `--trap-listen=:${port.containerPort}`,
+        `--trap-peers=${metrics.metadata.name}.acms.svc`,
+      ]),
+    );
+  }
+  expect(metrics.spec).toMatchObject({ clusterIP: 'None', publishNotReadyAddresses: true });
+  expect(await render({}, 'Service')).toHaveLength(1);
+});
+
+test("the viewer is left out unless asked for, takes only flags that serve has, and is behind none of the operator's Services", async () => {
+  expect(await render({}, 'Deployment', 'acms-viewer')).toEqual([]);
+  const [[viewer], [service]] = [
+    await render(EVERYTHING, 'Deployment', 'acms-viewer'),
+    await render(EVERYTHING, 'Service', 'acms-viewer'),
+  ];
+  const { labels } = viewer.spec.template.metadata;
+  expect(labels).toMatchObject(service.spec.selector);
+  for (const { spec } of await render(EVERYTHING, 'Service')) expect(labels).not.toMatchObject(spec.selector);
+
+  const [{ args, readinessProbe }] = podOf(viewer).containers;
+  expect([args, readinessProbe.httpGet.scheme]).toEqual([
+    expect.arrayContaining(['--all-namespaces', '--allow-host=acms.example.com']),
+    'HTTPS',
+  ]);
+  const { stdout: help } = await acmsctl(['serve', '--help']);
+  for (const arg of args.slice(1)) expect(help).toContain(`${arg.split('=')[0]} `);
 });
 
 describe('monitoring', () => {
