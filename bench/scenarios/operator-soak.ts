@@ -16,7 +16,9 @@ const [DRIFT_ROUNDS, RESET_ROUNDS, FIFTHS] = [2, 6, 5];
 const POLL_MS = 200;
 const ROUND_WITHIN_MS = 120_000;
 
-const VALUES = { operator: { resync: '1s', retryDelay: '250ms' } };
+const FLAGS = { resync: '1s', retryDelay: '250ms' };
+/** What is live shows only after a full collection, and V8 may make none in a third of the soak. */
+const COLLECTOR = "process.on('SIGUSR2', () => globalThis.gc());\n";
 /** Small, so that the journal reaches its limit while the operator warms up. */
 const JOURNAL_LIMIT = '--journal-max-size=256Ki';
 
@@ -27,7 +29,9 @@ export async function operatorSoak(workspace: Workspace, nodes = 50, rounds = 90
   await fleet.converge();
   const cluster = await startCluster();
   workspace.defer(cluster.stop);
-  const { release, applyConfig } = await openNamespace(cluster, 'site', fleet, VALUES);
+  const collector = await workspace.write('collector.cjs', COLLECTOR);
+  const env = [{ name: 'NODE_OPTIONS', value: `--expose-gc --require=${collector}` }];
+  const { release, applyConfig } = await openNamespace(cluster, 'site', fleet, { operator: FLAGS, env });
   const relay = await startRelay(workspace, cluster.url);
   const direct = await readFile(await cluster.kubeconfigFor(release.name, release.namespace), 'utf8');
   const kubeconfig = await workspace.write('kubeconfig', direct.replace(cluster.url, relay.url));
@@ -48,7 +52,7 @@ export async function operatorSoak(workspace: Workspace, nodes = 50, rounds = 90
         throw new Error(`round ${round} did not end:\n${running.output().slice(-2000)}`);
       await sleep(POLL_MS);
     }
-    samples.push(await useOf(running));
+    samples.push(await useOf(running, round % RESET_ROUNDS === RESET_ROUNDS - 1));
   }
 
   // It must still do its job, and the soak must have been one.
@@ -99,7 +103,8 @@ async function drift(some: Fleet): Promise<void> {
   await run(process.execPath, apply, { input: manifests }).catch(() => undefined);
 }
 
-async function useOf(running: OperatorProcess): Promise<Use> {
+async function useOf(running: OperatorProcess, collect: boolean): Promise<Use> {
+  if (collect) process.kill(running.pid, 'SIGUSR2');
   const folder = running.pathOf('/var/lib/acms-operator/journal');
   const files = await Promise.all(
     (await readdir(folder)).map((name) => stat(join(folder, name)).catch(() => undefined)),
