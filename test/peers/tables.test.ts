@@ -10,6 +10,9 @@ const SERVER = 'ORDER_ENTRY_APPLICATION.ORDER_UPDATE_SERVER';
 const FILE = 'DISK$PRODUCTION:[ACMS.SNAPSHOTS.ORDER_ENTRY]RUNTIME.DAT';
 const [FIRST, SECOND] = ['orders-prod-frankfurt-1', 'orders-prod-frankfurt-2'];
 
+/** It stays whole for pasting, and an RSA key fits no line. */
+const HOST_KEY = /^ +AAAA\S+$/;
+
 async function longNamedSite() {
   const site = await startSite(4, {});
   const nodes = readFileSync(site.files.nodes, 'utf8');
@@ -36,13 +39,16 @@ const COMMANDS = [
   [`explain ${FIRST} -f fleet --process server/${SERVER}`, [SERVER, FILE, 'production-order-entry.json']],
   ['plan -f fleet', [SERVER, FILE, 'production-order-entry-baseline']],
   ['drift -f fleet', [SERVER, FILE, 'production-order-entry-baseline']],
-  [`apply -f fleet --yes -l acmsoperator.io/name=${FIRST}`, [SERVER, FILE]],
+  [`apply -f fleet --yes --node ${FIRST}`, [SERVER, FILE]],
   [`get all -f fleet --node ${FIRST}`, [SERVER, FILE, 'ACMSACC-W-AUDSYSSTARTS']],
   ["get -f fleet --where 'max_logins<30'", [SECOND]],
   ['compare -f fleet', [SERVER, FIRST, SECOND]],
   [`compare ${FIRST} ${SECOND} -f fleet`, [SERVER, FIRST, SECOND]],
   ['doctor -f fleet', [FIRST]],
-  [`doctor -f fleet -l acmsoperator.io/name=${FIRST}`, [FIRST]],
+  [`doctor -f fleet --node ${FIRST}`, [FIRST]],
+  ['status -f fleet', [FIRST, SECOND]],
+  [`status -f fleet --node ${FIRST}`, ['UPDATE_SERVER']],
+  ['status -f fleet --details', [SECOND, 'UPDATE_SERVER']],
   ['history', ['apply']],
   ['history last', [SERVER, FILE]],
   ['rollback last --dry-run', [SERVER]],
@@ -61,7 +67,7 @@ it('every table fits 80 columns, and shows each name and value whole', { timeout
     const screen = await terminal.run(`acmsctl ${command}`);
     expect
       .soft(
-        screen.split('\n').filter((line) => line.length > 80),
+        screen.split('\n').filter((line) => line.length > 80 && !HOST_KEY.test(line)),
         command,
       )
       .toEqual([]);

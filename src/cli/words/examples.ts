@@ -24,6 +24,11 @@ export const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
     'acmsctl compare -f fleet -l env=prod --table parameters',
   ],
   describe: ['acmsctl describe max_logins', 'acmsctl describe tsc'],
+  status: ['acmsctl status -f fleet', 'acmsctl status -f fleet --node orders1 -o yaml'],
+  logs: [
+    'acmsctl logs -f fleet --since 1h --severity warn',
+    'acmsctl logs -f fleet --errors --follow --node orders1',
+  ],
   render: ['acmsctl render -f fleet --out procedures'],
   import: [
     'acmsctl import -f nodes.yaml --audit > imported.yaml',

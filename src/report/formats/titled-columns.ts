@@ -26,10 +26,17 @@ const MIN_WRAPPED_WIDTH = 16;
 export function titledColumns(rows: readonly Cells[], style: Style, keys = 1): string[] {
   const { width } = style;
   if (width === undefined) return columns(rows);
-  const all = (rows[0] ?? [])
-    .map((_, index) => measured(rows, index, width))
-    .filter(({ sizes }) => sizes.length > 0);
-  return bands(all, keys, width).flatMap((band, position) => {
+  const layout = (longestWord: number): Column[][] => {
+    const all = (rows[0] ?? []).map((_, index) => measured(rows, index, longestWord));
+    return bands(
+      all.filter(({ sizes }) => sizes.length > 0),
+      keys,
+      width,
+    );
+  };
+  // Long names take a line of their own only where that spares a further table.
+  const [roomy, tight] = [layout(Math.floor(width / 2)), layout(Math.floor(width / 4))];
+  return (tight.length < roomy.length ? tight : roomy).flatMap((band, position) => {
     const widths = shared(band, width);
     const cellsOf = (row: Cells = []): Cells => band.map(({ index }) => row[index] ?? '');
     const lines = rows.flatMap((row) => placed(cellsOf(row), cellsOf(rows[0]), widths, width));
@@ -41,14 +48,14 @@ function widest(texts: readonly string[]): number {
   return texts.reduce((most, text) => Math.max(most, widthOf(text)), 0);
 }
 
-function measured(rows: readonly Cells[], index: number, width: number): Column {
+function measured(rows: readonly Cells[], index: number, longestWord: number): Column {
   const cells = rows.map((row) => row[index] ?? '');
   const [title = 0, ...words] = cells.map((cell) => widest(wrap(cell, MIN_WRAPPED_WIDTH)));
   const filled = words.filter((word) => word > 0).sort((a, b) => a - b);
   const usual = filled[Math.floor(filled.length * MOST_CELLS)] ?? 0;
   return {
     index,
-    least: Math.max(title, Math.min(usual, Math.floor(width / 4))),
+    least: Math.max(title, Math.min(usual, longestWord)),
     sizes: cells
       .map(widthOf)
       .filter((size) => size > 0)

@@ -79,6 +79,14 @@ describe('in a narrow terminal', () => {
     ]);
   });
 
+  it('gives a long name no line of its own where a second table is needed anyway', () => {
+    const rows = [
+      ['node', 'terminals', 'servers', 'failures'],
+      ['orders-frankfurt', '1', '2', '3'],
+    ];
+    expect(titledColumns(rows, at(36))[1]).toBe('orders-frankfurt  1          2');
+  });
+
   it('ends a colour with each line, and gives a wide character two places', () => {
     expect(wrap('\x1b[31m東京 東京 ab\x1b[39m', 8)).toEqual([
       '\x1b[31m東京\x1b[0m',
