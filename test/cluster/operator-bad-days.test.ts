@@ -83,19 +83,13 @@ it('a leader that has lost its RoleBinding shows it in its metrics, and its repo
 
 it('a config of 900 KB completes its rollout, and to delete it is held across a restart', async () => {
   const site = await openSite(2);
-  const traps = Array.from({ length: 11_000 }, (_, n) => ({
-    entity: 'exc',
-    name: `RETIRED_APPLICATION_${n}`,
-    parameter: 'exists',
-    absent: true,
+  // Its bulk is in the selector, which costs the API server and the nodes less time than rows do.
+  const matchExpressions = ['site', 'room'].map((key) => ({
+    key,
+    operator: 'NotIn',
+    values: Array.from({ length: 7000 }, (_, n) => `${key}-${n}`.padEnd(63, 'x')),
   }));
-  const spec = {
-    scope: 'active',
-    priority: 1,
-    rollout: { canary: 1 },
-    parameters: { max_logins: 40 },
-    traps,
-  };
+  const { spec } = logins(40, { priority: 1, rollout: { canary: 1 }, nodeSelector: { matchExpressions } });
   const input = JSON.stringify(configOf('large', spec));
   expect(input.length).toBeGreaterThan(900_000);
   await site.cluster.kubectl(['apply', '--server-side', '-n', site.namespace, '-f', '-'], { input });

@@ -187,7 +187,7 @@ describe('the operator', () => {
     await eventually(async () =>
       expect(JSON.stringify((await site.node('node1')).status)).toContain('PWDFAIL'),
     );
-    await site.configIs('baseline', reconciling('NodesFailed'));
+    await site.configIs('baseline', stalled('CredentialsRefused'));
     expect((await site.everything()) + operator.output()).not.toMatch(new RegExp(`HUNTER2|${password}`, 'i'));
 
     await site.apply(secretOf({ password, 'acmsmgr-password': password }));

@@ -3,6 +3,7 @@ import { ShellError } from '../../dcl/shell-error.js';
 import { secretOf, type CredentialSource } from '../../drivers/credentials.js';
 import type { Named } from '../../model/node.js';
 import { pause } from '../../runtime/clock.js';
+import { clip } from '../../text/words.js';
 import type { LeaderContext } from '../context.js';
 import type { Inventory } from '../inventory.js';
 import { keyOf } from '../kube/objects.js';
@@ -12,6 +13,8 @@ import { loginOf, type Login } from './login.js';
 import { Refusals, type Refusal } from './refusals.js';
 import { SECRET_POLL_MS, secretReader, shareOfPoll, type ReadSecret } from './secrets.js';
 import { LoginTrials } from './trials.js';
+
+const MAX_CAUSE = 800;
 
 /** What a node's last pass logged in with, or would have. */
 interface Use {
@@ -75,16 +78,17 @@ export class Logins {
     this.uses.delete(key);
   }
 
-  /** After each pass. The result says which refusal kept the node from being read, if one did. */
-  conclude(key: string, unread: boolean): string | undefined {
-    if (!unread) this.forget(key);
+  /** After each pass, with why tables were not read. The result says which refusal kept the node from being read, if one did. */
+  conclude({ key, uid }: NodeEntry, unread: readonly string[]): string | undefined {
+    if (unread.length === 0) this.forget(key);
+    else this.refusals.explain(uid, clip([...new Set(unread)].join('\n'), MAX_CAUSE));
     const use = this.uses.get(key);
     const refusal = use?.logins.map((login) => this.refusals.of(login)).find(Boolean);
     if (use) use.waitsFor = refusal ? 'refusal' : 'secret';
     if (!refusal) return undefined;
     return (
       `${describe(refusal)}. They are sent to no node until the Secret changes, or the spec or the annotation ` +
-      `${RECONCILE_ANNOTATION} of a node that names it, such as ${refusal.node.name}.`
+      `${RECONCILE_ANNOTATION} of a node that names it, such as ${refusal.node.name}.\n${refusal.record.message ?? ''}`.trim()
     );
   }
 

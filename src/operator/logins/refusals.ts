@@ -45,6 +45,14 @@ export class Refusals {
     this.put(refusal.key, { ...refusal, login });
   }
 
+  /** Keeps the words with which the pass that met a refusal failed. No later pass will hear them. */
+  explain(uid: string, message: string): void {
+    for (const refusal of [...this.index.in(uid)].filter(({ record }) => record.message === undefined)) {
+      this.put(refusal.key, { ...refusal, record: { ...refusal.record, message } });
+      this.outdated.delete(refusal.node.key);
+    }
+  }
+
   /** Takes in those that are new in a node's status. */
   adopt(before: NodeEntry | undefined, node: NodeEntry): void {
     const known = before?.status.refusedLogins?.map((record) => refusalAt(before, record).key) ?? [];

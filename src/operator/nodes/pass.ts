@@ -80,8 +80,15 @@ export class NodePass {
     const synced = await this.turns.take(node, () => syncNode(node, assignment, options, this.context));
     const { remaining, reachable } = synced;
     const idle = reachable === undefined;
-    const unread = !idle && remaining.findings.some(({ type }) => type === 'Unread');
-    const sync = { ...synced, refusedLogin: logins.conclude(entry.key, unread) };
+    const gaps = idle ? [] : remaining.findings.filter(({ type }) => type === 'Unread');
+    const unread = gaps.length > 0;
+    const sync = {
+      ...synced,
+      refusedLogin: logins.conclude(
+        entry,
+        gaps.map(({ message }) => message),
+      ),
+    };
     if (remaining.skipped ?? (!idle && !unread)) ages.reset(entry);
 
     const selection = hold.selectionAfter(remaining.writes.length > 0 || isIncomplete(remaining));

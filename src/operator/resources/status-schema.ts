@@ -112,6 +112,7 @@ export const nodeStatusSchema = status('What the operator last found on the node
         username: text('The account.'),
         via: oneOf('An SSH login, to the node or its jump host, or ACMSMGR LOGIN.', LOGIN_KINDS),
         place: text('What refused them.'),
+        message: text('How the login failed.'),
         time: time('When it did.'),
         inputs: text(
           'A digest of the generations and requests of the nodes that name the Secret. A change ends the refusal.',

@@ -45,6 +45,7 @@ export interface RefusedLogin {
   username: string;
   via: (typeof LOGIN_KINDS)[number];
   place: string;
+  message?: string;
   time: string;
   inputs: string;
 }

@@ -113,6 +113,7 @@ describe('a refused password', () => {
     rig.start();
     await allAre(rig, REFUSED);
     await rig.morePasses(6);
+    expect(rig.fake.get('acmsnodes', 'node1').status.conditions[0].message).toContain('PWDFAIL');
     expect([attempts, rig.report('node1').layers.stored]).toEqual([
       1,
       expect.not.stringContaining('Unknown'),

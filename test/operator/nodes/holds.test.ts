@@ -102,6 +102,16 @@ describe('deleting a config that has a rollout', () => {
   });
 });
 
+it('a namespace that is being deleted gets no writes from the configs that go last', async () => {
+  const rig = await site(2, {});
+  const refusal = { message: 'terminating', details: { causes: [{ reason: 'NamespaceTerminating' }] } };
+  rig.fake.intercept = ({ query }, response) =>
+    query.has('dryRun') && response.writeHead(403).end(JSON.stringify(refusal));
+  rig.fake.delete('acmsconfigs', 'override');
+  await allAre(rig, HELD);
+  expect(values(rig)).toEqual([40, 40]);
+});
+
 describe('relabelling', () => {
   it('several nodes out of a rollout is held, and taken back by the old labels', async () => {
     const rig = await site(2);
