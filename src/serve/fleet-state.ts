@@ -3,6 +3,7 @@ import type { NodeStatus } from '../model/figures/status.js';
 import { byName, displayName, type Named } from '../model/node.js';
 import type { DriftReport, Finding } from '../model/report.js';
 import { LAYERS, type Target } from '../model/table.js';
+import type { CollectionLine } from '../report/status/collect.js';
 import type { PairedTable } from '../report/tables/paired.js';
 import type { Clock } from '../runtime/clock.js';
 
@@ -17,6 +18,8 @@ export interface Pass {
   readonly freshForMs: number;
   readonly tables?: readonly PairedTable[];
   readonly status?: NodeStatus;
+  /** What would turn on the figures that `status` lacks. */
+  readonly toCollect?: readonly CollectionLine[];
 }
 
 export interface NodeNow extends Omit<Pass, 'ageMs'> {

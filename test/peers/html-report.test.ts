@@ -1,3 +1,4 @@
+import { AxeBuilder } from '@axe-core/playwright';
 import type { Browser, BrowserContextOptions } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { launchChromium } from '../../scripts/chromium.js';
@@ -113,9 +114,36 @@ describe('the HTML report in Chromium', () => {
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(1030);
   });
 
-  it('fits a narrow screen', async () => {
-    const { page } = await open(await rendered('html', FLEET), { viewport: { width: 400, height: 800 } });
-    expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(400);
+  it('shows every trouble and every finding on a phone with no scrolling sideways', async () => {
+    const tables = { active: TABLE_NAMES, stored: TABLE_NAMES };
+    const long = reported('orders-london-'.repeat(4), [changed({ actual: 'DISK$'.repeat(30) })], { tables });
+    const { page, cells } = await open(await rendered('html', [...FLEET, long]), {
+      viewport: { width: 320, height: 800 },
+    });
+    for (const opener of await page.locator('.opener').all()) await opener.click();
+    const beyond = await page.evaluate(() =>
+      [...document.querySelectorAll('body *')]
+        .filter((each) => each.getBoundingClientRect().right > 320)
+        .map(({ tagName }) => tagName),
+    );
+    expect(beyond).toEqual([]);
+    const shown = cells('drifter').filter({ visible: true });
+    expect(await shown.evaluate((cell) => getComputedStyle(cell, '::after').content)).toContain(
+      'stored parameters',
+    );
+    expect(await page.locator('#fleet').getByText(pending().message).isVisible()).toBe(true);
+  });
+
+  it.each([
+    ['light', 1280],
+    ['dark', 375],
+  ] as const)('passes axe in the %s scheme at %i pixels', async (colorScheme, width) => {
+    const { page } = await open(await rendered('html', FLEET), {
+      colorScheme,
+      viewport: { width, height: 800 },
+    });
+    await page.getByRole('button', { name: 'drifter' }).click();
+    expect((await new AxeBuilder({ page }).analyze()).violations).toEqual([]);
   });
 
   it('shows marked-up text as text', async () => {

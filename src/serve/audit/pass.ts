@@ -1,7 +1,6 @@
 /** One pass over one node: its findings, the tables that they come from, and its load. It only reads. */
 import { digest } from '../../data/digest.js';
 import type { Desired } from '../../model/desired.js';
-import type { NodeStatus } from '../../model/figures/status.js';
 import type { AcmsNode } from '../../model/node.js';
 import { TABLE_NAMES } from '../../model/table.js';
 import { Observed } from '../../reconcile/observe.js';
@@ -11,14 +10,14 @@ import { readStatus } from '../../reconcile/read-status.js';
 import { auditNode } from '../../reconcile/reconcile.js';
 import { fromManifests } from '../../reconcile/sources/manifests.js';
 import type { Source } from '../../reconcile/sources/source.js';
+import { collectionsToEnable } from '../../report/status/collect.js';
 import { pairedTable, type PairedTable } from '../../report/tables/paired.js';
+import type { Pass } from '../fleet-state.js';
 
 const TABLES_SHARED = 256;
 
-export interface Audited {
+interface Audited extends Pick<Pass, 'tables' | 'status' | 'toCollect'> {
   readonly plan: NodePlan;
-  readonly tables: readonly PairedTable[];
-  readonly status?: NodeStatus;
 }
 
 export class NodeReader {
@@ -39,7 +38,9 @@ export class NodeReader {
       return target.layer === 'active' && read.kind === 'unread' && read.unreachable === true;
     });
     if (down || plan.skipped === 'Suspended' || plan.refusals.length > 0) return { plan, tables };
-    return { plan, tables, status: await readStatus(session, signal) };
+    const status = await readStatus(session, signal);
+    const toCollect = collectionsToEnable(status, observed.rows({ table: 'collections', layer: 'active' }));
+    return { plan, tables, status, toCollect };
   }
 
   private shared(table: PairedTable): PairedTable {

@@ -9,6 +9,8 @@ const MAX_LEASES = 200;
 export class Leases {
   /** Why some could not be read just now. */
   problems: readonly string[] = [];
+  /** Those that were last asked for, whatever came of it. */
+  tried: ReadonlySet<string> = new Set();
   private known = new Map<string, unknown>();
 
   constructor(private readonly api: KubeApi) {}
@@ -34,5 +36,6 @@ export class Leases {
     const leases = await Promise.all(wellFormed.slice(0, MAX_LEASES).map(one));
     this.known = new Map(leases.filter(([, lease]) => lease !== undefined));
     this.problems = problems;
+    this.tried = names;
   }
 }

@@ -125,6 +125,8 @@ export class ClusterReports implements Source {
       if (!this.reports.get(keyOf(metadata))) this.expect(metadata, 'the operator has not reported on it');
     for (const entry of this.reports.values()) {
       if (typeof entry.item === 'string') this.expect(entry.metadata, entry.item);
+      else if (entry.lease !== undefined && !this.leases.tried.has(entry.lease))
+        this.expect(entry.metadata, UNCONFIRMED);
       else this.record(entry, entry.item, judge);
     }
   }

@@ -3,6 +3,7 @@ import { groupBy } from '../../data/group-by.js';
 import { ENTITIES, FIGURES, type Entity, type Figure } from '../../model/figures/catalogue.js';
 import type { NodeStatus, ProcessStatus } from '../../model/figures/status.js';
 import { markup, type Content, type Markup } from '../../report/formats/markup.js';
+import { manifestLines, type CollectionLine } from '../../report/status/collect.js';
 
 const TITLES: Readonly<Record<Entity, string>> = {
   acc: 'ACMS',
@@ -12,7 +13,7 @@ const TITLES: Readonly<Record<Entity, string>> = {
   server: 'Server',
 };
 
-export function loadHtml(status: NodeStatus): Content {
+export function loadHtml(status: NodeStatus, toCollect: readonly CollectionLine[] = []): Content {
   const unread = groupBy(
     ENTITIES.filter((entity) => status.unread[entity] !== undefined),
     (entity) => status.unread[entity],
@@ -22,6 +23,8 @@ export function loadHtml(status: NodeStatus): Content {
       ([why, entities]) => markup`<p class="notice"><b>Not read: ${entities.join(', ')}</b><br>${why}</p>`,
     ),
     markup`<ul class="processes">${status.processes.map((process) => cardHtml(process, status))}</ul>`,
+    toCollect.length > 0 &&
+      markup`<details id="collect"><summary>To collect the rest, add this to a config</summary><pre>${manifestLines(toCollect).join('\n')}</pre></details>`,
   ];
 }
 

@@ -55,7 +55,11 @@ export function nodePage(site: Site, now: NodeNow): string {
         hasDetails(node) ? findingsHtml(node, liveOf(site, [now])) : quiet('None at the last read.'),
       ),
       // An old figure is left out, as in the metrics: it would pass for the present load.
-      part('load', 'Load', status && !old ? loadHtml(status) : status ? quiet('Not read lately.') : absent),
+      part(
+        'load',
+        'Load',
+        status && !old ? loadHtml(status, now.toCollect) : status ? quiet('Not read lately.') : absent,
+      ),
       part(
         'changes',
         'Recent changes',

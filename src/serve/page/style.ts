@@ -14,8 +14,9 @@ header .pulse { display: none; white-space: nowrap; }
 #fleet thead .age { color: inherit; }
 #fleet > tbody th > a:not(.opener) { color: inherit; text-decoration-color: var(--rule); text-underline-offset: 3px; }
 #fleet > tbody th > a:hover { text-decoration-color: currentColor; }
-.opener.bare { display: inline-block; width: 1.5rem; height: 1.4rem; margin: -.2rem 0 -.35rem -1.5rem; }
-.opener.bare::before { left: .5rem; top: 0; }
+.opener.bare { position: absolute; width: 1.5rem; height: 1.5rem; margin: -.1rem 0 0 -1.5rem; line-height: 1.5rem; }
+.opener.bare::before { left: .55rem; top: 0; }
+#fleet > tbody > tr > th { position: relative; }
 time { white-space: nowrap; }
 summary { cursor: pointer; }
 
@@ -45,7 +46,7 @@ header .alarm { border-color: var(--bad); border-left-width: 5px; color: var(--i
 .swatch.Unknown { box-shadow: inset 0 0 0 1px var(--bad); }
 .plot { position: relative; margin-top: .4rem; padding-left: 2rem; }
 .plot span { position: absolute; top: -.7em; left: 0; width: 1.7rem; text-align: right; }
-.plot svg { display: block; width: 100%; height: 4.6rem; border-top: 1px dotted var(--rule); overflow: visible; }
+.plot svg { display: block; width: 100%; height: 4.6rem; border-block: 1px dotted var(--rule); overflow: visible; }
 .plot :is(rect, path) { vector-effect: non-scaling-stroke; }
 .bar-watched { fill: var(--rule); }
 .bar-Drifted { fill: var(--drift); }
@@ -87,6 +88,9 @@ pre { margin: .25rem 0; padding: .5rem .8rem; border-radius: 6px; background: va
 @media screen and (max-width: 46rem) {
   #fleet > tbody > tr > td.age:nth-child(n) { min-width: 3.9rem; text-align: right; }
   #changes td:nth-child(n) { width: auto; }
+  .paired thead th:first-child { width: 42%; }
+  .paired thead th:last-child { width: 16%; }
+  .paired :is(code, td) { font-size: 11px; }
   .details .paired :is(th, td):nth-child(n) { padding-right: 0; }
 }
 `;

@@ -16,7 +16,12 @@ import type { Terminal } from '../../terminal/terminal.js';
 import { trapSettings } from '../../trap-flags.js';
 import type { ServeFlags } from './flags.js';
 
-export async function run(flags: ServeFlags, terminal: Terminal, stop: AbortSignal, clock: Clock = systemClock): Promise<void> {
+export async function run(
+  flags: ServeFlags,
+  terminal: Terminal,
+  stop: AbortSignal,
+  clock: Clock = systemClock,
+): Promise<void> {
   const { listen: address, tokenFile, tlsCert, tlsKey, allowHost: allowedHosts } = flags;
   const fromOperator = flags.fromOperator === true || flags.kubeconfig !== undefined;
   if (!fromOperator && (flags.namespace ?? flags.allNamespaces) !== undefined)
@@ -77,7 +82,9 @@ function auditSource(flags: ServeFlags, terminal: Terminal): OpenSource {
         const problems: string[] = [];
         const err = (text: string): void => void problems.push(...text.split('\n').filter(Boolean));
         return loadFleet(flags, { ...terminal, err }, { onRead }).catch((error: unknown) => {
-          throw new InputError([messageOf(error), ...problems].join('\n'));
+          // After the start, the audit goes on.
+          const summary = messageOf(error).replace(', so no node was contacted', '');
+          throw new InputError([summary, ...problems].join('\n'));
         });
       },
     };

@@ -47,7 +47,7 @@ header p, dt, dd, h3, .details { overflow-wrap: anywhere; }
 .sign.Unknown { box-shadow: inset 0 0 0 1px var(--bad); }
 .PendingRestart { background: var(--wait-wash); color: var(--wait); box-shadow: inset 0 0 0 1px var(--wait); font-weight: 700; }
 .Skipped, .Absent, .Unlisted { background: var(--wash); color: var(--soft); }
-.Undeclared { color: var(--soft); }
+.Undeclared, .none .InSync { color: var(--soft); }
 
 #filter { display: flex; flex-wrap: wrap; align-items: end; gap: .5rem .75rem; }
 #filter .words { flex: 0 1 20rem; }
@@ -57,6 +57,7 @@ header p, dt, dd, h3, .details { overflow-wrap: anywhere; }
   background: var(--paper); color: inherit; font: inherit;
 }
 #filter input { width: 100%; }
+::placeholder { color: var(--soft); }
 #filter output { margin-left: auto; line-height: 2rem; }
 
 table { width: 100%; border-collapse: separate; border-spacing: 0; }
@@ -125,6 +126,7 @@ dt { font-weight: 600; }
   #fleet > tbody > tr > th { flex: 1; overflow-wrap: anywhere; }
   #fleet > tbody > tr:has(> [data-title])::after { content: ''; flex-basis: 100%; order: 1; }
   #fleet > tbody > tr > td.cell[data-title] { order: 2; padding: 0 .4rem; border-radius: 3px; font-size: 12px; }
+  #fleet .cell.Unknown { background: none; box-shadow: inset 0 0 0 1px var(--bad); }
   #fleet .cell::after { content: ' ' attr(data-title); font-weight: 400; }
   #fleet > tbody > .opened { padding-top: 0; }
   #fleet .opened > td { flex: 1; }
@@ -132,8 +134,9 @@ dt { font-weight: 600; }
 
   .cards, .cards :is(tbody, tr) { display: block; }
   .cards thead, .details .cards td:empty { display: none; }
-  .cards tr { padding: .4rem 0; border-top: 1px solid var(--rule); }
-  .details .cards td:nth-child(n) { display: block; position: relative; padding: .05rem 0 .05rem 5.5rem; border: 0; white-space: pre-line; overflow-wrap: anywhere; }
+  .cards tr { padding: .4rem 0; }
+  .cards tr + tr { border-top: 1px solid var(--rule); }
+  .details .cards td:not(:empty):nth-child(n) { display: block; position: relative; padding: .05rem 0 .05rem 5.5rem; border: 0; white-space: pre-line; overflow-wrap: anywhere; }
   .cards td::before { content: attr(data-title); position: absolute; left: 0; color: var(--soft); font-size: 12px; }
   dl { display: block; }
   dd { padding-top: 0; border: 0; }
