@@ -19,17 +19,36 @@ function knownFields(schema: Schema, path: string): [string, string[]][] {
   return [[path, Object.keys(schema.properties)], ...nested];
 }
 
+const isSelector = (schema: Schema): boolean => schema.properties?.matchLabels !== undefined;
+
+/** The fields that may have no value, as one has whose lines are all commented out. No part of a selector may. */
+function sectionsOf(schema: Schema): string[] {
+  if (isSelector(schema)) return [];
+  return fieldsOf(schema)
+    .filter(([, part]) => (part.type === 'object' || part.type === 'array') && !isSelector(part))
+    .map(([name]) => name)
+    .filter((name) => !schema.required?.includes(name));
+}
+
+function sectionsUnder(schema: Schema): string[] {
+  if (schema.items) return sectionsUnder(schema.items);
+  if (isSelector(schema)) return [];
+  return [...sectionsOf(schema), ...nestedIn(schema).flatMap(([, part]) => sectionsUnder(part))];
+}
+
 /**
  * CEL for the faulty keys in and under `value`, as lines of `path|key`. It builds text because CEL
  * cannot flatten lists before Kubernetes 1.34.
  */
-function faults(schema: Schema, value: string, path: string): string {
-  if (schema.items) return `${value}.map(row, ${faults(schema.items, 'row', path)}).join('')`;
+function faults(schema: Schema, value: string, path: string, selecting = false): string {
+  if (schema.items) return `${value}.map(row, ${faults(schema.items, 'row', path, selecting)}).join('')`;
+  const sections = selecting ? [] : sectionsOf(schema);
+  const needed = sections.length > 0 ? ` && !(key in ['${sections.join("', '")}'])` : '';
   const unknown = schema.properties ? `!(key in variables.known['${path}']) || ` : '';
-  const here = `${value}.map(key, ${unknown}${value}[key] == null, '${path}|' + key + '\\n').join('')`;
+  const here = `${value}.map(key, ${unknown}${value}[key] == null${needed}, '${path}|' + key + '\\n').join('')`;
   const nested = nestedIn(schema).map(([name, part]) => {
     const field = `${value}.${name}`;
-    return `(has(${field}) && ${field} != null ? ${faults(part, field, `${path}${name}.`)} : '')`;
+    return `(has(${field}) && ${field} != null ? ${faults(part, field, `${path}${name}.`, selecting || isSelector(part))} : '')`;
   });
   return [here, ...nested].join(' +\n');
 }
@@ -49,8 +68,17 @@ const MESSAGE = `variables.faults.split('\\n', 6).filter(line, line != '' && !li
     : ' is not a known field' + variables.known[fault[0]].map(name, ${NEAR}, ' (did you mean ' + name + '?)').join(''))
 ).join('; ') + '. ${ADVICE}'`;
 
-/** Client-side `kubectl apply` removes nulls before it sends, but its annotation still shows them. */
-const NO_NULL_WAS_REMOVED = `!object.metadata.?annotations[?'kubectl.kubernetes.io/last-applied-configuration'].orValue('').matches(r'"spec":.*[^\\\\]":null[,}]')`;
+const LAST_APPLIED = `object.metadata.?annotations[?'kubectl.kubernetes.io/last-applied-configuration'].orValue('').find('"spec":.*')`;
+
+/**
+ * Client-side `kubectl apply` removes nulls before it sends, but its annotation still shows them. A label
+ * or an interface can have the name of a section, so those two mappings are looked into as well.
+ */
+function noNullWasRemoved(document: Schema): string {
+  const sections = [...new Set(sectionsUnder(document))].join('|');
+  return `variables.applied.findAll(r'[^"]*[^\\"]":null[,}]').all(found, found.matches('^(${sections})"')) &&
+!variables.applied.matches(r'"(matchLabels|interfaces)":[{][^}]*":null[,}]')`;
+}
 
 /** The policy for one resource, and the binding that enforces it. */
 export function admissionPolicy(resource: string, document: Schema): object[] {
@@ -81,6 +109,7 @@ export function admissionPolicy(resource: string, document: Schema): object[] {
     variables: [
       { name: 'root', expression: 'dyn(object)' },
       { name: 'known', expression: `{\n${known.join(',\n')}\n}` },
+      { name: 'applied', expression: LAST_APPLIED },
       { name: 'faults', expression: faults(document, 'variables.root', '') },
     ],
     validations: [
@@ -89,7 +118,7 @@ export function admissionPolicy(resource: string, document: Schema): object[] {
         messageExpression: MESSAGE,
         message: `A field is unknown or has no value. ${ADVICE}`,
       },
-      { expression: NO_NULL_WAS_REMOVED, message: `A field has no value. ${ADVICE}` },
+      { expression: noNullWasRemoved(document), message: `A field has no value. ${ADVICE}` },
     ],
   };
   return [

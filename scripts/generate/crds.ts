@@ -24,6 +24,12 @@ const KEEP = {
   'kustomize.toolkit.fluxcd.io/prune': 'disabled',
 };
 
+/**
+ * Server-side apply leaves null where it takes the last field from a mapping, and `rollout: {}` is not
+ * `rollout: null`. So it replaces each section of a spec whole. A spec itself always keeps its required field.
+ */
+const WHOLE = { 'x-kubernetes-map-type': 'atomic' };
+
 const OBJECT_FIELDS = {
   apiVersion: { type: 'string', description: `${API_VERSION}.` },
   kind: { type: 'string', description: 'The kind of resource.' },
@@ -35,8 +41,15 @@ const OBJECT_FIELDS = {
  * selector that has lost a field selects more nodes. So both are kept, for the admission policy to
  * refuse or, where that is not installed, for the operator to report.
  */
-function structural({ properties, items, additionalProperties: others, ...rest }: Schema): object {
-  const field = (schema: Schema): object => ({ ...structural(schema), nullable: true });
+function structural(
+  { properties, items, additionalProperties: others, ...rest }: Schema,
+  sections = false,
+): object {
+  const field = (schema: Schema): object => ({
+    ...structural(schema),
+    ...(sections && schema.type === 'object' && WHOLE),
+    nullable: true,
+  });
   return {
     ...rest,
     ...(rest.anyOf && { 'x-kubernetes-int-or-string': true }),
@@ -52,7 +65,7 @@ function structural({ properties, items, additionalProperties: others, ...rest }
 function declared(kind: Kind, status: object): Resource['schema'] {
   const { description, properties: { spec = {} } = {} } = published(DOCUMENTS[kind]);
   const root = structural({ description, type: 'object', required: ['spec'], additionalProperties: false });
-  return { ...root, properties: { ...OBJECT_FIELDS, spec: structural(spec), status } };
+  return { ...root, properties: { ...OBJECT_FIELDS, spec: structural(spec, true), status } };
 }
 
 const REPORT_SCHEMA = {
