@@ -16,7 +16,7 @@ const VERDICTS = [
   ...all('reconciling', 'Unreachable Unread ApplyFailed NodesFailed', 'InProgress', 'Degraded'),
   ...all('idle', 'Drifted NoNodesSelected', 'InProgress', 'Degraded'),
   ...all('idle', 'Suspended', 'InProgress', 'Suspended'),
-  ...all('stalled', 'Invalid InvalidConfig RolloutHalted NoCanary ApplyFailed', 'Failed', 'Degraded'),
+  ...all('stalled', 'Invalid InvalidConfig RolloutHalted NoCanary ApplyFailed CredentialsRefused Held', 'Failed', 'Degraded'),
   ...all('stalled', 'Conflict Unsafe TooManyDeletes Unwritable Stale', 'Failed', 'Degraded'),
 ];
 

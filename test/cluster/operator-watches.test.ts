@@ -52,9 +52,10 @@ async function startCache(namespace, { watchMs = 60_000, beforeWatch } = {}) {
   const faults = [];
   const note = (_, { error }) => void faults.push(error);
   let watching = false;
+  const lists = [];
   const cache = new Cache({
     api: {
-      send: (request, signal) => api.send(request, signal),
+      send: (request, signal) => (lists.push(request), api.send(request, signal)),
       async stream(path, signal) {
         await beforeWatch?.();
         const events = await api.stream(path, signal);
@@ -75,8 +76,8 @@ async function startCache(namespace, { watchMs = 60_000, beforeWatch } = {}) {
   const running = cache.run(stop.signal);
   onTestFinished(async () => (stop.abort(), await running, server.close()));
   await eventually(() => expect(beforeWatch ? cache.current : watching).toBe(true));
-  faults.length = 0;
-  return { cache, relay, faults };
+  faults.length = lists.length = 0;
+  return { cache, relay, faults, lists };
 }
 
 async function changeAll(namespace) {
@@ -91,6 +92,7 @@ const catchesUp = ({ cache, faults }, fault) =>
     );
     expect(generations).toEqual({ kept: 1, changed: 2, added: 1 });
     expect(faults).toContainEqual(expect.stringMatching(fault));
+    expect(cache.current).toBe(true);
   });
 
 it('a watch that goes silent is given up, and what it missed is caught', async () => {
@@ -100,12 +102,13 @@ it('a watch that goes silent is given up, and what it missed is caught', async (
   await catchesUp(watched, /went silent/);
 });
 
-it('a watch that is reset is made anew, and what it missed is caught', async () => {
+it('a watch that is reset is resumed with no list, and what it missed is caught', async () => {
   const watched = await startCache('reset');
   watched.relay.mute();
   await changeAll('reset');
   watched.relay.reset();
   await catchesUp(watched, /aborted|ECONNRESET/);
+  expect(watched.lists).toEqual([]);
 });
 
 it('a watch from a version that the server has forgotten gets 410, and lists again', async () => {
