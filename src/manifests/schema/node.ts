@@ -24,7 +24,7 @@ function hostKey(description: string): Schema {
       description,
       /^\s*(([^\s@#]\S*[ \t]+)?(ssh|ecdsa)-[\w@.-]+\s+[A-Za-z0-9+/]+=*(\s[^\n]*)?|---- BEGIN SSH2 PUBLIC KEY ----[\r\n][\s\S]+---- END SSH2 PUBLIC KEY ----)\s*$/,
       4096,
-      'the line that "acmsctl doctor" prints, such as "ssh-ed25519 AAAA...", a line of known_hosts, or a key in RFC 4716 form',
+      'the line that "acmsctl doctor --pin" writes, such as "ssh-ed25519 AAAA...", a line of known_hosts, or a key in RFC 4716 form',
     );
 }
 
