@@ -127,8 +127,9 @@ it.each([2, 3, 20])(
       }
       const { texts, unread } = await read();
       got.push(...texts);
-      if (random() < 0.1) await served.restart();
-      else if (!unread && random() < 0.1) node.byHand.active.resetLog('manager');
+      const luck = random();
+      if (luck < 0.1) await served.restart();
+      else if (!unread && luck < 0.2) node.byHand.active.resetLog('manager');
     }
     served.onCall = undefined;
     got.push(...(await read()).texts);
@@ -158,6 +159,15 @@ it('a clock that was set back repeats nothing, and is reported', async () => {
   }
   expect([(await read()).texts, (await read()).texts]).toEqual([[OPENED, 'before', 'after'], []]);
   expect(warnings).toEqual([expect.stringContaining('set back')]);
+});
+
+it("a log that is too long for ACMSMGR's screen gives no record, and the reason names --since", async () => {
+  const { served, read } = await reading({ activeVia: 'ssh' });
+  served.onCall = ({ name }) => (name.includes('SHOW LOG') ? 'oversized' : undefined);
+  expect(await read()).toMatchObject({
+    texts: [],
+    unread: { reason: expect.stringContaining('later --since') },
+  });
 });
 
 it('a log with no end is given up at the limit', async () => {

@@ -54,9 +54,9 @@ export class UtilityMonitor implements Monitor {
   }
 
   /** ACMSMGR does the paging, so one page holds all. */
-  logPage({ log, since }: LogQuery, signal: AbortSignal): Promise<LogPage | Unread> {
+  async logPage({ log, since }: LogQuery, signal: AbortSignal): Promise<LogPage | Unread> {
     const command = `ACMSMGR SHOW ${log === 'errors' ? 'ERROR' : 'LOG'}`;
-    return this.#attempt(command, async (): Promise<LogPage | Unread> => {
+    const page = await this.#attempt(command, async (): Promise<LogPage | Unread> => {
       const screen = await this.#show(
         command + qualifier('SINCE', since.trim().toUpperCase().replace(' ', ':')),
         signal,
@@ -70,6 +70,9 @@ export class UtilityMonitor implements Monitor {
         more: false,
       };
     });
+    const tooLong =
+      page.kind === 'unread' && /SHOW \w+\/SINCE.* (printed more than|did not finish)/.test(page.reason);
+    return tooLong ? { ...page, reason: `${page.reason}; if the log is long, give a later --since` } : page;
   }
 
   async clock(signal: AbortSignal): Promise<string | Unread> {
