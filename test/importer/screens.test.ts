@@ -84,10 +84,7 @@ it.each(['show parameter', 'show parameter/node=alpha', 'show collection/full', 
 );
 
 it('a change at a prompt that is not recognised is reported, even inside a screen', () => {
-  const log = logOf(['acmsmgr show tsc']).replace(
-    /\$ $/,
-    'Node RUNTIME\nalpha# acmsmgr set tsc/max_logins=9\n',
-  );
+  const log = logOf(['acmsmgr show tsc']).replace(/\$ $/, 'alpha# acmsmgr set tsc/max_logins=9\n');
   expect(importText(log).gaps).toEqual([expect.stringContaining('it is data')]);
 });
 

@@ -49,11 +49,7 @@ export async function enforce(
   const configs = fleet.configs.map((config): AcmsConfig =>
     chosen.has(config) ? { ...config, mode: 'enforce' } : config,
   );
-  const { desired } = review(
-    { nodes: fleet.allNodes, configs, files: fleet.files, problems: [] },
-    fleet.nodes,
-    new Date(),
-  );
+  const { desired } = review({ nodes: fleet.allNodes, configs }, fleet.nodes, new Date());
   const open = await openFleet(flags, terminal);
   const plans = await planNodes(fleet.nodes, (node) => fromManifests(node, desired(node)), open, {
     maxDeletes: DEFAULT_MAX_DELETES,

@@ -1,4 +1,5 @@
 /** A spreadsheet's other columns as Kubernetes labels. Whatever is changed or left out is said. */
+import { stripVTControlCharacters } from 'node:util';
 import { groupBy } from '../../data/group-by.js';
 import { InputError } from '../../io/errors.js';
 import { LABEL_KEY } from '../../manifests/schema/labels.js';
@@ -8,6 +9,8 @@ import type { HostRow } from './hosts-table.js';
 
 const MAX_LENGTH = 63;
 const SECRET = /pass(?:word|wd|phrase|$)|^pwd?$|secret|token|private.?key/i;
+/** What Cyrillic or Asian text looks like when its file is not Unicode, and is read as Latin-1. */
+const OTHER_CODE_PAGE = /[\x80-\x9f\xa1-\xbf]|[\xc0-\xff]{3}/;
 /** Letters that have no accent to take off. */
 const SPELLINGS: Readonly<Record<string, string>> = {
   æ: 'ae',
@@ -21,7 +24,8 @@ const SPELLINGS: Readonly<Record<string, string>> = {
 
 /** Undefined if too little of the text would be left, or too much. */
 export function labelText(text: string): string | undefined {
-  const latin = text
+  if (OTHER_CODE_PAGE.test(text)) return undefined;
+  const latin = stripVTControlCharacters(text)
     .normalize('NFKD')
     .replace(/\p{M}/gu, '')
     .replace(/[æøßł]/gi, (letter) => SPELLINGS[letter] ?? letter);

@@ -6,8 +6,8 @@ import { structured } from '../../report/formats/structured.js';
 import type { NewFile } from './create.js';
 import type { Host, Login } from './hosts.js';
 
-export const NODE_SECRET = 'acms-ssh';
-export const JUMP_SECRET = 'acms-jump';
+const NODE_SECRET = 'acms-ssh';
+const JUMP_SECRET = 'acms-jump';
 const IDL_FILE = 'ACMSMGMT_RPC.X';
 
 export interface SiteOptions {
@@ -30,12 +30,15 @@ export function siteFiles(hosts: readonly Host[], options: SiteOptions): NewFile
   const { key, password, jumpKey, idl } = options;
   const optional = (path: string, text: string | undefined): NewFile[] =>
     text === undefined ? [] : [{ path, text, isSecret: path.startsWith('secrets/') }];
+  // These get their folder, for the user to put the secret in.
+  const awaited = [...secretsOf(options)].filter(([, isGiven]) => !isGiven);
   const settings = ['filename: .', 'secrets: secrets', ...(idl === undefined ? [] : [`idl: ${IDL_FILE}`])];
   return [
     { path: '.gitignore', text: '# Keys and passwords stay out of Git.\n/secrets/\n' },
     ...optional(`secrets/${NODE_SECRET}/ssh-privatekey`, key),
     ...optional(`secrets/${NODE_SECRET}/password`, password),
     ...optional(`secrets/${JUMP_SECRET}/ssh-privatekey`, jumpKey),
+    ...awaited.map(([name]) => ({ path: `secrets/${name}/.gitignore`, text: '*\n' })),
     ...optional(IDL_FILE, idl),
     { path: 'nodes.yaml', text: hosts.map((host) => nodeText(host, options)).join('---\n') },
     {

@@ -6,7 +6,7 @@ import { startNodes } from '../../support/fleet.js';
 import { runHere } from '../../support/in-process.js';
 
 /** `change` edits the manifests, which have lost every key. */
-async function unpinned(count, options = {}, change = (_items) => {}) {
+async function unpinned(count, options = {}, change = undefined) {
   const fleet = await startNodes(count, options);
   const { flags, nodes } = await fleet.write(scratch());
   const items = fleet.nodes.map(({ manifest }) => structuredClone(manifest));
@@ -14,7 +14,7 @@ async function unpinned(count, options = {}, change = (_items) => {}) {
     delete spec.ssh.hostKey;
     delete spec.ssh.jump?.hostKey;
   }
-  change(items);
+  change?.(items);
   writeFileSync(nodes, JSON.stringify({ apiVersion: 'v1', kind: 'List', items }, null, 2));
   let calls = 0;
   for (const served of fleet.nodes) served.onCall = ({ via }) => void (via === 'ssh' && calls++);
@@ -47,7 +47,7 @@ it.each([
 
 it('never replaces a key, and pins the rest when a node is down', async () => {
   const other = generateKeys().publicKey;
-  const { fleet, pin, keys } = await unpinned(4, {}, ([first, second, third]) => {
+  const { fleet, pin, keys } = await unpinned(4, {}, ([first, second]) => {
     first.spec.ssh.hostKey = other;
     second.spec.ssh.hostKey = 'to do';
   });

@@ -45,6 +45,10 @@ describe('a CSV', () => {
     ]);
   });
 
+  it('makes no label of text in another code page', () => {
+    expect(hostsOf('host,site\na,Íàòè')[0].labels).toEqual({});
+  });
+
   it('has columns for the name, the account and the ports', () => {
     expect(
       hostsOf('Name,IP address,User,SSH port,RPC port,Portmapper port\nA,10.0.0.1,OPS,2222,1500,1111'),
