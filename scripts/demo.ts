@@ -1,4 +1,4 @@
-/** The main job as a short story: the real CLI, the config in examples/demo, and simulated nodes. */
+/** The main job as a short story: the real CLI, the config in demo.yaml, and simulated nodes. */
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -7,7 +7,7 @@ import colors from 'picocolors';
 import { bundle } from './bundle.js';
 
 const ROOT = join(import.meta.dirname, '..');
-const CONFIG = join(ROOT, 'examples', 'demo', 'baseline.yaml');
+const CONFIG = join(ROOT, 'scripts', 'demo.yaml');
 const CACHE = join(ROOT, '.cache');
 const REPORT = join(CACHE, 'demo-drift.html');
 

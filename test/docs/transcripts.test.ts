@@ -27,7 +27,7 @@ async function expectTranscripts(page, options) {
 it("the README's plan is the plan of its config, which is the demo's", async () => {
   const { cwd } = await simulated();
   const [, config] = /^```yaml\n([^]*?)^```/m.exec(textOf('README.md'));
-  expect(config).toBe(textOf('examples/demo/baseline.yaml'));
+  expect(config).toBe(textOf('scripts/demo.yaml'));
   mkdirSync(join(cwd, 'fleet'));
   writeFileSync(join(cwd, 'fleet/baseline.yaml'), config);
   await expectTranscripts('README.md', { cwd, env: { ACMSCTL_SECRETS: 'sim/secrets' } });
