@@ -19,7 +19,7 @@ export interface Scene {
   readonly errors: number;
 }
 
-export interface FigureRule {
+interface FigureRule {
   readonly class: FigureClass;
   /** A gauge also remembers its highest value, and a min gauge its lowest. */
   readonly form: 'integer' | 'gauge' | 'min gauge';

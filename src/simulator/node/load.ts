@@ -4,7 +4,7 @@ import type { CollectionTable } from './collections.js';
 import type { EntityRow } from './entity.js';
 import { FIGURE_CLASSES, FIGURES, type FigureClass, type Scene } from './figures.js';
 
-export interface Sample {
+interface Sample {
   readonly value: number;
   /** The highest value seen, or of a min gauge the lowest. */
   readonly extreme: number;
