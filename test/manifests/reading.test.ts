@@ -215,6 +215,7 @@ describe('an error names its file, line and remedy', () => {
   ])('%j', (text, message) => expect(problemsIn(text)).toEqual([expect.stringMatching(message)]));
 
   it.each([
+    [`\`\`\`yaml\n${NODE}\`\`\`\n`, /^f.yaml:1:1: .*is Markdown/],
     [`! Our nodes\n${NODE}`, /^f.yaml:1:1: .*comment starts with #/],
     [configText('parameters:\n  max_logins: 30 ! raised'), /^f.yaml:7:20: .*comment starts with #/],
     [configText('parameters:\n  max_logins:\u00a030'), /^f.yaml:7:16: .*no-break space \(U\+00A0\)/],

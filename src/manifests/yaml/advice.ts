@@ -26,6 +26,9 @@ export function lookalikeIn(source: string, broken = false): { message: string; 
   const marker = /^(<{7}|>{7}) /m.exec(source);
   if (marker)
     return { message: 'a merge conflict is still marked here; finish the merge', offset: marker.index };
+  const fence = source.search(/^```/m);
+  if (fence !== -1)
+    return { message: 'this line of backquotes is Markdown, not YAML; remove it', offset: fence };
   const parts = new RegExp(
     String.raw`"[^"\n]*"|'[^'\n]*'|(?<!\S)#.*|(${ODD.source})|((?<=^[ \t]{0,200})\$?!|(?<=[ \t])!(?=\s)|(?<=[\w'"\]}][ \t]{1,200})!)`,
     'gm',

@@ -38,19 +38,16 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - &prepare
-        name: Render the manifests and write the key
+        name: Write the key
         env:
           KEY: ${{ secrets.ACMS_SSH_KEY }}
-        # The sources are checked first: kustomize can drop an empty field, and so widen a selector.
         run: |
-          acmsctl validate -f base -f overlays/production
-          kubectl kustomize overlays/production > fleet.yaml
           umask 077
           mkdir -p .secrets/acms-ssh
           printf '%s\n' "$KEY" > .secrets/acms-ssh/ssh-privatekey
       - name: Plan
         # Status 2 means that there are changes, which is what a pull request is for.
-        run: acmsctl plan -f fleet.yaml -o markdown > plan.md || [ $? -eq 2 ]
+        run: acmsctl plan -k overlays/production -o markdown > plan.md || [ $? -eq 2 ]
       - name: Comment
         if: ${{ !cancelled() && hashFiles('plan.md') != '' }}
         env:
@@ -73,7 +70,7 @@ jobs:
       - *prepare
       - name: Apply
         # The configs' spec.rollout sets the waves.
-        run: acmsctl apply -f fleet.yaml --yes --journal journal
+        run: acmsctl apply -k overlays/production --yes --journal journal
       - name: Keep the journal, for `acmsctl history` and `rollback`
         if: always()
         uses: actions/upload-artifact@v4
@@ -91,7 +88,7 @@ jobs:
         # The nodes are read once. The job fails if any has drifted or could not be read.
         run: |
           status=0
-          acmsctl drift -f fleet.yaml -o json > drift.json || status=$?
+          acmsctl drift -k overlays/production -o json > drift.json || status=$?
           acmsctl drift --from drift.json -o html > drift.html || [ $? -eq "$status" ]
           acmsctl drift --from drift.json -o markdown >> "$GITHUB_STEP_SUMMARY" || [ $? -eq "$status" ]
           exit "$status"
