@@ -27,9 +27,9 @@ export type LoginGuard = (place: string, signal: AbortSignal | undefined) => Pro
 interface Trial {
   proved: boolean;
   inFlight: number;
-  /** When each place refused it. */
-  readonly refusals: Map<string, number>;
-  unanswered: { readonly place: string; readonly time: number }[];
+  /** The places that refused it. */
+  readonly refusals: Set<string>;
+  unanswered: string[];
   readonly waiting: (() => void)[];
 }
 
@@ -40,18 +40,11 @@ interface Trial {
 export class PasswordTrials {
   private readonly trials = new Map<string, Trial>();
 
-  /** A process that runs for months gives `forgetAfterMs`. */
-  constructor(
-    private readonly forgetAfterMs = Infinity,
-    private readonly now: () => number = () => performance.now(),
-  ) {}
-
   /** Resolves when the password may be sent, and rejects if it must not be. */
   async permit({ username, password, place }: PasswordUse, signal?: AbortSignal): Promise<Verdict> {
     const trial = this.trialOf(username, password);
     const { refusals, waiting } = trial;
     for (;;) {
-      this.forget(trial);
       const aborted = signal?.aborted === true;
       if (aborted || refusals.has(place) || refusals.size + trial.unanswered.length >= MAX_REFUSALS) {
         waiting.shift()?.();
@@ -67,16 +60,11 @@ export class PasswordTrials {
       ended = true;
       trial.inFlight--;
       trial.proved ||= outcome === 'accepted';
-      if (outcome === 'refused') refusals.set(place, this.now());
-      if (outcome === 'unanswered') trial.unanswered.push({ place, time: this.now() });
+      if (outcome === 'refused') refusals.add(place);
+      if (outcome === 'unanswered') trial.unanswered.push(place);
+      if (trial.proved) trial.unanswered = [];
       for (const wake of waiting.splice(0, MAX_REFUSALS)) wake();
     };
-  }
-
-  private forget(trial: Trial): void {
-    const recent = (time: number): boolean => this.now() - time < this.forgetAfterMs;
-    for (const [place, time] of trial.refusals) if (!recent(time)) trial.refusals.delete(place);
-    trial.unanswered = trial.unanswered.filter(({ time }) => !trial.proved && recent(time));
   }
 
   private trialOf(username: string, password: string): Trial {
@@ -84,7 +72,7 @@ export class PasswordTrials {
     const trial = this.trials.get(key) ?? {
       proved: false,
       inFlight: 0,
-      refusals: new Map(),
+      refusals: new Set(),
       unanswered: [],
       waiting: [],
     };
@@ -110,7 +98,7 @@ function turn(queue: (() => void)[], signal: AbortSignal | undefined): Promise<v
 }
 
 function withheld(username: string, { refusals, unanswered }: Trial): ShellError {
-  const places = [...refusals.keys(), ...unanswered.map(({ place }) => place)];
+  const places = [...refusals, ...unanswered];
   const fate = unanswered.length > 0 ? 'refused or left unanswered' : 'refused';
   return new ShellError(
     'credentials',

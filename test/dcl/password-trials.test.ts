@@ -32,13 +32,11 @@ it('does not hold silence against a proved password', async () => {
   for (const place of 'bcdef') (await trials.permit(at(place)))('unanswered');
 });
 
-it('does not send a password again where it was refused, until that is forgotten', async () => {
-  let now = 0;
-  const trials = new PasswordTrials(1000, () => now);
+it('does not send a password again where it was refused, but does elsewhere', async () => {
+  const trials = new PasswordTrials();
   (await trials.permit(at('a')))('refused');
   await expect(trials.permit(at('a'))).rejects.toThrow('refused 1 time (a)');
-  now = 1000;
-  await trials.permit(at('a'));
+  await trials.permit(at('b'));
 });
 
 it('lets a caller that is cancelled leave the queue, and serves the next', async () => {
