@@ -1,17 +1,29 @@
 /** Remembers a result for each sequence of steps. Steps are told apart as the keys of a Map are. */
-export class Memo<Value> {
-  private next: Map<unknown, Memo<Value>> | undefined;
-  private known: Value | undefined;
+export class Memo<Value, Step = unknown> {
+  known: Value | undefined;
+  private next: Map<Step, Memo<Value, Step>> | undefined;
 
-  /** The memo for this one's steps, and these after them. */
-  after(steps: readonly unknown[]): Memo<Value> {
-    return steps.reduce<Memo<Value>>((memo, step) => memo.step(step), this);
+  constructor(
+    private readonly before?: Memo<Value, Step>,
+    private readonly last?: Step,
+  ) {}
+
+  /** Those that led here. */
+  get steps(): Step[] {
+    const steps: Step[] = this.last === undefined ? [] : [this.last];
+    for (let memo = this.before; memo?.last !== undefined; memo = memo.before) steps.push(memo.last);
+    return steps.reverse();
   }
 
-  step(step: unknown): Memo<Value> {
+  /** The memo for this one's steps, and these after them. */
+  after(steps: readonly Step[]): Memo<Value, Step> {
+    return steps.reduce<Memo<Value, Step>>((memo, step) => memo.step(step), this);
+  }
+
+  step(step: Step): Memo<Value, Step> {
     this.next ??= new Map();
     let memo = this.next.get(step);
-    if (memo === undefined) this.next.set(step, (memo = new Memo()));
+    if (memo === undefined) this.next.set(step, (memo = new Memo(this, step)));
     return memo;
   }
 

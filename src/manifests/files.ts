@@ -188,5 +188,3 @@ function attempt<T>(path: string, action: () => T): T {
     throw new InputError(`${path}: cannot be read: ${messageOf(error)}`);
   }
 }
-
-export { identityOf };

@@ -66,7 +66,7 @@ interface SettledTable {
 export class Merger {
   private readonly states = new Memo<Desired>();
   private readonly tables = new Memo<SettledTable>();
-  private readonly rows = new Memo<SettledRow>();
+  private readonly rows = new Map<Target, Memo<SettledRow, Declaration>>();
 
   constructor(private readonly activeVia: NodeSpec['activeVia']) {}
 
@@ -91,22 +91,23 @@ export class Merger {
   }
 
   private table(target: Target, configs: readonly AcmsConfig[]): SettledTable {
-    const byKey = new Map<string, Declaration[]>();
+    // A table is merged for every node that overrides a row of it, so nothing is made here for a row that is known.
+    const root = this.rows.get(target) ?? new Memo();
+    this.rows.set(target, root);
+    const byKey = new Map<string, Memo<SettledRow, Declaration>>();
     for (const config of configs) {
       for (const declaration of declarationsOf(config).get(target.table) ?? []) {
-        const earlier = byKey.get(declaration.row.key);
-        if (earlier) earlier.push(declaration);
-        else byKey.set(declaration.row.key, [declaration]);
+        const { key } = declaration.row;
+        byKey.set(key, (byKey.get(key) ?? root).step(declaration));
       }
     }
     const pruners = configs.filter(({ prune }) => prune.includes(target.table));
     const enforcers = pruners.filter(({ mode }) => mode === 'enforce');
     const [enforcer] = enforcers;
-    const memo = this.rows.step(target);
     const rows: DesiredRow[] = [];
     const refusals: Refusal[] = [];
-    for (const declarations of byKey.values()) {
-      const settled = memo.after(declarations).value(() => settleRow(target, declarations, this.activeVia));
+    for (const memo of byKey.values()) {
+      const settled = memo.known ?? memo.value(() => settleRow(target, memo.steps, this.activeVia));
       if (settled.row) rows.push(enforcer ? underPrune(settled.row, enforcer) : settled.row);
       for (const refusal of settled.refusals) refusals.push(refusal);
     }
@@ -126,11 +127,4 @@ export class Merger {
 /** A node's own override has the highest priority, so from the other end most nodes take the same steps. */
 function sharedFirst(configs: readonly AcmsConfig[]): AcmsConfig[] {
   return configs.toReversed();
-}
-
-/** Nodes that the same configs select share one desired state, which is merged once. */
-export function desiredStates(configs: readonly AcmsConfig[]): (node: AcmsNode) => Desired {
-  const mergers = { rpc: new Merger('rpc'), ssh: new Merger('ssh') };
-  return (node) =>
-    mergers[node.spec.activeVia].desired(configs.filter((config) => selects(config, node)).sort(byPriority));
 }

@@ -28,7 +28,7 @@ export interface Review {
 
 /** `chosen` are the nodes to look at. A selector or an address is still held against all of them. */
 export function review(
-  { nodes, configs }: Pick<Manifests, 'nodes' | 'configs'> & Partial<Manifests>,
+  { nodes, configs }: Pick<Manifests, 'nodes' | 'configs'>,
   chosen: readonly AcmsNode[],
   now: Date,
 ): Review {
