@@ -37,11 +37,10 @@ function answer(type: string, text: string, code = 200): Answer {
 }
 
 export function routes(site: Site & { readonly metrics: FleetMetrics; readonly log: Log }): RequestListener {
-  const { registry } = site.metrics;
   const fixed = new Map<string, Route>([
     ['/', reused(site.clock, () => answer(HTML, fleetPage(site)))],
     ['/report.json', reused(site.clock, () => report(site))],
-    ['/metrics', reused(site.clock, async () => answer(registry.contentType, await registry.metrics()))],
+    ['/metrics', reused(site.clock, () => scrape(site.metrics))],
   ]);
   const answerTo = async ({ url = '' }: IncomingMessage): Promise<Answer> => {
     const [path = ''] = url.split('?');
@@ -78,6 +77,14 @@ function reused(clock: Clock, route: Route): Route {
     last = tookMs > QUICK_MS ? { answer: made, until } : undefined;
     return made;
   };
+}
+
+/** One metric at a time, since the samples of all at once would be the peak of the process's memory. */
+async function scrape({ registry }: FleetMetrics): Promise<Answer> {
+  const parts: Buffer[] = [];
+  for (const { name } of registry.getMetricsAsArray())
+    parts.push(Buffer.from(`${await registry.getSingleMetricAsString(name)}\n`));
+  return { code: 200, type: registry.contentType, body: Buffer.concat(parts) };
 }
 
 /** An empty list would pass for a clean fleet. */

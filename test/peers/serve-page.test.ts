@@ -51,7 +51,7 @@ async function serving(items) {
   return world;
 }
 
-async function open(url, options = {}, prepare = async (_page) => {}) {
+async function open(url, options = {}, prepare = undefined) {
   const context = await browser.newContext(options);
   onTestFinished(() => context.close());
   const page = await context.newPage();
@@ -62,7 +62,7 @@ async function open(url, options = {}, prepare = async (_page) => {}) {
   );
   page.on('pageerror', (error) => trouble.push(error.message));
   page.on('console', (message) => trouble.push(message.text()));
-  await prepare(page);
+  await prepare?.(page);
   await page.goto(url);
   const names = () => page.locator('#fleet > tbody > tr:not([hidden]) > th').allTextContents();
   const titled = (words) => eventually(async () => expect(await page.title()).toContain(words));

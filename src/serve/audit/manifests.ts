@@ -57,8 +57,9 @@ export class ManifestWatch {
   async run(signal: AbortSignal): Promise<void> {
     const { clock } = this;
     let tookMs = 0;
-    const rest = (): Promise<void> => pause(clock, Math.max(LOOK_EVERY_MS, tookMs / BUSY_SHARE), signal);
-    for (await rest(); this.last && !signal.aborted; await rest()) {
+    for (;;) {
+      await pause(clock, Math.max(LOOK_EVERY_MS, tookMs / BUSY_SHARE), signal);
+      if (signal.aborted || !this.last) return;
       const started = clock.elapsed();
       const outdated = this.last.files.isOutdated();
       tookMs = clock.elapsed() - started;

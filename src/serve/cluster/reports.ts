@@ -80,7 +80,8 @@ export class ClusterReports implements Source {
   private async followLeases(): Promise<void> {
     const { clock, signal } = this.context;
     let last = { names: '', at: -Infinity };
-    for (; !signal.aborted; await pause(clock, TICK_MS / 2, signal)) {
+    while (!signal.aborted) {
+      await pause(clock, TICK_MS / 2, signal);
       const names = new Set([...this.reports.values()].flatMap(({ lease }) => lease ?? []));
       const text = [...names].sort().join();
       if (text === last.names && clock.elapsed() - last.at < LEASES_EVERY_MS) continue;
@@ -93,7 +94,7 @@ export class ClusterReports implements Source {
   private async publish(): Promise<void> {
     const { clock, signal } = this.context;
     let currentAt = clock.elapsed();
-    for (; !signal.aborted; await pause(clock, TICK_MS, signal)) {
+    while (!signal.aborted) {
       const current = this.reports.current && this.nodes.current;
       if (current) currentAt = clock.elapsed();
       const lost = clock.elapsed() - currentAt > LOST_AFTER_MS;
@@ -102,6 +103,7 @@ export class ClusterReports implements Source {
       this.notice('cluster', "The operator's reports cannot be read.", lost ? [this.lastFault || LOST] : []);
       this.notice('leases', "The operator's Lease cannot be read.", lost ? [] : this.leases.problems);
       if (due) this.show();
+      await pause(clock, TICK_MS, signal);
     }
   }
 

@@ -74,8 +74,10 @@ export function parseHistory(text: string, file: string): Stored {
   if (version !== VERSION)
     throw new InputError(`${file}: is not of version ${VERSION}; a newer acmsctl may have written it`);
   if (isStored(parsed)) return parsed;
-  const [{ instancePath = '', message = '' } = {}] = isStored.errors ?? [];
-  throw new InputError(`${file}: is damaged: ${instancePath.slice(1) || 'it'} ${message}`);
+  const [fault] = isStored.errors ?? [];
+  throw new InputError(
+    `${file}: is damaged: ${fault?.instancePath.slice(1) || 'it'} ${fault?.message ?? ''}`,
+  );
 }
 
 interface Room {
