@@ -21,6 +21,7 @@ const ROOT = join(import.meta.dirname, '..');
 const BUNDLED = [
   '@stellar/js-xdr',
   'commander',
+  'croner',
   'fastest-levenshtein',
   'js-yaml',
   'p-limit',
