@@ -48,8 +48,8 @@ export function fromSavedRollback(plan: NodePlan): Origin {
   return {
     ...origin,
     needs: (observed) => [...origin.needs(observed), ...runningTargets(written)],
-    assess(observed) {
-      const { findings, unmet } = origin.assess(observed);
+    assess(observed, waived) {
+      const { findings, unmet } = origin.assess(observed, waived);
       return {
         findings: distinct([
           ...findings,

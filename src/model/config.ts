@@ -3,6 +3,7 @@ import type { AcmsNode, Named } from './node.js';
 import type { RowRef } from './rows.js';
 import { matches, type Selector } from './selector.js';
 import type { Permission, TableName, Values } from './table.js';
+import type { Window } from './windows.js';
 
 export type Scope = 'both' | 'active' | 'stored';
 export type Mode = 'enforce' | 'audit';
@@ -50,6 +51,9 @@ export interface AcmsConfig extends Named {
   readonly prune: readonly TableName[];
   readonly allow: readonly Permission[];
   readonly rollout?: RolloutPolicy;
+  /** It is audited and never written. It still owns its rows. */
+  readonly suspend?: boolean;
+  readonly windows?: readonly Window[];
   readonly rows: readonly DeclaredRow[];
   readonly locate: Locator;
 }

@@ -3,6 +3,7 @@ import type { AcmsConfig, Path } from './config.js';
 import type { AcmsNode } from './node.js';
 import type { RowRef } from './rows.js';
 import type { Target } from './table.js';
+import type { Waiver } from './waiver.js';
 
 /** One config's word on one thing. */
 export interface Claim {
@@ -49,6 +50,8 @@ export interface Desired {
   readonly refusals: readonly Refusal[];
   /** The other members of the node's cluster. */
   readonly members?: readonly AcmsNode[];
+  /** Those that select the node, or a neighbour that it has something in common with. */
+  readonly waivers?: readonly Waiver[];
 }
 
 export const NOTHING_DESIRED: Desired = { configs: [], tables: [], refusals: [] };

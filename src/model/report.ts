@@ -1,6 +1,7 @@
 /** AcmsDriftReport: one node's audit result, as the CLI prints it and the operator stores it. */
 import type { API_VERSION, Labels, Named } from './node.js';
 import type { Layer, Restart, TableName, Target } from './table.js';
+import type { WaiverMark } from './waiver.js';
 
 export const FINDING_TYPES = [
   'Changed',
@@ -13,7 +14,7 @@ export const FINDING_TYPES = [
 export type FindingType = (typeof FINDING_TYPES)[number];
 
 /** Worst first. */
-export const STATES = ['Unknown', 'Drifted', 'PendingRestart', 'InSync'] as const;
+export const STATES = ['Unknown', 'Drifted', 'Waived', 'PendingRestart', 'InSync'] as const;
 export type State = (typeof STATES)[number];
 
 export interface Finding extends Target {
@@ -27,6 +28,8 @@ export interface Finding extends Target {
   readonly source?: string;
   /** What a PendingRestart waits for. */
   readonly restart?: Restart;
+  /** It is left alone until this expires, and is drift again then. */
+  readonly waiver?: WaiverMark;
   /** What it means. It can hold a node's own text. */
   readonly message: string;
 }
@@ -90,11 +93,21 @@ const STATE_OF: Readonly<Record<FindingType, State>> = {
 };
 
 export function stateOf(findings: readonly Finding[]): State {
-  return STATES.find((state) => findings.some(({ type }) => STATE_OF[type] === state)) ?? 'InSync';
+  return STATES.find((state) => findings.some((finding) => stateFrom(finding) === state)) ?? 'InSync';
 }
 
-export function isDrift({ type }: Finding): boolean {
-  return STATE_OF[type] === 'Drifted';
+function stateFrom({ type, waiver }: Finding): State {
+  return waiver && STATE_OF[type] === 'Drifted' ? 'Waived' : STATE_OF[type];
+}
+
+/** Drift that no waiver covers. */
+export function isDrift(finding: Finding): boolean {
+  return stateFrom(finding) === 'Drifted';
+}
+
+/** What could not be read is never excused. */
+export function isWaivable({ type, key }: Finding): boolean {
+  return key !== undefined && (STATE_OF[type] === 'Drifted' || type === 'PendingRestart');
 }
 
 /** A run that looked at no node has shown nothing, unless all of them were suspended on purpose. */

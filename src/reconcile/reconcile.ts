@@ -4,13 +4,16 @@
  */
 import type { Refusal } from '../model/desired.js';
 import type { Finding } from '../model/report.js';
+import type { Target } from '../model/table.js';
 import { applyWrites, type ApplyOptions } from './apply/apply.js';
 import { unsent, withHeld, type Applied } from './apply/results.js';
 import type { Scene } from './guards/guard.js';
 import { guardNeeds, objectionsTo, unjudgeable } from './guards/guards.js';
 import { Observed, observeAll } from './observe.js';
 import type { NodePlan } from './plan/plan.js';
+import { NOTHING_WAIVED, marked, waivedAt, waivedQuotaTargets, type Waived } from './plan/waived.js';
 import type { Session } from './port.js';
+import { controlledBy, holdsOn } from './rollout/controls.js';
 import { throughGate, type Gate, type Held } from './rollout/gate.js';
 import type { Source, Wanted } from './sources/source.js';
 
@@ -21,6 +24,7 @@ export interface PlanOptions {
 
 export interface ReconcileOptions extends PlanOptions, ApplyOptions {
   readonly gate: Gate;
+  readonly ignoreWindows?: boolean;
 }
 
 export interface Reconciled extends Applied {
@@ -34,8 +38,8 @@ const NO_WRITES: Wanted = { writes: [], refusals: [], basis: [] };
 /** Findings only. No writes are worked out, so nothing that limits writes applies. */
 export async function auditNode(source: Source, session: Session, signal: AbortSignal): Promise<NodePlan> {
   if (source.offline) return source.offline;
-  const observed = await observeAll(session, (read) => source.needs(read), signal, new Observed());
-  return judged(source, NO_WRITES, sceneOf(source, session, observed, 0));
+  const observed = await observeAll(session, (read) => needsOf(source, read), signal, new Observed());
+  return judged(source, NO_WRITES, sceneOf(source, session, observed, 0), momentOf(source, observed));
 }
 
 /** Reads only. */
@@ -46,10 +50,11 @@ export async function planNode(
   observed = new Observed(),
 ): Promise<NodePlan> {
   if (source.offline) return source.offline;
-  await observeAll(session, (read) => source.needs(read), signal, observed);
-  const wanted = source.wanted(observed);
+  await observeAll(session, (read) => needsOf(source, read), signal, observed);
+  const moment = momentOf(source, observed);
+  const wanted = source.wanted(observed, moment.waived);
   await observeAll(session, () => guardNeeds(wanted.writes), signal, observed);
-  return judged(source, wanted, sceneOf(source, session, observed, maxDeletes));
+  return judged(source, wanted, sceneOf(source, session, observed, maxDeletes), moment);
 }
 
 export async function reconcileNode(
@@ -63,10 +68,35 @@ export async function reconcileNode(
     return { plan, after: plan, held: [], observed, result: unsent(plan, options.signal.aborted) };
 
   const scene = sceneOf(source, session, observed, options.maxDeletes);
-  const { open, held } = throughGate(plan.writes, options.gate, scene);
+  // Asked once, before the first send: an apply that has begun is not cut in two by a window that closes.
+  const start = {
+    ...momentOf(source, observed),
+    controls: source.controls,
+    ignoreWindows: options.ignoreWindows,
+  };
+  const gate: Gate = (write) => controlledBy(write, start) ?? options.gate(write, observed);
+  const { open, held } = throughGate(plan.writes, gate, scene);
   const result = withHeld(await applyWrites(open, scene, options), plan.writes, held);
-  const after = judged(source, source.approved ? NO_WRITES : source.wanted(observed), scene);
+  const end = momentOf(source, observed);
+  const after = judged(source, source.approved ? NO_WRITES : source.wanted(observed, end.waived), scene, end);
   return { plan, result, held, observed, after };
+}
+
+function needsOf(source: Source, observed: Observed): readonly Target[] {
+  const { controls } = source;
+  return controls
+    ? [...source.needs(observed), ...waivedQuotaTargets(controls.waivers)]
+    : source.needs(observed);
+}
+
+interface Moment {
+  readonly now: Date;
+  readonly waived: Waived;
+}
+
+function momentOf({ controls, now: clock }: Source, observed: Observed): Moment {
+  const now = clock?.() ?? new Date();
+  return { now, waived: controls ? waivedAt(controls.waivers, now, observed) : NOTHING_WAIVED };
 }
 
 function sceneOf({ node, desired }: Source, session: Session, observed: Observed, maxDeletes: number): Scene {
@@ -74,8 +104,8 @@ function sceneOf({ node, desired }: Source, session: Session, observed: Observed
 }
 
 /** A node gets all of its writes or none, but for those that rest on something unread: they only wait for a read. */
-function judged(source: Source, wanted: Wanted, scene: Scene): NodePlan {
-  const { findings, unmet, coverage } = source.assess(scene.observed);
+function judged(source: Source, wanted: Wanted, scene: Scene, { now, waived }: Moment): NodePlan {
+  const { findings, unmet, coverage } = source.assess(scene.observed, waived);
   const unread: Finding[] = [];
   const writes = wanted.writes.filter((write) => {
     const message = source.approved ? undefined : unjudgeable(write, scene.observed);
@@ -84,15 +114,19 @@ function judged(source: Source, wanted: Wanted, scene: Scene): NodePlan {
     return message === undefined;
   });
   const refusals = distinct(wanted.refusals.length > 0 ? wanted.refusals : objectionsTo(writes, scene));
+  const { controls } = source;
+  const holds = refusals.length > 0 ? [] : holdsOn(writes, controls, now);
   return {
     node: source.node,
     targets: source.targets,
-    findings: [...findings, ...unread],
+    findings: [...findings.map((finding) => marked(finding, waived)), ...unread],
     writes: refusals.length > 0 ? [] : writes,
     refusals,
     basis: wanted.basis,
     unmet,
     coverage,
+    ...(controls && { controls }),
+    ...(holds.length > 0 && { holds }),
   };
 }
 

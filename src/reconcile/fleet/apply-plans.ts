@@ -3,8 +3,10 @@ import { neighboursAmong } from '../../model/neighbours.js';
 import type { AcmsNode } from '../../model/node.js';
 import type { Applied } from '../apply/results.js';
 import type { NodePlan } from '../plan/plan.js';
+import { NOTHING_WAIVED } from '../plan/waived.js';
 import type { Session, Write } from '../port.js';
 import type { ReconcileOptions } from '../reconcile.js';
+import { controlledBy } from '../rollout/controls.js';
 import type { Rollout } from '../rollout/policies.js';
 import { Waves } from '../rollout/waves.js';
 import type { Origin } from '../sources/earlier-plan.js';
@@ -78,7 +80,17 @@ export async function applyPlans(plans: readonly NodePlan[], options: FleetOptio
   await each(outdated, 'Reading', (run, session) =>
     run.pending.length > 0 ? check(run, session) : run.audit(session, signal),
   );
-  return runs.map((run) => run.finished((write) => waves.holds(run.plan.node, write), signal.aborted));
+  // A closed window is the cause of a wave that never came.
+  const whyHeld = ({ plan, origin }: NodeRun, write: Write): string | undefined => {
+    const moment = {
+      ...options,
+      controls: origin.controls,
+      waived: NOTHING_WAIVED,
+      now: origin.now?.() ?? new Date(),
+    };
+    return controlledBy(write, moment) ?? waves.holds(plan.node, write);
+  };
+  return runs.map((run) => run.finished((write) => whyHeld(run, write), signal.aborted));
 }
 
 function openWrites({ plan, pending }: NodeRun, waves: Waves): Write[] {

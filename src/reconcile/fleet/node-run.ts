@@ -26,7 +26,7 @@ export class NodeRun implements NodeProgress {
 
   constructor(
     readonly plan: NodePlan,
-    private readonly origin: Origin,
+    readonly origin: Origin,
   ) {
     this.pending = plan.writes;
     this.failed = isIncomplete(plan);
@@ -106,12 +106,12 @@ export class NodeRun implements NodeProgress {
     const source = fromPlan(rest, this.origin);
     return {
       ...source,
-      wanted: (observed) => {
+      wanted: (observed, waived) => {
         for (const write of this.pending) {
           const left = earlier.some((each) => overlaps(each, write)) ? remainderOf(write, observed) : [write];
           for (const each of left) planned.set(each, write);
         }
-        return { ...source.wanted(observed), writes: [...planned.keys()] };
+        return { ...source.wanted(observed, waived), writes: [...planned.keys()] };
       },
     };
   }

@@ -1,5 +1,7 @@
 /** A write, value by value, under the names that findings use. */
-import { addressOf, settingLabel, type Address } from '../../model/rows.js';
+import { TABLES } from '../../model/catalogue/index.js';
+import type { Finding } from '../../model/report.js';
+import { addressOf, settingLabel, type Address, type RowRef } from '../../model/rows.js';
 import type { Target, Values } from '../../model/table.js';
 import type { Write } from '../port.js';
 
@@ -39,4 +41,11 @@ export function placeOf({ layer, table }: Target, key: string, field?: string): 
 /** The row that a write is about, and each value that it changes. */
 export function placesOf(write: Write): string[] {
   return [placeOf(write, write.key), ...changesOf(write).map(({ key, field }) => placeOf(write, key, field))];
+}
+
+/** The row and the field that a finding names. In a table of one row, its key is the field. */
+export function subjectOf({ table, key = '', field }: Finding): { row: RowRef; field?: string } {
+  return TABLES[table].rows === 'single'
+    ? { row: { key: '', id: {} }, field: key }
+    : { row: { key, id: {} }, field };
 }

@@ -1,4 +1,5 @@
 /** A node's plan: plain data, so that it can be saved and applied later. */
+import type { Controls, Hold } from '../../model/controls.js';
 import type { Refusal } from '../../model/desired.js';
 import type { AcmsNode } from '../../model/node.js';
 import type { Finding, Report } from '../../model/report.js';
@@ -40,10 +41,14 @@ export interface NodePlan {
   readonly writes: readonly Write[];
   readonly refusals: readonly Refusal[];
   readonly basis: readonly Precondition[];
-  /** How many enforced values are not in place, and wait for no restart. Left out if none. */
+  /** How many enforced values are not in place, are not waived, and wait for no restart. Left out if none. */
   readonly unmet?: number;
   /** By the name of each config with a rollout that selects the node. */
   readonly coverage?: Readonly<Record<string, Coverage>>;
+  /** Whoever applies the plan holds these against the time of each node's apply. */
+  readonly controls?: Controls;
+  /** The configs that ask for some of the writes, and could not be written when the node was read. */
+  readonly holds?: readonly Hold[];
 }
 
 /** Whether something kept the node from being planned in full. */

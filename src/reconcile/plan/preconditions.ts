@@ -14,6 +14,7 @@ import type { Write } from '../port.js';
 import { accountOf, isQuota } from './accounts.js';
 import { rowText } from './changes.js';
 import type { ExpectedRow, Precondition } from './plan.js';
+import type { Waived } from './waived.js';
 import { pick } from './writes.js';
 
 /** Everything that is enforced or written, as it was read. Undeclared values may change freely. */
@@ -101,11 +102,15 @@ export function preconditionsAfter(
   });
 }
 
-/** Each way in which the node is no longer as the plan saw it. */
-export function departuresFrom(preconditions: readonly Precondition[], observed: Observed): Refusal[] {
+/** Each way in which the node is no longer as the plan saw it. What is waived may change freely. */
+export function departuresFrom(
+  preconditions: readonly Precondition[],
+  observed: Observed,
+  waived: Waived,
+): Refusal[] {
   return preconditions.flatMap((each) => {
     const { table, layer } = each;
-    return tableDepartures(each, observed).map((message): Refusal => ({
+    return tableDepartures(each, observed, waived).map((message): Refusal => ({
       table,
       layer,
       reason: 'Stale',
@@ -115,7 +120,7 @@ export function departuresFrom(preconditions: readonly Precondition[], observed:
   });
 }
 
-function tableDepartures(precondition: Precondition, observed: Observed): string[] {
+function tableDepartures(precondition: Precondition, observed: Observed, waived: Waived): string[] {
   const { table, layer, closed, rows } = precondition;
   const read = observed.get(precondition);
   if (read.kind === 'unread') return [`the ${layer} layer could not be read again: ${read.reason}`];
@@ -123,19 +128,22 @@ function tableDepartures(precondition: Precondition, observed: Observed): string
     ? read.rows.filter((row) => !isFixed(table, row) && !rows.some((was) => isRow(table, row, was)))
     : [];
   return [...rows, ...strangers.map(({ key, id }) => ({ key, id }))].flatMap((was) =>
-    rowDepartures(precondition, was, observed),
+    rowDepartures(precondition, was, observed, waived),
   );
 }
 
-function rowDepartures(target: Target, was: ExpectedRow, observed: Observed): string[] {
+function rowDepartures(target: Target, was: ExpectedRow, observed: Observed, waived: Waived): string[] {
   const { table, layer } = target;
   const row = observed.row(target, was);
   const departure = (field: string | undefined, then: string, now: string): string =>
     `${layer} ${settingLabel(table, rowLabel(table, was), field)} was ${then} when the plan was made, and is ${now} now`;
   const gone = TABLES[table].rows === 'managed' ? 'absent' : 'not running';
+  if ((!row || !was.values) && TABLES[table].rows === 'managed' && waived(target, was)) return [];
   if (row === undefined) return was.values ? [departure(undefined, rowText(was.values), gone)] : [];
   if (was.values === undefined) return [departure(undefined, gone, rowText(row.values))];
-  const fields = Object.entries(was.values).filter(([name, value]) => row.values[name] !== value);
+  const fields = Object.entries(was.values).filter(
+    ([name, value]) => row.values[name] !== value && !waived(target, was, name),
+  );
   const account = accountOf(target, row, observed);
   const moved = layer === 'stored' && was.account !== undefined && was.account !== account;
   return [

@@ -4,9 +4,10 @@ import { isDrift, type Finding } from '../../model/report.js';
 import { addressOf, isFixed, isRow, type RowRef } from '../../model/rows.js';
 import type { Target } from '../../model/table.js';
 import { distinctTargets, sameTarget, type Observed } from '../observe.js';
-import { changesOf, placeOf, placesOf, rowText, rowValues } from './changes.js';
+import { changesOf, placeOf, placesOf, rowText, rowValues, subjectOf } from './changes.js';
 import { waitingFor } from './findings.js';
 import type { NodePlan } from './plan.js';
+import { marked, type Waived } from './waived.js';
 
 const CHANGED_SINCE = 'has changed since the plan was made';
 
@@ -21,14 +22,15 @@ export function recheckedTargets({ targets, findings, basis }: NodePlan): Target
 export function recheck(
   plan: NodePlan,
   observed: Observed,
+  waived: Waived,
 ): Pick<NodePlan, 'findings' | 'unmet' | 'coverage'> {
   const unread = recheckedTargets(plan).flatMap((target): Finding[] => {
     const read = observed.get(target);
     return read.kind === 'unread' ? [{ type: 'Unread', ...target, message: read.reason }] : [];
   });
-  const remaining = plan.findings.flatMap((finding) =>
-    finding.type === 'Unread' ? [finding] : asItIsNow(finding, observed),
-  );
+  const remaining = plan.findings
+    .flatMap((finding) => (finding.type === 'Unread' ? [finding] : asItIsNow(finding, observed)))
+    .map((finding) => marked(finding, waived));
   const unstored = (finding: Finding): boolean =>
     remaining.some((each) => isDrift(each) && each.layer === 'stored' && sameSetting(each, finding));
   const kept = remaining.map((finding) =>
@@ -37,8 +39,10 @@ export function recheck(
       : finding,
   );
   const lacking = kept.filter((each) => isDrift(each) || (each.type === 'PendingRestart' && unstored(each)));
-  const lost = [...lostValues(plan, observed), ...lostRows(plan, observed)];
-  const unmet = lacking.filter((finding) => wasEnforced(finding, plan)).length + lost.length;
+  const lost = [...lostValues(plan, observed), ...lostRows(plan, observed)].map((finding) =>
+    marked(finding, waived),
+  );
+  const unmet = lacking.filter((finding) => wasEnforced(finding, plan)).length + lost.filter(isDrift).length;
   return { findings: [...kept, ...lost, ...unread], unmet: unmet || undefined, coverage: plan.coverage };
 }
 
@@ -47,13 +51,6 @@ function sameSetting(
   b: Pick<Finding, 'table' | 'key' | 'field'>,
 ): boolean {
   return a.table === b.table && a.key === b.key && a.field === b.field;
-}
-
-/** The row and the field that a finding names. In a table of one row, its key is the field. */
-function subjectOf({ table, key = '', field }: Finding): { row: RowRef; field?: string } {
-  return TABLES[table].rows === 'single'
-    ? { row: { key: '', id: {} }, field: key }
-    : { row: { key, id: {} }, field };
 }
 
 function asItIsNow(finding: Finding, observed: Observed): Finding[] {
@@ -86,11 +83,17 @@ function asItIsNow(finding: Finding, observed: Observed): Finding[] {
 }
 
 /** The plan's basis holds what is enforced. A managed row that is enforced also has a write. */
-function wasEnforced(finding: Finding, { basis, writes }: NodePlan): boolean {
+function wasEnforced(finding: Finding, { basis, writes, findings }: NodePlan): boolean {
   const { row, field } = subjectOf(finding);
   const isIt = (each: RowRef): boolean => isRow(finding.table, each, row);
   const own = writes.filter((write) => sameTarget(write, finding) && isIt(write));
   const expected = basis.find((each) => sameTarget(each, finding))?.rows.find(isIt);
+  // A row that was waived has no write, and its waiver may have expired since.
+  const wasWaived = findings.some(
+    (each) => each.waiver && sameTarget(each, finding) && sameSetting(each, finding),
+  );
+  const closed = basis.some((each) => sameTarget(each, finding) && each.closed);
+  if (field === undefined && wasWaived) return expected ? !expected.audited : closed;
   if (field === undefined)
     return TABLES[finding.table].rows === 'managed' ? own.length > 0 : expected !== undefined;
   if (own.some(({ action, values }) => action === 'add' && field in values)) return true;
@@ -165,7 +168,7 @@ function lostRows({ basis, findings, writes }: NodePlan, observed: Observed): Fi
 export function unwritablePlaces(plan: NodePlan): string[] {
   const written = new Set(plan.writes.flatMap(placesOf));
   return plan.findings
-    .filter((finding) => isDrift(finding) && wasEnforced(finding, plan))
+    .filter((finding) => isDrift({ ...finding, waiver: undefined }) && wasEnforced(finding, plan))
     .map((finding) => placeOf(finding, finding.key ?? '', finding.field))
     .filter((place) => !written.has(place));
 }

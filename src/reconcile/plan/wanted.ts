@@ -2,6 +2,7 @@
 import { groupBy } from '../../data/group-by.js';
 import { TABLES } from '../../model/catalogue/index.js';
 import { rolloutOf } from '../../model/config.js';
+import { scheduleOf } from '../../model/controls.js';
 import { isEnforced, type Desired, type DesiredTable, type Setting } from '../../model/desired.js';
 import { mayBeSameRow, type RowRef } from '../../model/rows.js';
 import type { Values } from '../../model/table.js';
@@ -66,7 +67,7 @@ function writesOf(
   }
 }
 
-/** Fields that wait for different rollouts go in different writes, unless they depend on each other. */
+/** Fields that wait for different rollouts or windows go in different writes, unless they depend on each other. */
 function changes(
   table: DesiredTable,
   { row, fields }: Extract<Difference, { kind: 'changed' }>,
@@ -118,8 +119,9 @@ function stagersOfAliases(
   return stagedIn(desired).filter((name) => askers.includes(name));
 }
 
+/** The configs that can hold a write back. */
 function stagedIn({ configs }: Desired): string[] {
-  return configs.filter(rolloutOf).map(({ name }) => name);
+  return configs.filter((config) => rolloutOf(config) ?? scheduleOf(config)).map(({ name }) => name);
 }
 
 function valuesOf(settings: readonly (readonly [string, Setting])[]): Values {

@@ -4,6 +4,7 @@ import { accountTargets } from '../plan/accounts.js';
 import type { NodePlan } from '../plan/plan.js';
 import { departuresFrom } from '../plan/preconditions.js';
 import { recheck, recheckedTargets } from '../plan/recheck.js';
+import { NOTHING_WAIVED } from '../plan/waived.js';
 import type { Source } from './source.js';
 
 /** `origin` is the source that the plan was made from, if this run made it. A file has only its findings. */
@@ -15,19 +16,24 @@ export function fromPlan(plan: NodePlan, origin = fromFile(plan)): Source {
     offline: offlinePlan(plan),
     approved: true,
     needs: (observed) => [...origin.needs(observed), ...read, ...accountTargets(read)],
-    wanted: (observed) => ({ writes, basis, refusals: departuresFrom(basis, observed) }),
+    wanted: (observed, waived = NOTHING_WAIVED) => ({
+      writes,
+      basis,
+      refusals: departuresFrom(basis, observed, waived),
+    }),
     node,
   };
 }
 
-export type Origin = Pick<Source, 'desired' | 'targets' | 'needs' | 'assess'>;
+export type Origin = Pick<Source, 'desired' | 'targets' | 'needs' | 'assess' | 'controls' | 'now'>;
 
 export function fromFile(plan: NodePlan): Origin {
   return {
     desired: NOTHING_DESIRED,
     targets: plan.targets,
     needs: () => recheckedTargets(plan),
-    assess: (observed) => recheck(plan, observed),
+    controls: plan.controls,
+    assess: (observed, waived = NOTHING_WAIVED) => recheck(plan, observed, waived),
   };
 }
 

@@ -1,4 +1,5 @@
 /** The writes that would give a node its desired state. */
+import { controlsOf } from '../../model/controls.js';
 import type { Desired } from '../../model/desired.js';
 import type { AcmsNode } from '../../model/node.js';
 import type { Finding } from '../../model/report.js';
@@ -12,23 +13,26 @@ import type { NodePlan } from '../plan/plan.js';
 import { preconditionsOf } from '../plan/preconditions.js';
 import { withReach } from '../plan/shared.js';
 import { unmetIn } from '../plan/unmet.js';
+import { NOTHING_WAIVED, unwaived, type Waived } from '../plan/waived.js';
 import { writesFor, type TableDiff } from '../plan/wanted.js';
 import type { Assessment, Source } from './source.js';
 
-export function fromManifests(node: AcmsNode, desired: Desired): Source {
+export function fromManifests(node: AcmsNode, desired: Desired, now?: () => Date): Source {
   const targets = distinctTargets(desired.tables);
   return {
     node,
     desired,
     targets,
+    controls: controlsOf(desired),
+    now,
     offline: offlinePlan(node, desired),
     needs: (observed) => [...targets, ...accountTargets(targets), ...capacityTargets(desired, observed)],
-    wanted(observed) {
-      const own = writesFor(diffsOf(desired, observed), desired, observed);
+    wanted(observed, waived = NOTHING_WAIVED) {
+      const own = writesFor(withoutWaived(diffsOf(desired, observed), waived), desired, observed);
       const writes = desired.members ? withReach(own, node, desired.members) : own;
       return { writes, refusals: [], basis: preconditionsOf(desired, observed, writes) };
     },
-    assess: (observed) => assess(desired, observed),
+    assess: (observed, waived = NOTHING_WAIVED) => assess(desired, observed, waived),
   };
 }
 
@@ -52,12 +56,31 @@ function diffsOf(desired: Desired, observed: Observed): TableDiff[] {
     .filter(({ differences }) => differences.length > 0);
 }
 
-function assess(desired: Desired, observed: Observed): Assessment {
+function withoutWaived(diffs: TableDiff[], waived: Waived): TableDiff[] {
+  if (waived === NOTHING_WAIVED) return diffs;
+  return diffs.map(({ table, differences }) => ({
+    table,
+    differences: differences.flatMap((each) => unwaived(each, table, waived)),
+  }));
+}
+
+function assess(desired: Desired, observed: Observed, waived: Waived): Assessment {
   const diffs = diffsOf(desired, observed);
   const findings = diffs.flatMap(({ table, differences }) => {
     const interpreter = new Interpreter(table, desired, observed);
     return differences.flatMap((difference) => interpreter.findings(difference));
   });
-  const unmet = unmetIn(diffs, desired, observed);
-  return { findings, unmet: unmet.length || undefined, coverage: coverageOf(desired, unmet) };
+  const unmet = unmetIn(withoutWaived(diffs, waived), desired, observed);
+  // A canary tries no value that is waived on it.
+  const excused =
+    waived === NOTHING_WAIVED
+      ? []
+      : unmetIn(diffs, desired, observed)
+          .filter(({ place }) => !unmet.some((each) => each.place === place))
+          .map((each) => ({ ...each, writable: false }));
+  return {
+    findings,
+    unmet: unmet.length || undefined,
+    coverage: coverageOf(desired, [...unmet, ...excused]),
+  };
 }
