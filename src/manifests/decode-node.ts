@@ -10,10 +10,10 @@ import {
   type RpcSpec,
   type SshSpec,
 } from '../model/node.js';
-import { millisecondsOf } from '../text/duration.js';
 import { wordOf } from './decode-parts.js';
+import { decodeDuration } from './decode-times.js';
 import type { Complain } from './problem.js';
-import { ACMSMGR_ACCESS, ACTIVE_VIA, INTERVAL_RANGE } from './schema/node.js';
+import { ACMSMGR_ACCESS, ACTIVE_VIA } from './schema/node.js';
 
 export function decodeNodeSpec(spec: Data, complain: Complain): NodeSpec {
   const activeVia = wordOf(spec.activeVia, ACTIVE_VIA) ?? 'rpc';
@@ -25,10 +25,9 @@ export function decodeNodeSpec(spec: Data, complain: Complain): NodeSpec {
     complain(['spec', 'rpc', 'tunnel'], 'needs an ssh section to travel in; add one');
   const host = textOf(spec.host) ?? '';
   if (/^[^:]+:\d+$/.test(host)) complain(['spec', 'host'], 'holds a port; move it to rpc.port or ssh.port');
-  const interval = textOf(spec.interval);
-  const intervalMs = millisecondsOf(interval ?? '') ?? INTERVAL_LIMITS.min;
-  if (intervalMs < INTERVAL_LIMITS.min || intervalMs > INTERVAL_LIMITS.max)
-    complain(['spec', 'interval'], `must be ${INTERVAL_RANGE}`);
+  const { acms, manager } = dataOf(spec.restart);
+  if ((acms ?? manager) !== undefined && spec.ssh === undefined)
+    complain(['spec', 'restart'], 'needs an ssh section to be run through; add one');
   return {
     host,
     rpc,
@@ -36,7 +35,8 @@ export function decodeNodeSpec(spec: Data, complain: Complain): NodeSpec {
     activeVia,
     suspend: spec.suspend === true,
     cluster: isData(spec.cluster) ? decodeCluster(spec.cluster) : undefined,
-    interval,
+    interval: decodeDuration(spec.interval, INTERVAL_LIMITS, ['spec', 'interval'], complain),
+    restart: isData(spec.restart) ? { acms: textOf(acms), manager: textOf(manager) } : undefined,
   };
 }
 

@@ -1,12 +1,14 @@
-/** One parsed document to a node or a config. The CLI and the operator both come through here. */
+/** One parsed document to a node, a config or a waiver. The CLI and the operator both come through here. */
 import { dataOf, isData, listOf, textOf, type Data } from '../data/parsed.js';
 import type { AcmsConfig, Locator } from '../model/config.js';
 import { API_VERSION, type AcmsNode } from '../model/node.js';
 import type { Selector } from '../model/selector.js';
+import type { AcmsWaiver } from '../model/waiver.js';
 import { nearest } from '../text/nearest.js';
 import { decodeConfigSpec } from './decode-config.js';
 import { decodeNodeSpec } from './decode-node.js';
 import { decodeLabels } from './decode-parts.js';
+import { decodeWaiverSpec } from './decode-waiver.js';
 import { MANIFEST_LIMITS } from './limits.js';
 import { pathText, type Complain, type Problem } from './problem.js';
 import { checkSchema } from './schema/check.js';
@@ -15,7 +17,8 @@ import { DOCUMENTS, KINDS, type Kind, type Schema } from './schema/index.js';
 export type Parsed =
   | { readonly kind: 'node'; readonly node: AcmsNode }
   | { readonly kind: 'config'; readonly config: AcmsConfig }
-  /** `selector` is set for a config whose selector is sound, so that only its nodes need be held back. */
+  | { readonly kind: 'waiver'; readonly waiver: AcmsWaiver }
+  /** `selector` is set for a config or waiver whose selector is sound, so that only its nodes need be held back. */
   | { readonly kind: 'invalid'; readonly problems: readonly Problem[]; readonly selector?: Selector }
   /** Another API group's, or our own output. */
   | { readonly kind: 'foreign' };
@@ -53,7 +56,9 @@ export function parseResource(
   const soundSelector =
     problems.size < MANIFEST_LIMITS.errors &&
     ![...problems.keys()].some((at) => at === 'spec' || at.startsWith('spec.nodeSelector'));
-  const selector = parsed.kind === 'config' && soundSelector ? parsed.config.selector : undefined;
+  const selecting =
+    parsed.kind === 'config' ? parsed.config : parsed.kind === 'waiver' ? parsed.waiver : undefined;
+  const selector = soundSelector ? selecting?.selector : undefined;
   return { kind: 'invalid', problems: [...problems.values()], selector };
 }
 
@@ -64,12 +69,15 @@ function decode(kind: Kind, object: unknown, locate: Locator, complain: Complain
   const name = textOf(metadata.name) ?? '';
   const namespace = textOf(metadata.namespace) ?? 'default';
   const labels = decodeLabels(metadata.labels, ['metadata', 'labels'], complain);
-  return kind === 'AcmsNode'
-    ? {
-        kind: 'node',
-        node: { name, namespace, labels, spec: decodeNodeSpec(dataOf(document.spec), complain) },
-      }
-    : { kind: 'config', config: { name, namespace, ...decodeConfigSpec(document, complain), locate } };
+  const spec = dataOf(document.spec);
+  switch (kind) {
+    case 'AcmsNode':
+      return { kind: 'node', node: { name, namespace, labels, spec: decodeNodeSpec(spec, complain) } };
+    case 'AcmsConfig':
+      return { kind: 'config', config: { name, namespace, ...decodeConfigSpec(document, complain), locate } };
+    case 'AcmsWaiver':
+      return { kind: 'waiver', waiver: { name, namespace, ...decodeWaiverSpec(spec, complain), locate } };
+  }
 }
 
 /** Only a document that is clearly another group's is skipped: a near miss may be what `prune` relies on. */

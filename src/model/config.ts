@@ -1,4 +1,5 @@
 /** An AcmsConfig, validated and in canonical values. */
+import { DAY, SECOND } from '../text/duration.js';
 import type { AcmsNode, Named } from './node.js';
 import type { RowRef } from './rows.js';
 import { matches, type Selector } from './selector.js';
@@ -23,6 +24,9 @@ export type Locator = (path: Path) => Place | undefined;
 /** A count of nodes, or a share of them such as `"10%"`. */
 export type Amount = number | string;
 
+export const ON_FAILURE = ['halt', 'rollback'] as const;
+export const SOAK_LIMITS = { min: SECOND, max: 7 * DAY } as const;
+
 export interface RolloutPolicy {
   /** How many nodes go first, or which. A failure among them always halts the rollout. */
   readonly canary?: Amount;
@@ -31,6 +35,10 @@ export interface RolloutPolicy {
   readonly batchSize?: Amount;
   /** The rollout halts when more nodes than this have failed. */
   readonly maxFailures: Amount;
+  /** How long a wave's nodes must stay healthy before it has passed, as it was written. */
+  readonly soak?: string;
+  /** Left out: `halt`. */
+  readonly onFailure?: (typeof ON_FAILURE)[number];
 }
 
 /** One row as one config declares it. */

@@ -72,6 +72,8 @@ export interface NodeSpec {
   readonly cluster?: ClusterSpec;
   /** Between passes, as it was written. Left out: that of the operator, or of `serve`. */
   readonly interval?: string;
+  /** The site's own command procedures. Only `acmsctl restart` runs them. */
+  readonly restart?: { readonly acms?: string; readonly manager?: string };
 }
 
 export interface AcmsNode extends Named {

@@ -1,8 +1,9 @@
 /** When a config may be written: deny wins, and with any allow, writes wait for one. */
 import { Cron } from 'croner';
-import { SECOND, millisecondsOf } from '../text/duration.js';
+import { DAY, MINUTE, SECOND, millisecondsOf } from '../text/duration.js';
 
 export const WINDOW_KINDS = ['allow', 'deny'] as const;
+export const WINDOW_LENGTHS = { min: MINUTE, max: 366 * DAY } as const;
 
 interface Common {
   readonly kind: (typeof WINDOW_KINDS)[number];

@@ -1,10 +1,14 @@
 import { TABLES } from '../../model/catalogue/index.js';
 import { integer, keyword } from '../../model/catalogue/types.js';
+import { ON_FAILURE } from '../../model/config.js';
 import { NAME_LABEL } from '../../model/selector.js';
 import { SYSTEM_TABLES, TABLE_NAMES, type Column, type Field, type Table } from '../../model/table.js';
+import { WINDOW_KINDS } from '../../model/windows.js';
 import { MANIFEST_LIMITS } from '../limits.js';
 import { selector } from './labels.js';
-import { INTEGER_OR_STRING, flag, list, object, value, type Schema } from './types.js';
+import { duration, instant } from './times.js';
+import { INTEGER_OR_STRING, flag, list, object, string, value, type Schema } from './types.js';
+import { reason } from './waiver.js';
 
 export const SCOPES = ['both', 'active', 'stored'] as const;
 export const MODES = ['enforce', 'audit'] as const;
@@ -84,7 +88,19 @@ export const CONFIG_SPEC: Schema = object('What the selected nodes must have. Wh
     canarySelector: selector('Which nodes go first, in place of a number. It must match some node.'),
     batchSize: amount('How many nodes each later wave holds. Default: all the rest.', 1),
     maxFailures: amount('Halt when more nodes than this have failed. Default: 0.', 0),
+    soak: duration('A wave passes only if, this long after its writes, its nodes still answer, hold the values and run all that they ran before. Default: no wait and no such check.'),
+    onFailure: value('With rollback, a rollout that halts takes its change back from every node that got it. Default: halt.', keyword(...ON_FAILURE)),
   }),
+  suspend: flag('Audit the config and write nothing for it. It still owns its rows. Default: false.'),
+  windows: list('When the config may be written. Deny wins; with any allow, writes wait for one.', object('One window: a schedule with its duration, or from and until.', {
+    kind: value('Whether writes may go in it.', keyword(...WINDOW_KINDS)),
+    schedule: string('When it opens, as cron says it.', /^\s*(@[a-z]+|[\w*?#,/-]+(\s+[\w*?#,/+-]+){4})\s*$/, 200, 'minute, hour, day, month and weekday, such as "0 2 * * SAT"'),
+    duration: duration('How long it stays open.'),
+    timeZone: string("The schedule's zone. Default: UTC.", /^[A-Za-z][\w/+-]*$/, 64, 'an IANA name, such as Europe/Oslo'),
+    from: instant('When it opens. Default: it always has been open.'),
+    until: instant('When it closes. Default: never.'),
+    reason: reason('Why. Plans and statuses show it.'),
+  }, ['kind']), 50),
   interfaces: single(TABLES.interfaces),
   parameters: single(TABLES.parameters),
   collections: managed(TABLES.collections, ['entity']),

@@ -4,11 +4,12 @@ import { CONFIG_SPEC } from './config.js';
 import { labels, resourceName } from './labels.js';
 import { NODE_SPEC } from './node.js';
 import { object, string, type Schema } from './types.js';
+import { WAIVER_SPEC } from './waiver.js';
 
-export { CONFIG_SPEC, NODE_SPEC };
+export { CONFIG_SPEC, NODE_SPEC, WAIVER_SPEC };
 export { published, type Schema } from './types.js';
 
-export const KINDS = ['AcmsNode', 'AcmsConfig'] as const;
+export const KINDS = ['AcmsNode', 'AcmsConfig', 'AcmsWaiver'] as const;
 export type Kind = (typeof KINDS)[number];
 
 /** What the API server adds, and `kubectl get -o yaml` prints. */
@@ -57,4 +58,5 @@ function document(kind: Kind, description: string, spec: Schema): Schema {
 export const DOCUMENTS: Readonly<Record<Kind, Schema>> = {
   AcmsNode: document('AcmsNode', 'An OpenVMS node that runs the ACMS Remote Manager.', NODE_SPEC),
   AcmsConfig: document('AcmsConfig', 'Settings for the nodes that a selector matches.', CONFIG_SPEC),
+  AcmsWaiver: document('AcmsWaiver', 'Leaves named settings on chosen nodes alone until it expires.', WAIVER_SPEC),
 };

@@ -1,13 +1,14 @@
 import { integer, keyword } from '../../model/catalogue/types.js';
 import { INTERVAL_LIMITS, NODE_DEFAULTS, STORES } from '../../model/node.js';
-import { DURATION, durationText } from '../../text/duration.js';
+import { durationText } from '../../text/duration.js';
 import { resourceName } from './labels.js';
+import { duration } from './times.js';
 import { flag, list, object, string, value, type Schema } from './types.js';
 
 const PORT = integer(1, 65_535);
 const { proxy } = NODE_DEFAULTS;
 
-export const INTERVAL_RANGE = `from ${durationText(INTERVAL_LIMITS.min)} to ${durationText(INTERVAL_LIMITS.max)}`;
+const INTERVAL_RANGE = `from ${durationText(INTERVAL_LIMITS.min)} to ${durationText(INTERVAL_LIMITS.max)}`;
 export const ACTIVE_VIA = ['rpc', 'ssh'] as const;
 export const ACMSMGR_ACCESS = ['proxy', 'login'] as const;
 
@@ -17,6 +18,11 @@ function account(description: string): Schema {
 
 function address(description: string): Schema {
   return string(description, /^[\w:][\w.:%-]*$/, 253, 'a host name or an IP address, with no port');
+}
+
+/** Nothing that DCL would take for a parameter, a qualifier, a symbol, a comment or a continuation. */
+function procedure(description: string): Schema {
+  return string(description, /^([\w$][\w$-]*:)?(\[[\w$.-]+\])*[\w$][\w$-]*\.[\w$]+(;[0-9]+)?$|^([\w$][\w$-]*:)?(\[[\w$.-]+\])*[\w$]+$/, 200, 'an OpenVMS file name, such as SITE$COM:RESTART_ACMS.COM, with no parameters');
 }
 
 function hostKey(description: string): Schema {
@@ -78,9 +84,10 @@ export const NODE_SPEC: Schema = object('How to reach the node.', {
       10,
     ),
   }, ['name', 'shares']),
-  interval: string(
-    `The longest time between two passes of the operator or of "acmsctl serve", ${INTERVAL_RANGE}. Each pass can be a login on the node. Default: the process's own, 5m unless it is told otherwise.`,
-    DURATION, 32, 'a duration with its unit, such as 30m or 1h30m',
-  ),
+  interval: duration(`The longest time between two passes of the operator or of "acmsctl serve", ${INTERVAL_RANGE}. Each pass can be a login on the node. Default: the process's own, 5m unless it is told otherwise.`),
+  restart: object('The site\'s own command procedures, which only "acmsctl restart" runs. They need an ssh section.', {
+    acms: procedure('Stops ACMS, and starts it again with all its applications and queues.'),
+    manager: procedure('Stops the Remote Manager and starts it again.'),
+  }),
   suspend: flag('Leave the node alone: no reads and no writes. Default: false.'),
 }, ['host']);

@@ -6,3 +6,4 @@ const ajv = documentAjv();
 
 export const AcmsNode: ValidateFunction = ajv.compile({ $ref: 'AcmsNode' });
 export const AcmsConfig: ValidateFunction = ajv.compile({ $ref: 'AcmsConfig' });
+export const AcmsWaiver: ValidateFunction = ajv.compile({ $ref: 'AcmsWaiver' });
