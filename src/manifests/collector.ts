@@ -3,6 +3,7 @@ import { dataOf, listOf, textOf } from '../data/parsed.js';
 import { InputError } from '../io/errors.js';
 import type { AcmsConfig, Locator } from '../model/config.js';
 import { displayName, type AcmsNode, type Named } from '../model/node.js';
+import type { AcmsWaiver } from '../model/waiver.js';
 import { MANIFEST_LIMITS } from './limits.js';
 import { byPlace, placeText, type Problem } from './problem.js';
 import { parseResource, type ParseOptions } from './resource.js';
@@ -12,6 +13,7 @@ export class Collector {
   readonly problems: Problem[] = [];
   readonly nodes: AcmsNode[] = [];
   readonly configs: AcmsConfig[] = [];
+  readonly waivers: AcmsWaiver[] = [];
   private errors = 0;
   private readonly declared = new Map<string, Locator>();
 
@@ -81,6 +83,8 @@ export class Collector {
     if (parsed.kind === 'node' && this.isFirst('AcmsNode', parsed.node, locate)) this.nodes.push(parsed.node);
     if (parsed.kind === 'config' && this.isFirst('AcmsConfig', parsed.config, locate))
       this.configs.push(parsed.config);
+    if (parsed.kind === 'waiver' && this.isFirst('AcmsWaiver', parsed.waiver, locate))
+      this.waivers.push(parsed.waiver);
     return 1;
   }
 

@@ -4,6 +4,7 @@ import { InputError } from '../io/errors.js';
 import { MIB, readText, type DecodeOptions } from '../io/read-text.js';
 import type { AcmsConfig } from '../model/config.js';
 import { byName, type AcmsNode } from '../model/node.js';
+import type { AcmsWaiver } from '../model/waiver.js';
 import { Collector } from './collector.js';
 import { listFiles, statOrNothing, type PassedOver } from './files.js';
 import { IGNORE_FILE, Ignored } from './ignore.js';
@@ -19,6 +20,7 @@ export interface Manifests {
   /** In the order of their names. */
   readonly nodes: readonly AcmsNode[];
   readonly configs: readonly AcmsConfig[];
+  readonly waivers: readonly AcmsWaiver[];
   /** If any is an error, the nodes and configs are incomplete and nothing may be done with them. */
   readonly problems: readonly Problem[];
   /** Those that were read as manifests. */
@@ -152,6 +154,7 @@ class Loader {
     return {
       nodes: nodes.sort(byName),
       configs: configs.sort(byName),
+      waivers: this.collector.waivers.sort(byName),
       problems: [...problems, ...strays],
       files,
       provenance,

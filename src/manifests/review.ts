@@ -13,6 +13,8 @@ import type { Manifests } from './load.js';
 import { isError, pathText, type Problem } from './problem.js';
 import { desiredAmong, type Surroundings } from './sharing.js';
 import { uselessInConfig, uselessOnNodes } from './useless.js';
+import { WaiverIndex } from './waivers.js';
+import { WaiverIndex } from './waivers.js';
 
 const SHARED_ADDRESS = 'these have one address, so their configs could overwrite each other; keep one';
 
@@ -28,7 +30,11 @@ export interface Review {
 
 /** `chosen` are the nodes to look at. A selector or an address is still held against all of them. */
 export function review(
-  { nodes, configs }: Pick<Manifests, 'nodes' | 'configs'>,
+  {
+    nodes,
+    configs,
+    waivers = [],
+  }: Pick<Manifests, 'nodes' | 'configs'> & Partial<Pick<Manifests, 'waivers'>>,
   chosen: readonly AcmsNode[],
   now: Date,
 ): Review {
@@ -41,6 +47,7 @@ export function review(
     nodesIn: (_, config) => selected.get(config) ?? [],
     desiredOf: merged,
   };
+  const waived = new WaiverIndex(waivers);
   const states = new Map(chosen.map((node) => [node, desiredAmong(node, fleet)]));
   const desiredOf = (node: AcmsNode): Desired => states.get(node) ?? merged(node);
   const groups = groupBy(chosen, desiredOf);
@@ -63,7 +70,7 @@ export function review(
   });
   const lonely = chosen.filter((node) => clusterKey(node) !== undefined && !desiredOf(node).members?.length);
   return {
-    desired: desiredOf,
+    desired: (node) => waived.attach(desiredOf(node), node, fleet.neighboursOf(node)),
     conflicts: [...conflicts(groups), ...foreseenConflicts(foreseen)],
     lostCanaries: canaries.filter(isError),
     warnings: [

@@ -127,7 +127,11 @@ export class FleetMetrics {
       "1 for the node's state, which is Unknown once its last read is stale.",
       ({ report }, fresh) => {
         if (report.skipped) return [[1, { state: report.skipped }]];
-        return STATES.map((state) => [Number(state === (fresh ? report.state : 'Unknown')), { state }]);
+        const now = fresh ? report.state : 'Unknown';
+        return STATES.filter((state) => state !== 'Waived' || state === now).map((state) => [
+          Number(state === now),
+          { state },
+        ]);
       },
     );
     this.define(

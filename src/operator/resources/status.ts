@@ -5,7 +5,7 @@ import type { Labels } from '../../model/node.js';
 import type { Report, State } from '../../model/report.js';
 import type { Progress } from '../../reconcile/rollout/rollout.js';
 
-export const SYNC_STATES = ['InSync', 'PendingRestart', 'Drifted', 'Waiting', 'Failed'] as const;
+export const SYNC_STATES = ['InSync', 'PendingRestart', 'Drifted', 'Waived', 'Waiting', 'Failed'] as const;
 /** Where one node stands with one config. */
 export type SyncState = (typeof SYNC_STATES)[number];
 

@@ -64,7 +64,10 @@ export class Metrics {
       [{}, this.shardSource?.queueDepth() ?? 0],
     ]);
     this.gauge('nodes', 'Nodes of this shard, by state.', ['state'], () => [
-      ...[...STATES, 'Suspended'].map((state): Sample => [{ state }, 0]),
+      ...[...STATES.filter((state) => state !== 'Waived'), 'Suspended'].map((state): Sample => [
+        { state },
+        0,
+      ]),
       ...nodes().map((node): Sample => [{ state: stateOf(node) }, 1]),
     ]);
     this.gauge('drift_findings', 'Findings that are drift, over the nodes of this shard.', [], () =>

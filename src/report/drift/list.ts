@@ -18,7 +18,9 @@ export const LIST_KIND = 'AcmsDriftReportList';
 /** All of the list but its items. It is derived from them, and is ignored when the list is read back. */
 export function listHead(survey: Survey): object {
   const { origin, since, nodes } = survey;
-  const states = NODE_STATES.filter((nodeState) => nodeState !== 'Absent');
+  const states = NODE_STATES.filter(
+    (nodeState) => nodeState !== 'Absent' && (nodeState !== 'Waived' || nodesThatAre(nodeState, survey) > 0),
+  );
   return {
     apiVersion: API_VERSION,
     kind: LIST_KIND,

@@ -25,6 +25,7 @@ export const NODE_STATES = [
   'Refused',
   'Unknown',
   'Drifted',
+  'Waived',
   'PendingRestart',
   'Absent',
   'Skipped',
@@ -36,6 +37,7 @@ export const STATE_WORDS: Readonly<Record<NodeState, string>> = {
   Refused: 'refused',
   Unknown: 'not read in full',
   Drifted: 'drifted',
+  Waived: 'waived',
   PendingRestart: 'pending a restart',
   Absent: 'no longer reported',
   Skipped: 'skipped',
@@ -64,7 +66,7 @@ export interface Survey {
   readonly origin: Origin;
   /** Of the older report, in a comparison. */
   readonly since?: Origin;
-  /** A pending restart counts as drift. */
+  /** A pending restart, or a waived finding, counts as drift. */
   readonly strict: boolean;
 }
 
@@ -205,5 +207,5 @@ function extentOf({ nodes }: Survey): string {
 export function exitStatusOf({ items, nodes, strict }: Survey): 0 | 1 | 2 {
   const any = (wanted: NodeState): boolean => nodes.some(({ nodeState }) => nodeState === wanted);
   if (any('Refused') || any('Unknown') || checkedNothing(items.map(({ report }) => report))) return 1;
-  return any('Drifted') || (strict && any('PendingRestart')) ? 2 : 0;
+  return any('Drifted') || (strict && (any('PendingRestart') || any('Waived'))) ? 2 : 0;
 }

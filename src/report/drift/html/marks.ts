@@ -10,6 +10,7 @@ export const SIGNS: Readonly<Record<NodeState | CellState, string>> = {
   Refused: '✕',
   Unknown: '?',
   Drifted: '≠',
+  Waived: '≈',
   PendingRestart: '↻',
   Absent: '∅',
   Skipped: '–',
@@ -21,6 +22,7 @@ export const SIGNS: Readonly<Record<NodeState | CellState, string>> = {
 export const CELL_WORDS: Readonly<Record<CellState, string>> = {
   InSync: 'in sync',
   Drifted: 'drifted',
+  Waived: 'waived',
   PendingRestart: 'pending a restart',
   Unknown: 'not read',
   Unlisted: 'findings left out',
