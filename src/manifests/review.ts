@@ -14,7 +14,6 @@ import { isError, pathText, type Problem } from './problem.js';
 import { desiredAmong, type Surroundings } from './sharing.js';
 import { uselessInConfig, uselessOnNodes } from './useless.js';
 import { WaiverIndex } from './waivers.js';
-import { WaiverIndex } from './waivers.js';
 
 const SHARED_ADDRESS = 'these have one address, so their configs could overwrite each other; keep one';
 

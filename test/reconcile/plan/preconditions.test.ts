@@ -5,6 +5,7 @@ import {
   preconditionsAfter,
   preconditionsOf,
 } from '../../../src/reconcile/plan/preconditions.js';
+import { NOTHING_WAIVED } from '../../../src/reconcile/plan/waived.js';
 import { FakeNode, configOf, writeOf } from '../../support/fake-node.js';
 
 const [A, B, QTI] = [
@@ -67,7 +68,7 @@ describe('a plan is stale', () => {
     const [{ layer, table }] = basis;
     const observed = new FakeNode(rows).observed;
     if (rows.length === 0) observed.set({ layer, table }, { kind: 'unread', reason: 'no answer' });
-    expect(departuresFrom(basis, observed)).toEqual(messages.map((message) => ({ layer, table, reason: 'Stale', message, sources: [] })));
+    expect(departuresFrom(basis, observed, NOTHING_WAIVED)).toEqual(messages.map((message) => ({ layer, table, reason: 'Stale', message, sources: [] })));
   });
 
   it.each([
@@ -75,7 +76,7 @@ describe('a plan is stale', () => {
     ['the account of a running process', 'active', 'R'],
   ])('not for %s', (_, layer, account) => {
     const basis = [{ layer, table: 'qti', closed: false, rows: [{ key: '', id: {}, values: {}, account }] }];
-    expect(departuresFrom(basis, new FakeNode(ROWS).observed)).toEqual([]);
+    expect(departuresFrom(basis, new FakeNode(ROWS).observed, NOTHING_WAIVED)).toEqual([]);
   });
 
   it('not for those of its own writes that are in', () => {
