@@ -2,6 +2,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { messageOf } from '../io/errors.js';
 import type { ListenAddress } from '../io/listen-address.js';
+import { MANIFEST_LIMITS } from '../manifests/limits.js';
 import type { Amount } from '../model/config.js';
 import { parseSelector, type Selector } from '../model/selector.js';
 import { DEFAULT_CONCURRENCY, DEFAULT_MAX_DELETES, DEFAULT_TIMEOUT_MS } from '../reconcile/fleet/defaults.js';
@@ -32,7 +33,7 @@ export interface JournalFlags {
   readonly journal?: string;
 }
 
-export interface WritingFlags extends JournalFlags {
+export interface WritingFlags extends JournalFlags, WindowFlags {
   readonly yes?: boolean;
   readonly undo: boolean;
   readonly maxDeletes: number;
@@ -40,6 +41,11 @@ export interface WritingFlags extends JournalFlags {
   readonly batchSize?: Amount;
   readonly maxFailures?: Amount;
   readonly output: 'text' | 'json' | 'yaml';
+}
+
+export interface WindowFlags {
+  /** The reason. */
+  readonly ignoreWindows?: string;
 }
 
 export function repeated(value: string, earlier: readonly string[] = []): string[] {
@@ -61,6 +67,16 @@ export function planFile(text: string): string {
   if (text === '-' || text === '')
     throw new InvalidArgumentError('Name a file. To print the plan, use -o json.');
   return text;
+}
+
+/** A forgotten reason must not swallow the next flag, such as `--dry-run`. */
+export function reasonText(text: string): string {
+  const reason = text.trim();
+  if (reason === '' || reason.length > MANIFEST_LIMITS.reasonLength || /^--?[a-z]/i.test(reason))
+    throw new InvalidArgumentError(
+      `Say why, in up to ${MANIFEST_LIMITS.reasonLength} characters, such as "INC-4711".`,
+    );
+  return reason;
 }
 
 /** To milliseconds. A bare number is refused, since it could mean either unit. */
@@ -162,6 +178,11 @@ export function withJournal(command: Command): Command {
   const help =
     'the folder of the journal; by default acmsctl/journal under $XDG_STATE_HOME or ~/.local/state';
   return withDefaults(command).addOption(new Option('--journal <dir>', help).env('ACMSCTL_JOURNAL'));
+}
+
+export function withIgnoreWindows(command: Command): Command {
+  const help = "go ahead outside the configs' windows, and journal why; waivers and suspend still hold";
+  return command.option('--ignore-windows <reason>', help, reasonText);
 }
 
 export function withWriting(command: Command): Command {

@@ -23,4 +23,6 @@ export const MANIFEST_LIMITS = {
   rows: 1_000,
   /** Reading stops at this many errors: a wrong file can have one on every line. */
   errors: 200,
+  /** Of a waiver, a window or `--ignore-windows`. */
+  reasonLength: 500,
 } as const;

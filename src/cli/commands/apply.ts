@@ -2,6 +2,7 @@ import { Option, type Command } from 'commander';
 import { printable } from '../../text/printable.js';
 import {
   withConnection,
+  withIgnoreWindows,
   withManifests,
   withWriting,
   type ConnectionFlags,
@@ -16,7 +17,7 @@ interface Flags extends ManifestFlags, ConnectionFlags, WritingFlags, RetentionF
 }
 
 export function define(program: Command, terminal: Terminal): void {
-  withRetention(withWriting(withConnection(withManifests(program.command('apply')))))
+  withRetention(withIgnoreWindows(withWriting(withConnection(withManifests(program.command('apply'))))))
     .summary('converge the nodes')
     .description(
       "Plan, ask, write, and read back. Every write goes into the journal first. When one fails, that node's earlier writes are undone.",

@@ -6,7 +6,7 @@ import { instant } from './times.js';
 import { list, object, string, value, type Schema } from './types.js';
 
 export function reason(description: string): Schema {
-  return string(description, /\S/, 500, 'up to 500 characters of text');
+  return string(description, /\S/, MANIFEST_LIMITS.reasonLength, `up to ${MANIFEST_LIMITS.reasonLength} characters of text`);
 }
 
 // prettier-ignore
