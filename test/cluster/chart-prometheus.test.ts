@@ -1,9 +1,7 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
-import { scratch } from '../support/cli.js';
+import { expect, test } from 'vitest';
+import { startPrometheus } from '../support/prometheus.js';
 import { ruleFile, targetLabels } from './alert-rules.js';
-import { freePort, run, startDaemon } from './harness/index.js';
+import { run } from './harness/index.js';
 import { eventually, secretOf, useCluster } from './site.js';
 
 const openSite = useCluster();
@@ -16,28 +14,10 @@ const config = (name, spec) => ({
 });
 
 /** Scrapes one pod, with the labels that the ServiceMonitor would give it. */
-async function startPrometheus(operator, namespace, rules) {
-  const folder = scratch();
-  const [address, target] = [
-    `127.0.0.1:${await freePort()}`,
-    new URL((await operator.fetch('/healthz')).url).host,
-  ];
+async function scrape(operator, namespace, rules) {
+  const targets = [new URL((await operator.fetch('/healthz')).url).host];
   const labels = { ...targetLabels(namespace), pod: operator.podName };
-  const settings = {
-    global: { scrape_interval: '1s', evaluation_interval: '1s' },
-    rule_files: ['rules.json'],
-    scrape_configs: [{ job_name: 'operator', static_configs: [{ targets: [target], labels }] }],
-  };
-  writeFileSync(join(folder, 'rules.json'), JSON.stringify(rules));
-  writeFileSync(join(folder, 'prometheus.json'), JSON.stringify(settings));
-  const daemon = await startDaemon('prometheus', [
-    `--config.file=${join(folder, 'prometheus.json')}`,
-    `--storage.tsdb.path=${join(folder, 'data')}`,
-    `--web.listen-address=${address}`,
-  ]);
-  onTestFinished(() => daemon.stop('SIGKILL'));
-  await daemon.until(async () => (await fetch(`http://${address}/-/ready`)).ok);
-  return async (path) => (await (await fetch(`http://${address}/api/v1/${path}`)).json()).data;
+  return startPrometheus({ job_name: 'operator', static_configs: [{ targets, labels }] }, rules);
 }
 
 test("Prometheus scrapes the operator, and the chart's rules see refused credentials and a leader without rights", async () => {
@@ -45,7 +25,7 @@ test("Prometheus scrapes the operator, and the chart's rules see refused credent
   await site.apply(config('base', { parameters: { max_logins: 33 } }));
   const operator = await site.start();
   const rules = await ruleFile(site.namespace);
-  const ask = await startPrometheus(operator, site.namespace, rules);
+  const ask = await scrape(operator, site.namespace, rules);
   // The rules wait for minutes before they fire, so here an alert counts once it is pending.
   const active = async () =>
     (await ask('alerts')).alerts.map(({ labels }) =>
