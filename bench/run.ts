@@ -15,6 +15,7 @@ import { operatorShards } from './scenarios/operator-shards.js';
 import { operatorSoak } from './scenarios/operator-soak.js';
 import { overrides } from './scenarios/overrides.js';
 import { scale } from './scenarios/scale.js';
+import { serve } from './scenarios/serve.js';
 import { silent } from './scenarios/silent.js';
 import { validate } from './scenarios/validate.js';
 import { buildPrograms, inWorkspace, type Scenario } from './workspace.js';
@@ -32,6 +33,7 @@ const SCENARIOS = new Map<string, Scenario>([
   ['both-layers', bothLayers],
   ['jump', jump],
   ['ansible', ansible],
+  ['serve', serve],
   ['operator', operator],
   ['operator-both-layers', operatorBothLayers],
   ['operator-shards', operatorShards],

@@ -10,7 +10,7 @@ import { startListening, type ListenAddress } from '../io/listen-address.js';
 import { MIB, readText } from '../io/read-text.js';
 import { readSecretLine } from '../io/secret-file.js';
 
-export const MIN_TOKEN_LENGTH = 16;
+const MIN_TOKEN_LENGTH = 16;
 export const MAX_CONNECTIONS = 512;
 const REQUEST_TIMEOUT_MS = 10_000;
 

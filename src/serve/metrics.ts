@@ -41,7 +41,7 @@ export type Counts = Readonly<Record<string, Readonly<Record<string, Count>>>>;
 type Sample = readonly [value: number, labels?: Readonly<Record<string, string>>];
 type Samples = (entry: Entry, fresh: boolean, node: string) => readonly Sample[];
 
-export function metricName({ entity, name, kind }: Figure): string {
+function metricName({ entity, name, kind }: Figure): string {
   return `acms_${SUBSYSTEMS[entity]}_${name}${kind === 'counter' ? '_total' : ''}`;
 }
 

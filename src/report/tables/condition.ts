@@ -31,7 +31,7 @@ export interface Test extends Setting {
 export type Condition = readonly Test[];
 
 const FORM = `write SETTING, one of ${OPERATORS.join(' ')}, and a value, all in quotes, such as 'max_logins<30'`;
-const MAX_LENGTH = 1000;
+export const MAX_CONDITION_LENGTH = 1000;
 
 /** `tables` are those that the user named, if any. */
 export function parseConditions(texts: readonly string[], tables: readonly TableName[]): Condition[] {
@@ -50,7 +50,8 @@ export function parseConditions(texts: readonly string[], tables: readonly Table
 }
 
 function parseCondition(text: string, tables: readonly TableName[]): Condition {
-  if (text.length > MAX_LENGTH) throw new InputError(`it is longer than ${MAX_LENGTH} characters`);
+  if (text.length > MAX_CONDITION_LENGTH)
+    throw new InputError(`it is longer than ${MAX_CONDITION_LENGTH} characters`);
   const [, left = '', sign, right = ''] = /^([^<>=!~]*)([<>=!~]+)(.*)$/s.exec(text.trim()) ?? [];
   if (sign === undefined) throw new InputError(`it has no comparison; ${FORM}`);
   const operator = OPERATORS.find((each) => each === (sign === '==' ? '=' : sign));
