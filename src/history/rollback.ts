@@ -89,7 +89,11 @@ export function sharingNotes(
   ].filter((note) => note !== false);
 }
 
-export function fromJournal(node: AcmsNode, entries: readonly Entry[]): Source {
+/** All that a reversal needs to know of a write. A `WriteRecord` has both parts. */
+export type Written = Pick<Entry, 'write' | 'outcome'>;
+
+/** `entries` is last first. */
+export function fromJournal(node: AcmsNode, entries: readonly Written[]): Source {
   const written = entries.map(({ write, outcome }) => withSideEffects(write, outcome));
   const targets = distinctTargets(written);
   return {
@@ -102,7 +106,7 @@ export function fromJournal(node: AcmsNode, entries: readonly Entry[]): Source {
   };
 }
 
-function inverses(entries: readonly Entry[], observed: Observed): Wanted {
+function inverses(entries: readonly Written[], observed: Observed): Wanted {
   const distinct = new Map<string, Write>();
   const refusals: Refusal[] = [];
   for (const { write, outcome } of entries) {

@@ -16,12 +16,15 @@ export interface Member extends Partial<Coverage> {
   readonly name: string;
   /**
    * - `Waiting`: it needs a write of this rollout's.
+   * - `Soaking`: a write has reached it, its own or a fellow member's, and its health is yet to be judged.
    * - `Done`: it was read in full, and needs none.
-   * - `Failed`: it could not be read or written.
+   * - `Failed`: it could not be read or written, or is `unhealthy`.
    * - `Pending`: it is about to be read.
    * - `Unreported`: nothing is known of it, and nobody is about to read it.
    */
-  readonly state: 'Waiting' | 'Done' | 'Failed' | 'Pending' | 'Unreported';
+  readonly state: 'Waiting' | 'Soaking' | 'Done' | 'Failed' | 'Pending' | 'Unreported';
+  /** Why it failed its soak. That counts even if it was never admitted, and only shares a file with one that was. */
+  readonly unhealthy?: string;
   /** The policy names it as a canary. */
   readonly named?: boolean;
   /** See `earliness`. */
@@ -71,7 +74,7 @@ export function advance(policy: RolloutPolicy, progress: Progress, members: read
 
   const halt = failureOf(policy, progress, members, total);
   if (halt) return { ...progress, phase: 'Halted', halt };
-  if (members.some(({ state }) => state === 'Pending')) return progress;
+  if (members.some(({ state }) => state === 'Pending' || state === 'Soaking')) return progress;
   if (admitted.some(({ state }) => state === 'Waiting' || state === 'Unreported')) return progress;
   if (waiting.length === 0) {
     if (!isProven(policy, admitted, rest)) return progress;
@@ -120,16 +123,22 @@ function failureOf(
   const failed = members.filter((member) =>
     member.named
       ? member.state === 'Failed' || member.partlyRead
-      : member.state === 'Failed' && progress.admitted.has(member.name),
+      : member.state === 'Failed' && (progress.admitted.has(member.name) || member.unhealthy !== undefined),
   );
-  const canaries = failed.filter((member) => member.named === true || progress.canaries.has(member.name));
+  // While only canaries have been written to, whatever the change has harmed is one of them.
+  const onlyCanaries = progress.canaries.size > 0 && progress.canaries.size === progress.admitted.size;
+  const canaries = failed.filter(
+    ({ name, named }) => named === true || onlyCanaries || progress.canaries.has(name),
+  );
   const allowed = nodesIn(policy.maxFailures, total, Math.floor);
   if (canaries.length === 0 && failed.length <= allowed) return undefined;
   const reason =
     canaries.length > 0
       ? `${count(canaries.length, 'canary node')} failed or could not be read (${someOf(namesOf(canaries), NAMES_SHOWN)})`
       : `${count(failed.length, 'node')} failed, and the limit is ${allowed}`;
-  return { failed: namesOf(failed), reason };
+  const [ill] = [...canaries, ...failed].filter(({ unhealthy }) => unhealthy !== undefined);
+  const why = ill ? `; ${ill.name} is unhealthy: ${ill.unhealthy ?? ''}` : '';
+  return { failed: namesOf(failed), reason: reason + why };
 }
 
 /** The values that none of these nodes gets. */
