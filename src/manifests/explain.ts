@@ -1,6 +1,7 @@
 /** A node's desired state, traced back to the lines that it comes from. */
 import { TABLES } from '../model/catalogue/index.js';
 import { weightOf, type Question } from '../model/collection-weights.js';
+import { controlsOf, holdOf } from '../model/controls.js';
 import type { Claim, Desired, DesiredTable, Setting } from '../model/desired.js';
 import type {
   ExplainedSetting,
@@ -12,8 +13,17 @@ import type {
 import type { AcmsNode } from '../model/node.js';
 import { addressOf } from '../model/rows.js';
 import { LAYERS, type Layer } from '../model/table.js';
+import { isInForce } from '../model/waiver.js';
 
-export function explain(node: AcmsNode, desired: Desired, questions: readonly Question[]): Explanation {
+export function explain(
+  node: AcmsNode,
+  desired: Desired,
+  questions: readonly Question[],
+  now = new Date(),
+): Explanation {
+  const controls = controlsOf(desired);
+  const waivers = controls?.waivers.filter((waiver) => isInForce(waiver, now)) ?? [];
+  const holds = controls?.schedules.flatMap((schedule) => holdOf(schedule, now) ?? []) ?? [];
   const collections = (layer: Layer): DesiredTable | undefined =>
     desired.tables.find((each) => each.table === 'collections' && each.layer === layer);
   return {
@@ -33,6 +43,8 @@ export function explain(node: AcmsNode, desired: Desired, questions: readonly Qu
       ),
     ),
     conflicts: desired.refusals.map(({ message }) => message),
+    ...(waivers.length > 0 && { waivers }),
+    ...(holds.length > 0 && { holds }),
   };
 }
 

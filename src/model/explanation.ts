@@ -1,8 +1,10 @@
 /** What `explain` says of one node. */
 import type { Question } from './collection-weights.js';
 import type { Mode, Scope } from './config.js';
+import type { Hold } from './controls.js';
 import type { Named } from './node.js';
 import type { Layer, TableName } from './table.js';
+import type { Waiver } from './waiver.js';
 
 export interface Origin {
   readonly config: string;
@@ -47,4 +49,7 @@ export interface Explanation extends Named {
   readonly settings: readonly ExplainedSetting[];
   readonly collections: readonly Ranking[];
   readonly conflicts: readonly string[];
+  /** Those in force. Left out if there are none, as are `holds`. */
+  readonly waivers?: readonly Waiver[];
+  readonly holds?: readonly Hold[];
 }

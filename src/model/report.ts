@@ -105,6 +105,11 @@ export function isDrift(finding: Finding): boolean {
   return stateFrom(finding) === 'Drifted';
 }
 
+/** Drift that a waiver covers. */
+export function isWaived(finding: Finding): boolean {
+  return stateFrom(finding) === 'Waived';
+}
+
 /** What could not be read is never excused. */
 export function isWaivable({ type, key }: Finding): boolean {
   return key !== undefined && (STATE_OF[type] === 'Drifted' || type === 'PendingRestart');

@@ -40,6 +40,11 @@ export function isInForce({ expires }: WaiverMark, now: Date): boolean {
   return now.getTime() < Date.parse(expires);
 }
 
+/** Why a write is not sent. */
+export function leftAloneBy({ name, expires }: WaiverMark): string {
+  return `the waiver ${name} leaves it alone until ${expires}`;
+}
+
 /** Without `field`, the row's coming or going, which changes every field of it. */
 export function covers({ settings, through }: Waiver, target: Target, row: RowRef, field?: string): boolean {
   const { table, layer } = target;

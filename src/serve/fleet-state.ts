@@ -3,6 +3,7 @@ import type { NodeStatus } from '../model/figures/status.js';
 import { byName, displayName, type Named } from '../model/node.js';
 import type { DriftReport, Finding } from '../model/report.js';
 import { LAYERS, type Target } from '../model/table.js';
+import { withoutExpired } from '../report/drift/expiry.js';
 import type { CollectionLine } from '../report/status/collect.js';
 import type { PairedTable } from '../report/tables/paired.js';
 import type { Clock } from '../runtime/clock.js';
@@ -62,7 +63,7 @@ export class FleetState {
 
   record(pass: Pass): void {
     this.note(pass, false);
-    this.listener.passed(pass);
+    this.listener.passed({ ...pass, item: withoutExpired(pass.item, this.clock.now()) });
   }
 
   /** Drops what was known of the node. Of `item` only the name, the tables and the commit are used. */
@@ -106,7 +107,8 @@ export class FleetState {
     this.entries.set(displayName(pass.item.metadata), { ...pass, noted, unread });
   }
 
-  private judged({ noted, unread, ...pass }: Entry): NodeNow {
+  private judged({ noted, unread, ...read }: Entry): NodeNow {
+    const pass = { ...read, item: withoutExpired(read.item, this.clock.now()) };
     const since = Math.max(this.clock.elapsed() - noted.elapsed, this.clock.now().getTime() - noted.time);
     const ageMs = pass.ageMs + since;
     const late = ageMs > pass.freshForMs;

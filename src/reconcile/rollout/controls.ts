@@ -1,5 +1,6 @@
 /** The part of the gate that no caller chooses: waivers, windows and suspended configs. */
 import { holdOf, type Controls, type Hold } from '../../model/controls.js';
+import { leftAloneBy } from '../../model/waiver.js';
 import { waiverOf, type Waived } from '../plan/waived.js';
 import type { Write } from '../port.js';
 
@@ -24,7 +25,7 @@ export function controlledBy(
   { controls, waived, now, ignoreWindows }: Moment,
 ): string | undefined {
   const waiver = waiverOf(write, waived);
-  if (waiver) return `the waiver ${waiver.name} leaves it alone until ${waiver.expires}`;
+  if (waiver) return leftAloneBy(waiver);
   return holdsOn([write], controls, now).find(({ cause }) => !ignoreWindows || cause !== 'OutsideWindow')
     ?.message;
 }

@@ -1,4 +1,5 @@
 /** The drift report for a spreadsheet: a row for each finding, and at least one for each node. */
+import type { Finding } from '../../model/report.js';
 import { correctionWords } from '../findings/wording.js';
 import { csv } from '../formats/csv.js';
 import { STATE_WORDS, gapsOf, omissionOf, skipOf, type NodeView, type Survey } from './survey.js';
@@ -18,8 +19,10 @@ const DETAILS = [
 ] as const;
 const ORIGIN_COLUMNS = ['takenAt', 'commit'] as const;
 const SINCE_COLUMNS = ['change', 'sinceTakenAt', 'sinceCommit'] as const;
+/** Last, and only in a report that has a waived finding. */
+const WAIVER_COLUMNS = ['waiver', 'waiverReason', 'waiverExpires'] as const;
 
-type Detail = Partial<Record<(typeof DETAILS)[number] | 'change', string>>;
+type Detail = Partial<Record<(typeof DETAILS)[number] | 'change', string>> & Pick<Finding, 'waiver'>;
 
 function note(type: string, message: string | undefined): Detail[] {
   return message === undefined ? [] : [{ type, message }];
@@ -47,7 +50,16 @@ function detailsOf(node: NodeView): Detail[] {
 }
 
 export function* driftCsv({ nodes, since, origin }: Survey): Iterable<string> {
-  yield csv([[...NODE_COLUMNS, ...DETAILS, ...ORIGIN_COLUMNS, ...(since ? SINCE_COLUMNS : [])]]);
+  const waived = nodes.some(({ findings }) => findings.some(({ waiver }) => waiver));
+  yield csv([
+    [
+      ...NODE_COLUMNS,
+      ...DETAILS,
+      ...ORIGIN_COLUMNS,
+      ...(since ? SINCE_COLUMNS : []),
+      ...(waived ? WAIVER_COLUMNS : []),
+    ],
+  ]);
   for (const node of nodes) {
     const { metadata, nodeState, report } = node;
     const rows = detailsOf(node).map((detail) => [
@@ -55,6 +67,7 @@ export function* driftCsv({ nodes, since, origin }: Survey): Iterable<string> {
       ...DETAILS.map((column) => detail[column]),
       ...[report?.takenAt ?? origin.latest, report?.commit],
       ...(since ? [detail.change, since.latest, since.commits.join(' ').trim()] : []),
+      ...(waived ? [detail.waiver?.name, detail.waiver?.reason, detail.waiver?.expires] : []),
     ]);
     yield csv(rows);
   }

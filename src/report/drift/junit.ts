@@ -1,10 +1,18 @@
 /** The drift report for a CI system: a suite for each node, and a case for each of its layers. */
 import { checkedNothing, stateOf, type Report } from '../../model/report.js';
 import { LAYERS, type Layer } from '../../model/table.js';
-import { correctionWords, settingOf, valuesOf } from '../findings/wording.js';
+import { correctionWords, meaningOf, settingOf, valuesOf } from '../findings/wording.js';
 import { markup, type Markup } from '../formats/markup.js';
 import { isUnexplained, type Entry } from './since.js';
-import { STATE_WORDS, omissionOf, originWords, skipOf, type NodeView, type Survey } from './survey.js';
+import {
+  STATE_WORDS,
+  countsAsDrift,
+  omissionOf,
+  originWords,
+  skipOf,
+  type NodeView,
+  type Survey,
+} from './survey.js';
 
 type Verdict = 'error' | 'failure' | 'skipped';
 
@@ -17,10 +25,10 @@ interface Case {
 }
 
 function entryLine(entry: Entry): string {
-  const { change, type, layer, source, message } = entry;
+  const { change, type, layer, source } = entry;
   const facts = [valuesOf(entry), source === undefined ? '' : `from ${source}`].filter(Boolean).join(', ');
   const head = [change && `[${change}]`, type, layer, settingOf(entry), facts && `(${facts})`];
-  return `${head.filter(Boolean).join(' ')}: ${message}`;
+  return `${head.filter(Boolean).join(' ')}: ${meaningOf(entry)}`;
 }
 
 function layerCase(node: NodeView, report: Report, layer: Layer, strict: boolean): Case[] {
@@ -31,7 +39,7 @@ function layerCase(node: NodeView, report: Report, layer: Layer, strict: boolean
   const name = `${layer} layer`;
   if (state === 'Unknown')
     return [{ name, verdict: 'error', message: `the ${name} was not read in full`, lines }];
-  const fails = state === 'Drifted' || (strict && state === 'PendingRestart');
+  const fails = countsAsDrift(state, strict);
   const message = `the ${name} is ${STATE_WORDS[state]}`;
   return [{ name, verdict: fails ? 'failure' : undefined, message, lines }];
 }
@@ -51,7 +59,7 @@ function casesOf(node: NodeView, strict: boolean, unchecked: boolean): Case[] {
   }
   const skipped = unchecked && report?.skipped === 'NothingDeclared' ? 'error' : 'skipped';
   if (skip !== undefined) return [{ name: 'audit', verdict: skipped, message: skip, lines: [] }];
-  const drifted = nodeState === 'Drifted' || (strict && nodeState === 'PendingRestart');
+  const drifted = countsAsDrift(nodeState, strict);
   const verdict = nodeState === 'Unknown' ? 'error' : drifted ? 'failure' : undefined;
   if (cases.some((each) => each.verdict === verdict)) return cases;
   return [...cases, { name: 'audit', verdict, message: `the node is ${STATE_WORDS[nodeState]}`, lines: [] }];

@@ -32,8 +32,11 @@ export function obstacleParts(survey: Survey): Part<Obstacle>[] {
 export function findingParts(survey: Survey): Part<readonly Entry[]>[] {
   return [
     part('Findings', survey, ({ findings }) =>
-      unlessEmpty(findings.filter(({ type }) => type !== 'Unread' && type !== 'Unmanaged')),
+      unlessEmpty(
+        findings.filter(({ type, waiver }) => !waiver && type !== 'Unread' && type !== 'Unmanaged'),
+      ),
     ),
+    part(TITLES.waived, survey, ({ findings }) => unlessEmpty(findings.filter(({ waiver }) => waiver))),
     part('Mended since the older report', survey, ({ former }) =>
       unlessEmpty(former.filter(({ change }) => change === 'mended')),
     ),

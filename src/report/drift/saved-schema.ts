@@ -19,8 +19,18 @@ function list(items: SchemaObject): SchemaObject {
 
 const SETTING = { layer: { enum: LAYERS }, table: TABLE, key: TEXT, field: TEXT, source: TEXT };
 
+const WAIVER = closed({ name: TEXT, reason: TEXT, expires: TIME }, ['name', 'reason', 'expires']);
+
 const FINDING = closed(
-  { ...SETTING, type: { enum: FINDING_TYPES }, desired: TEXT, actual: TEXT, restart: TEXT, message: TEXT },
+  {
+    ...SETTING,
+    type: { enum: FINDING_TYPES },
+    desired: TEXT,
+    actual: TEXT,
+    restart: TEXT,
+    waiver: WAIVER,
+    message: TEXT,
+  },
   ['type', 'layer', 'table', 'message'],
 );
 

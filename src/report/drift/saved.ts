@@ -8,6 +8,7 @@ import { STATES, stateOf, type DriftReport, type Report, type State } from '../.
 import { LAYERS } from '../../model/table.js';
 import { nearest } from '../../text/nearest.js';
 import { printable } from '../../text/printable.js';
+import { withoutExpired } from './expiry.js';
 import { freshnessJudge, type FreshnessJudge } from './freshness.js';
 import { LIST_KIND } from './list.js';
 import { SAVED_REPORT, isDateTime } from './saved-schema.js';
@@ -34,7 +35,8 @@ export async function readReports(file: string, now?: Date): Promise<DriftReport
 
 /**
  * At least one report, in the order of their names. Anything doubtful is an InputError.
- * With `now`, an operator's reports are judged by the Leases among them. Without, they are taken as history.
+ * With `now`, an operator's reports are judged by the Leases among them, and waivers expire.
+ * Without, they are taken as history.
  */
 export async function parseReports(text: string, file: string, now?: Date): Promise<DriftReport[]> {
   const documents = /^\s*[{[]/.test(text) ? [parseJson(text, file)] : await parseYaml(text, file);
@@ -50,7 +52,9 @@ export async function parseReports(text: string, file: string, now?: Date): Prom
     if (names.has(name)) throw fault(file, `holds two reports for ${name}; keep one`);
     names.add(name);
   }
-  return reports.sort((a, b) => byName(a.metadata, b.metadata));
+  return reports
+    .map((item) => (now ? withoutExpired(item, now) : item))
+    .sort((a, b) => byName(a.metadata, b.metadata));
 }
 
 function fault(place: string, message: string): InputError {

@@ -44,7 +44,9 @@ export function compare(
     if (finding.type === 'Unmanaged') return finding;
     return { ...finding, change: known.has(identity(finding)) ? 'unchanged' : 'new' };
   });
-  const former = older.flatMap((old): Entry[] => {
+  const former = older.flatMap((was): Entry[] => {
+    // Its waiver may be long over, and the newer report has no word of that.
+    const old = was.waiver ? { ...was, waiver: undefined } : was;
     if (old.type === 'Unmanaged' || lasting.has(identity(old))) return [];
     const heir =
       byPlace.get(place(old, old.key, old.field)) ??

@@ -207,5 +207,9 @@ function extentOf({ nodes }: Survey): string {
 export function exitStatusOf({ items, nodes, strict }: Survey): 0 | 1 | 2 {
   const any = (wanted: NodeState): boolean => nodes.some(({ nodeState }) => nodeState === wanted);
   if (any('Refused') || any('Unknown') || checkedNothing(items.map(({ report }) => report))) return 1;
-  return any('Drifted') || (strict && (any('PendingRestart') || any('Waived'))) ? 2 : 0;
+  return nodes.some(({ nodeState }) => countsAsDrift(nodeState, strict)) ? 2 : 0;
+}
+
+export function countsAsDrift(state: NodeState, strict: boolean): boolean {
+  return state === 'Drifted' || (strict && (state === 'PendingRestart' || state === 'Waived'));
 }

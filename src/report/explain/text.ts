@@ -2,12 +2,13 @@
 import type { ExplainedSetting, Explanation, Origin, Ranking } from '../../model/explanation.js';
 import { displayName } from '../../model/node.js';
 import { settingLabel } from '../../model/rows.js';
-import type { Layer } from '../../model/table.js';
+import { LAYERS, type Layer } from '../../model/table.js';
+import type { Waiver } from '../../model/waiver.js';
 import { printable } from '../../text/printable.js';
-import { shown } from '../findings/wording.js';
+import { shown, waiverWords } from '../findings/wording.js';
 import { inset, type Style } from '../formats/colors.js';
 import { columns } from '../formats/columns.js';
-import { indent, page } from '../formats/terminal.js';
+import { indent, messageLines, page } from '../formats/terminal.js';
 
 export function explanationText(node: Explanation, style: Style): string {
   const block = (title: string, lines: readonly string[]): string[] =>
@@ -30,6 +31,11 @@ export function explanationText(node: Explanation, style: Style): string {
           inset(style),
         ),
       ),
+      block('Left alone', (node.waivers ?? []).flatMap(waiverLines)),
+      block(
+        'Not written for now',
+        (node.holds ?? []).flatMap(({ message }) => messageLines(message)),
+      ),
       ...node.collections.map((ranking) =>
         block(
           printable(`${ranking.entity} ${ranking.name}, class ${ranking.class}, ${layersOf(ranking.layers)}`),
@@ -46,6 +52,17 @@ export function explanationText(node: Explanation, style: Style): string {
     ],
     style,
   );
+}
+
+function waiverLines(waiver: Waiver): string[] {
+  const { settings, through } = waiver;
+  const labels = settings.map(({ table, key = '', field, layer }) =>
+    printable(`${settingLabel(table, key, field)}, ${layersOf(layer ? [layer] : LAYERS)}`),
+  );
+  const extent = through
+    ? [`It is for a fellow member, and holds only in what they share: ${through.join(', ')}.`]
+    : [];
+  return [...messageLines(waiverWords(waiver)), ...indent([...labels, ...extent])];
 }
 
 function placeOf({ file, line }: Origin): string {

@@ -3,7 +3,7 @@ import type { Finding } from '../../model/report.js';
 import { code, prose } from '../formats/markdown.js';
 import { nodeTable, type Block } from './comment.js';
 import type { NodeGroup } from './node-groups.js';
-import { settingOf, shown } from './wording.js';
+import { meaningOf, settingOf, shown } from './wording.js';
 
 const TITLES = ['Finding', 'Layer', 'Setting', 'Actual', 'Declared', 'Config', 'Meaning'];
 
@@ -22,7 +22,7 @@ export function findingTable<T extends Finding>(
     valueCell(finding.actual),
     valueCell(finding.desired),
     code(finding.source),
-    prose(finding.message),
+    prose(meaningOf(finding)),
   ]);
   return nodeTable(nodes, TITLES, rows);
 }

@@ -2,12 +2,14 @@
 import type { Correction, Finding, Report } from '../../model/report.js';
 import { settingLabel } from '../../model/rows.js';
 import { LAYERS, type Target } from '../../model/table.js';
+import type { WaiverMark } from '../../model/waiver.js';
 
 export const TITLES = {
   refused: 'Refused: these nodes get no writes',
   unread: 'Not read: the state of these is unknown',
   skipped: 'Skipped: these nodes were not contacted',
   pending: 'Pending a restart',
+  waived: 'Waived: left alone until the waiver expires',
   unfixed: 'Drift that this plan does not fix (audit mode, a refusal, or no write can)',
 } as const;
 
@@ -23,6 +25,16 @@ export function shown(value: string): string {
 
 export function settingOf({ table, key, field }: Pick<Finding, 'table' | 'key' | 'field'>): string {
   return settingLabel(table, key ?? '', field);
+}
+
+/** `waived by inc-4711 until 2027-01-05T09:00:00Z: raised during the outage`. */
+export function waiverWords({ name, expires, reason }: WaiverMark): string {
+  return `waived by ${name} until ${expires}: ${reason}`;
+}
+
+/** The finding's message, and its waiver if it has one. */
+export function meaningOf({ message, waiver }: Finding): string {
+  return waiver ? `${message}; ${waiverWords(waiver)}` : message;
 }
 
 /** `is 20, declared 30`, or `was 20` of a finding that only an older report has. */

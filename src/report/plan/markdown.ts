@@ -15,7 +15,7 @@ export function planMarkdown(
   plans: readonly NodePlan[],
   { takenAt, commit, warnings = [] }: Pick<FleetPlan, 'takenAt' | 'commit' | 'warnings'>,
 ): string {
-  const { summary, refused, unread, changes, drift, pending, skipped } = outlineOf(plans);
+  const { summary, refused, unread, changes, drift, waived, pending, skipped } = outlineOf(plans);
   return comment(
     ['## ACMS plan', `**${summary}**`, `Taken ${code(takenAt)} from ${commitWords(commit, code)}.`],
     [
@@ -27,19 +27,21 @@ export function planMarkdown(
       obstacleSection(TITLES.unread, unread),
       { title: 'Writes, in order', blocks: changes.map(changeTable) },
       { title: TITLES.unfixed, blocks: drift.map((group) => findingTable(group)) },
+      { title: TITLES.waived, blocks: waived.map((group) => findingTable(group)) },
       { title: TITLES.pending, blocks: pending.map((group) => findingTable(group)) },
       obstacleSection(TITLES.skipped, skipped),
     ],
   );
 }
 
-function changeTable({ nodes, value: { writes, waits } }: NodeGroup<Changes>): Block {
+function changeTable({ nodes, value: { writes, held, waits } }: NodeGroup<Changes>): Block {
   const rows = writes.flatMap((write, index) => {
     const action = write.action === 'delete' ? '**delete**' : write.action;
+    const holds = (held[index] ?? []).map((why) => `; **held**: ${prose(why)}`).join('');
     const step = [
       String(index + 1),
       write.layer,
-      `${action} ${code(subjectOf(write))}${write.reaches ? `; ${prose(reachWords(write.reaches))}` : ''}`,
+      `${action} ${code(subjectOf(write))}${write.reaches ? `; ${prose(reachWords(write.reaches))}` : ''}${holds}`,
     ];
     const [first = ['', ''], ...rest] = fieldChanges(write).map((change) => change.map(code));
     return [

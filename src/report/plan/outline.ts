@@ -1,8 +1,9 @@
 /** What a set of plans comes to, grouped for a reader. The text and Markdown plans both show this. */
 import { TABLES } from '../../model/catalogue/index.js';
-import { isDrift, type Finding } from '../../model/report.js';
+import { isDrift, isWaived, type Finding } from '../../model/report.js';
 import { fieldOf } from '../../model/table.js';
 import { changesOf } from '../../reconcile/plan/changes.js';
+import { heldBy, openWrites } from '../../reconcile/plan/held.js';
 import type { NodePlan } from '../../reconcile/plan/plan.js';
 import { distinctWrites } from '../../reconcile/plan/shared.js';
 import type { Write } from '../../reconcile/port.js';
@@ -14,6 +15,7 @@ import { SKIP_REASONS, settingOf, tally, unreadCauses, type Obstacle } from '../
 export interface Remainder {
   readonly unread: readonly NodeGroup<Obstacle>[];
   readonly drift: readonly NodeGroup<readonly Finding[]>[];
+  readonly waived: readonly NodeGroup<readonly Finding[]>[];
   readonly pending: readonly NodeGroup<readonly Finding[]>[];
   readonly skipped: readonly NodeGroup<Obstacle>[];
 }
@@ -22,6 +24,8 @@ export type Wait = Pick<Finding, 'table' | 'key' | 'field' | 'restart' | 'actual
 
 export interface Changes {
   readonly writes: readonly Write[];
+  /** For each write, why it would not be sent now. */
+  readonly held: readonly (readonly string[])[];
   /** What will wait for a restart once the writes are in. */
   readonly waits: readonly Wait[];
 }
@@ -38,20 +42,30 @@ function grouped<T>(plans: readonly NodePlan[], valuesOf: (plan: NodePlan) => re
 
 /** Whether a restart is all that it lacks. It is not while the stored value is wrong too. */
 function waitsAmong(findings: readonly Finding[]): (finding: Finding) => boolean {
-  const wrong = new Set(findings.filter((each) => isDrift(each) && each.layer === 'stored').map(settingOf));
-  return (finding) => finding.type === 'PendingRestart' && !wrong.has(settingOf(finding));
+  const wrong = new Set(
+    findings.filter((each) => (isDrift(each) || isWaived(each)) && each.layer === 'stored').map(settingOf),
+  );
+  return (finding) => finding.type === 'PendingRestart' && !finding.waiver && !wrong.has(settingOf(finding));
 }
 
-function split(findings: readonly Finding[]): { waits: Finding[]; drift: Finding[] } {
+function split(findings: readonly Finding[]): { waits: Finding[]; drift: Finding[]; waived: Finding[] } {
   const waits = waitsAmong(findings);
-  const drift = findings.filter((each) => isDrift(each) || (each.type === 'PendingRestart' && !waits(each)));
-  return { waits: findings.filter(waits), drift };
+  const excused = new Set(
+    findings.filter((each) => isWaived(each) && each.layer === 'stored').map(settingOf),
+  );
+  const isExcused = (each: Finding): boolean =>
+    each.waiver !== undefined || (each.type === 'PendingRestart' && excused.has(settingOf(each)));
+  const drift = findings.filter(
+    (each) => isDrift(each) || (each.type === 'PendingRestart' && !waits(each) && !isExcused(each)),
+  );
+  return { waits: findings.filter(waits), drift, waived: findings.filter(isExcused) };
 }
 
 export function remainderOf(plans: readonly NodePlan[]): Remainder {
   return {
     unread: grouped(plans, ({ findings }) => unreadCauses(findings)),
     drift: grouped(plans, ({ findings }) => unlessEmpty(split(findings).drift)),
+    waived: grouped(plans, ({ findings }) => unlessEmpty(split(findings).waived)),
     pending: grouped(plans, ({ findings }) => unlessEmpty(split(findings).waits)),
     skipped: grouped(plans, ({ skipped }) => (skipped ? [{ why: SKIP_REASONS[skipped] }] : [])),
   };
@@ -105,6 +119,7 @@ export function outlineOf(plans: readonly NodePlan[]): PlanOutline {
     changes: grouped(after, (plan) =>
       unlessEmpty(plan.writes).map((writes) => ({
         writes,
+        held: writes.map((write) => heldBy(plan, write)),
         waits: [...split(plan.findings).waits, ...storedOnly(plan)],
       })),
     ),
@@ -114,16 +129,18 @@ export function outlineOf(plans: readonly NodePlan[]): PlanOutline {
 }
 
 function summaryOf(plans: readonly NodePlan[], outline: Omit<PlanOutline, 'summary'>): string {
-  const { changes, refused, unread, drift, pending, skipped } = outline;
+  const { changes, refused, unread, drift, waived, pending, skipped } = outline;
   const writes = distinctWrites(plans);
   const notes = tally([
     [nodesIn(refused), 'refused'],
     [nodesIn(unread), 'not read in full'],
     [nodesIn(drift), 'with drift that is not fixed'],
+    [nodesIn(waived), 'with waived drift'],
     [nodesIn(pending), 'waiting for a restart'],
     [nodesIn(skipped), 'skipped'],
     [
-      plans.length - nodesIn([...changes, ...refused, ...unread, ...drift, ...pending, ...skipped]),
+      plans.length -
+        nodesIn([...changes, ...refused, ...unread, ...drift, ...waived, ...pending, ...skipped]),
       'in sync',
     ],
   ]);
@@ -132,11 +149,13 @@ function summaryOf(plans: readonly NodePlan[], outline: Omit<PlanOutline, 'summa
     const actions = (['add', 'set', 'delete'] as const).map(
       (action) => [writes.filter((write) => write.action === action).length, `to ${action}`] as const,
     );
-    const total = `Plan: ${count(writes.length, 'write')} on ${nodesIn(changes)} of ${fleet} (${tally(actions)})`;
+    const held =
+      writes.length - distinctWrites(plans.map((plan) => ({ ...plan, writes: openWrites(plan) }))).length;
+    const total = `Plan: ${count(writes.length, 'write')} on ${nodesIn(changes)} of ${fleet} (${tally(actions)})${held > 0 ? `, ${held} held for now` : ''}`;
     return notes === '' ? `${total}.` : `${total}; ${notes}.`;
   }
   let verdict = 'No changes';
-  if (drift.length > 0 || nodesIn(skipped) === plans.length) verdict = 'Nothing to write';
+  if (drift.length + waived.length > 0 || nodesIn(skipped) === plans.length) verdict = 'Nothing to write';
   if (refused.length > 0 || unread.length > 0) verdict = 'The plan is incomplete, and has no writes';
   return `${verdict}. ${fleet}${notes === '' ? '' : `: ${notes}`}.`;
 }

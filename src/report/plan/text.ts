@@ -7,7 +7,7 @@ import { findingLines, nodeHeading, obstacleLines, section } from '../findings/t
 import { TITLES, settingOf, valuesOf } from '../findings/wording.js';
 import { inset, type Style } from '../formats/colors.js';
 import { columns } from '../formats/columns.js';
-import { indent, page } from '../formats/terminal.js';
+import { indent, messageLines, page } from '../formats/terminal.js';
 import { byRestart, outlineOf, type Changes, type Remainder, type Wait } from './outline.js';
 import { writeLines } from './write-lines.js';
 
@@ -26,20 +26,25 @@ export function planText(plans: readonly NodePlan[], style: Style): string {
 }
 
 export function remainderBlocks(remainder: Remainder, driftTitle: string, style: Style): string[][] {
-  const { unread, drift, pending, skipped } = remainder;
+  const { unread, drift, waived, pending, skipped } = remainder;
   return [
     section(style.red(TITLES.unread), unread, style, obstacleLines),
     section(style.yellow(driftTitle), drift, style, findingLines),
+    section(style.cyan(TITLES.waived), waived, style, findingLines),
     section(style.cyan(TITLES.pending), pending, style, (waits, inner) => waitLines('Waits', waits, inner)),
     section(TITLES.skipped, skipped, style, obstacleLines),
   ];
 }
 
-function changeBlock({ nodes, value: { writes, waits } }: NodeGroup<Changes>, style: Style): string[] {
+function changeBlock({ nodes, value: { writes, held, waits } }: NodeGroup<Changes>, style: Style): string[] {
   const width = String(writes.length).length;
   const steps = writes.flatMap((write, index) => {
     const [head = '', ...fields] = writeLines(write, inset(style, width + 4));
-    return [`${style.dim(`${String(index + 1).padStart(width)}.`)} ${head}`, ...indent(fields, width + 2)];
+    const holds = (held[index] ?? []).flatMap((why) => messageLines(`held: ${why}`)).map(style.yellow);
+    return [
+      `${style.dim(`${String(index + 1).padStart(width)}.`)} ${head}`,
+      ...indent([...fields, ...holds], width + 2),
+    ];
   });
   return [
     ...nodeHeading(nodes, style, count(writes.length, 'write') + (nodes.length > 1 ? ' each' : '')),

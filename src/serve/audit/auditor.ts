@@ -6,6 +6,7 @@ import type { AcmsConfig } from '../../model/config.js';
 import type { Desired } from '../../model/desired.js';
 import { neighboursAmong } from '../../model/neighbours.js';
 import { displayName, intervalOf, type AcmsNode, type Named } from '../../model/node.js';
+import type { Report } from '../../model/report.js';
 import { reportOf } from '../../reconcile/plan/report.js';
 import type { Connect } from '../../reconcile/port.js';
 import { fromManifests } from '../../reconcile/sources/manifests.js';
@@ -43,10 +44,13 @@ export class Auditor {
   private assignments = new Map<string, Assignment>();
   private commit: string | undefined;
   private readonly queue: WorkQueue;
-  private readonly reader = new NodeReader();
+  private readonly reader: NodeReader;
+  /** By node, what cancels the pass that is due when its first waiver expires. */
+  private readonly alarms = new Map<string, () => void>();
 
   constructor(private readonly options: AuditorOptions) {
     const { clock, concurrency, intervalMs } = options;
+    this.reader = new NodeReader(clock);
     const pace = { resyncMs: intervalMs, retryMs: RETRY_MS };
     this.queue = new WorkQueue({
       ...pace,
@@ -95,6 +99,24 @@ export class Auditor {
     this.queue.start();
     await aborted(this.options.signal);
     await this.queue.stop();
+    for (const cancel of this.alarms.values()) cancel();
+  }
+
+  /** An expiry beyond the next pass is left to that pass. */
+  private passAtExpiry(key: string, { findings }: Report, intervalMs: number): void {
+    const { clock } = this.options;
+    const first = findings.reduce(
+      (time, { waiver }) => (waiver ? Math.min(time, Date.parse(waiver.expires)) : time),
+      Infinity,
+    );
+    const ms = first - clock.now().getTime();
+    this.alarms.get(key)?.();
+    this.alarms.delete(key);
+    if (ms <= intervalMs)
+      this.alarms.set(
+        key,
+        clock.after(ms, () => this.queue.add(key)),
+      );
   }
 
   private expect({ node, desired }: Assignment, why: string): void {
@@ -121,6 +143,7 @@ export class Auditor {
       ).finally(() => session.close());
       const item = reportOf(plan, { takenAt, commit: this.commit });
       complete = item.report.state !== 'Unknown' || plan.skipped !== undefined;
+      this.passAtExpiry(key, item.report, intervalMs);
       if (isWanted())
         state.record({ item, ...read, ageMs: clock.elapsed() - started, freshForMs: staleAfter(intervalMs) });
     } catch (error) {
@@ -135,7 +158,7 @@ function timeOf(clock: Clock): string {
   return timeText(clock.now().getTime());
 }
 
-/** What is asked of a node follows from it, its configs, and those of its twins and fellow members. */
+/** What is asked of a node follows from it, its configs and waivers, and those of its twins and fellow members. */
 function assignmentsOf({ nodes, allNodes, desired }: Manifests): Map<string, Assignment> {
   const neighbours = neighboursAmong(allNodes);
   const digests = new Map<AcmsConfig | AcmsNode, string>();
@@ -149,7 +172,7 @@ function assignmentsOf({ nodes, allNodes, desired }: Manifests): Map<string, Ass
   return new Map(
     nodes.map((node) => {
       const own = desired(node);
-      const inputs = digest([[node, ...(neighbours.get(node) ?? [])].map(ofNode), own.refusals]);
+      const inputs = digest([[node, ...(neighbours.get(node) ?? [])].map(ofNode), own.refusals, own.waivers]);
       return [displayName(node), { node, desired: own, inputs }];
     }),
   );

@@ -12,6 +12,7 @@ import { fromManifests } from '../../reconcile/sources/manifests.js';
 import type { Source } from '../../reconcile/sources/source.js';
 import { collectionsToEnable } from '../../report/status/collect.js';
 import { pairedTable, type PairedTable } from '../../report/tables/paired.js';
+import type { Clock } from '../../runtime/clock.js';
 import type { Pass } from '../fleet-state.js';
 
 const TABLES_SHARED = 256;
@@ -24,10 +25,12 @@ export class NodeReader {
   /** Most nodes hold the same, so equal tables are kept once. */
   private readonly recent = new Map<string, PairedTable>();
 
+  constructor(private readonly clock: Clock) {}
+
   async read(node: AcmsNode, desired: Desired, session: Session, signal: AbortSignal): Promise<Audited> {
-    const source = fromManifests(node, desired);
+    const source = fromManifests(node, desired, () => this.clock.now());
     let observed = new Observed();
-    const assess: Source['assess'] = (read) => source.assess((observed = read));
+    const assess: Source['assess'] = (read, waived) => source.assess((observed = read), waived);
     const plan = await auditNode({ ...source, assess }, session, signal);
 
     const tables = TABLE_NAMES.filter((table) =>

@@ -55,7 +55,7 @@ const isStored = new Ajv({ validateSchema: false }).compile<Stored>({
       findings: list(
         HISTORY_LIMITS.findings,
         { id: TEXT, layer: { enum: LAYERS }, table: { enum: TABLE_NAMES }, text: TEXT, firstSeen: TIME },
-        { key: TEXT },
+        { key: TEXT, waiver: TEXT },
       ),
       changes: list(HISTORY_LIMITS.changes, { time: TIME, kind: { enum: CHANGE_KINDS }, text: TEXT }),
     }),

@@ -4,7 +4,7 @@ import { displayName } from '../../model/node.js';
 import type { DriftReport, Finding, Report } from '../../model/report.js';
 import type { Target } from '../../model/table.js';
 import { isUnexplained } from '../../report/drift/since.js';
-import { settingOf, valuesOf } from '../../report/findings/wording.js';
+import { settingOf, valuesOf, waiverWords } from '../../report/findings/wording.js';
 import { clip } from '../../text/words.js';
 import type { NodeNow } from '../fleet-state.js';
 import { TREND_LIMITS, withSample, type Span } from './trend.js';
@@ -12,7 +12,7 @@ import { TREND_LIMITS, withSample, type Span } from './trend.js';
 /** For each node. */
 export const HISTORY_LIMITS = { findings: 500, changes: 30, characters: 200 } as const;
 
-export const CHANGE_KINDS = ['found', 'gone', 'unread', 'read'] as const;
+export const CHANGE_KINDS = ['found', 'gone', 'unread', 'read', 'waived', 'unwaived'] as const;
 
 /** Times here are milliseconds since 1970. */
 export interface Change {
@@ -27,6 +27,8 @@ export interface OpenFinding extends Target {
   readonly key?: string;
   readonly text: string;
   readonly firstSeen: number;
+  /** Its waiver, in words. */
+  readonly waiver?: string;
 }
 
 export interface NodeHistory {
@@ -86,15 +88,22 @@ export class History {
     const before = this.nodes.get(name) ?? { unread: false, findings: [], changes: [] };
     const present = new Map(report.findings.filter(isFollowed).map((finding) => [idOf(finding), finding]));
     const gone = new Set(before.findings.filter((open) => !present.has(open.id) && !mayHide(report, open)));
-    const kept = before.findings.filter((open) => !gone.has(open));
+    const lasting = before.findings.filter((open) => !gone.has(open));
+    const kept = lasting.map((open) => withWaiverOf(present.get(open.id), open));
     for (const { id } of kept) present.delete(id);
     const found = [...present]
       .slice(0, HISTORY_LIMITS.findings - kept.length)
-      .map(([id, finding]) => opened(id, finding, takenAt));
+      .map(([id, finding]) => withWaiverOf(finding, opened(id, finding, takenAt)));
 
     const unread = report.state === 'Unknown' && report.skipped === undefined;
     const changes: Change[] = [
       ...(unread === before.unread ? [] : [readingChange(report, unread, time)]),
+      ...[...found.filter(({ waiver }) => waiver), ...kept.filter((open, at) => open !== lasting[at])].map(
+        ({ text, waiver }): Change =>
+          waiver === undefined
+            ? { time, kind: 'unwaived', text }
+            : { time, kind: 'waived', text: `${text}; ${waiver}` },
+      ),
       ...found.map(({ text }): Change => ({ time: takenAt, kind: 'found', text })),
       ...[...gone].map(({ text }): Change => ({ time, kind: 'gone', text })),
     ];
@@ -153,6 +162,12 @@ function opened(id: string, finding: Finding, firstSeen: number): OpenFinding {
   const values = valuesOf(finding);
   const text = `${type}: ${layer} ${settingOf(finding)}${values && `, ${values}`}`;
   return { id, layer, table, key, text: clip(text, HISTORY_LIMITS.characters), firstSeen };
+}
+
+/** `open` itself if its waiver is as before, or if the report has no word of it. */
+function withWaiverOf(finding: Finding | undefined, open: OpenFinding): OpenFinding {
+  const waiver = finding?.waiver && clip(waiverWords(finding.waiver), HISTORY_LIMITS.characters);
+  return !finding || waiver === open.waiver ? open : { ...open, waiver };
 }
 
 function readingChange({ findings, refusals }: Report, unread: boolean, time: number): Change {

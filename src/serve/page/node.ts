@@ -14,6 +14,8 @@ import { tablesHtml } from './tables.js';
 
 const CHANGE_WORDS: Readonly<Record<Change['kind'], string>> = {
   found: 'Found',
+  waived: 'Waived',
+  unwaived: 'No longer waived',
   gone: 'No longer found',
   unread: 'Not read in full',
   read: 'Read in full again',

@@ -1,6 +1,6 @@
 /** The picture of the fleet: nodes against tables, active beside stored. */
 import { TABLES } from '../../../model/catalogue/index.js';
-import { isDrift, stateOf } from '../../../model/report.js';
+import { isDrift, isWaived, stateOf } from '../../../model/report.js';
 import { TABLE_NAMES, type Target } from '../../../model/table.js';
 import { count } from '../../../text/words.js';
 import { tally } from '../../findings/wording.js';
@@ -63,6 +63,7 @@ function notesOf({ findings, former, report }: NodeView): string {
     [...findings, ...former].filter(({ change }) => change === wanted).length;
   return tally([
     [findings.filter(isDrift).length, 'drifted'],
+    [findings.filter(isWaived).length, 'waived'],
     [findings.filter(({ type }) => type === 'PendingRestart').length, 'pending'],
     [changed('new'), 'new'],
     [changed('mended'), 'mended'],
@@ -107,9 +108,11 @@ function headHtml(columns: readonly Target[], grid: readonly (readonly Cell[])[]
 
 export function matrixHtml(nodes: readonly NodeView[], columns: readonly Target[], live?: Live): Markup {
   const grid = nodes.map((node) => columns.map((column) => cellOf(node, column)));
-  const unlisted = grid.some((cells) => cells.some(({ state }) => state === 'Unlisted'));
-  const legend = (['InSync', 'Drifted', 'PendingRestart', 'Unknown', 'Unlisted', 'Undeclared'] as const)
-    .filter((state) => state !== 'Unlisted' || unlisted)
+  const shown = new Set(grid.flat().map(({ state }) => state));
+  const legend = (
+    ['InSync', 'Drifted', 'Waived', 'PendingRestart', 'Unknown', 'Unlisted', 'Undeclared'] as const
+  )
+    .filter((state) => (state !== 'Unlisted' && state !== 'Waived') || shown.has(state))
     .map((state) => markup`<li>${sign(state)} ${CELL_WORDS[state]}</li>`);
   return markup`<div class="key"><p><b>Active</b> is what runs now. <b>Stored</b> is what the next start reads.</p><ul>${legend}</ul></div>
 <div class="frame"><table id="fleet" class="${columns.length > 12 && 'wide'}" aria-label="Nodes against tables, worst first">

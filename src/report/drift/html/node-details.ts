@@ -1,7 +1,7 @@
 /** All that the report knows of one node. */
 import type { Correction } from '../../../model/report.js';
 import { count } from '../../../text/words.js';
-import { correctionWords, settingOf, shown } from '../../findings/wording.js';
+import { correctionWords, meaningOf, settingOf, shown } from '../../findings/wording.js';
 import { markup, type Content, type Markup } from '../../formats/markup.js';
 import type { Entry } from '../since.js';
 import { gapsOf, omissionOf, originWords, skipOf, type NodeView } from '../survey.js';
@@ -44,9 +44,17 @@ export function valueHtml(text: string | undefined): Content {
 }
 
 function entryCells(entry: Entry): Content[] {
-  const { type, change, layer, actual, desired, source, message } = entry;
+  const { type, change, layer, actual, desired, source } = entry;
   const kind = markup`<b>${type}</b>${change && markup` <span class="change ${change}">${change}</span>`}`;
-  return [kind, layer, valueHtml(settingOf(entry)), valueHtml(actual), valueHtml(desired), source, message];
+  return [
+    kind,
+    layer,
+    valueHtml(settingOf(entry)),
+    valueHtml(actual),
+    valueHtml(desired),
+    source,
+    meaningOf(entry),
+  ];
 }
 
 function correctionCells(correction: Correction): Content[] {

@@ -1,4 +1,4 @@
-/** Drift is solid, what was not read is hatched, and a pending restart is outlined: all survive in grey. */
+/** Drift is solid, what was not read is hatched, a pending restart outlined and a waiver dashed: all survive in grey. */
 export const STYLE = `
 :root {
   color-scheme: light dark;
@@ -42,6 +42,7 @@ header p, dt, dd, h3, .details { overflow-wrap: anywhere; }
 .sign { display: inline-block; width: 1.45em; border-radius: 3px; line-height: 1.45; text-align: center; font-weight: 700; }
 .InSync { color: var(--good); }
 .Drifted { background: var(--drift); color: var(--paper); font-weight: 700; }
+.Waived { color: var(--drift); outline: 1px dashed var(--drift); outline-offset: -2px; font-weight: 700; }
 .Refused { background: var(--bad); color: var(--paper); }
 .Unknown { background: repeating-linear-gradient(135deg, var(--hatch) 0 4px, var(--paper) 4px 7px); color: var(--bad); font-weight: 700; }
 .sign.Unknown { box-shadow: inset 0 0 0 1px var(--bad); }
