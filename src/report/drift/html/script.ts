@@ -78,4 +78,11 @@ addEventListener('input', () => filter(document));
 addEventListener('reset', () => setTimeout(() => dispatchEvent(new Event('input'))));
 addEventListener('submit', (event) => event.preventDefault());
 addEventListener('DOMContentLoaded', () => arrange(document));
+
+// A table is laid out again for each part of it that arrives. So a new visit draws the first rows, and then the rest.
+const drawAll = () => document.documentElement.classList.remove('opening');
+if (performance.getEntriesByType('navigation')[0]?.type === 'navigate' && !location.hash)
+  document.documentElement.classList.add('opening');
+addEventListener('DOMContentLoaded', () => requestAnimationFrame(() => setTimeout(drawAll, 100)));
+for (const event of ['input', 'keydown', 'scroll']) addEventListener(event, drawAll, { once: true });
 `;

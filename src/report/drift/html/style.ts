@@ -102,7 +102,7 @@ dl { display: grid; grid-template-columns: minmax(7rem, 1fr) 4fr; margin: 0; }
 dt, dd { margin: 0; padding: .35rem .75rem .35rem 0; border-top: 1px solid var(--rule); }
 dt { font-weight: 600; }
 
-@media screen { .scripted #nodes { display: none; } }
+@media screen { .scripted #nodes, .opening #fleet > tbody > tr:nth-child(n + 81) { display: none; } }
 @media screen and (max-width: 70rem) {
   body { padding: 1rem; }
   .frame, .details { overflow-x: auto; }
