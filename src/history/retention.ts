@@ -5,8 +5,7 @@ import { codeOf, messageOf } from '../io/errors.js';
 import { MINUTE } from '../text/duration.js';
 import { readDropped, saveDropped, withDropped } from './dropped.js';
 import { RUN_SUFFIX } from './entries.js';
-import { listRuns } from './reader.js';
-import { inspectRun, type RunFile } from './run-files.js';
+import { inspectRun, listRuns, type RunFile } from './run-files.js';
 
 const LOCK = 'retention.lock';
 /** A sweep takes seconds, so the holder of a lock this old was killed. */

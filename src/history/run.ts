@@ -3,7 +3,7 @@ import type { AcmsNode } from '../model/node.js';
 import type { Outcome } from '../reconcile/apply/results.js';
 import type { Write } from '../reconcile/port.js';
 import { count, someOf } from '../text/words.js';
-import { nodeKey, type Line, type RunHeader } from './entries.js';
+import { nodeKey, type Line, type RunHeader, type Step, type StepOutcome } from './entries.js';
 
 const NUMBERS_SHOWN = 10;
 
@@ -17,13 +17,22 @@ export interface Entry {
   readonly undoes?: number;
 }
 
+export interface StepEntry extends Step {
+  readonly step: number;
+  readonly time: string;
+  readonly node: AcmsNode;
+  /** Left out: the run ended before it knew. The step may have happened. */
+  readonly outcome?: StepOutcome;
+}
+
 export interface Run extends RunHeader {
   readonly id: string;
   readonly time: string;
   /** False while it runs, and if it was killed. */
   readonly finished: boolean;
   readonly entries: readonly Entry[];
-  /** Lines that are missing or cannot be read, other than a torn last one: that write was never sent. */
+  readonly steps: readonly StepEntry[];
+  /** Lines that are missing, altered or cannot be read, other than a torn last one: that write was never sent. */
   readonly damage: readonly string[];
 }
 
@@ -32,11 +41,16 @@ type LineOf<Type> = Extract<Line, { type: Type }>;
 export class RunBuilder {
   private readonly nodes = new Map<string, AcmsNode>();
   private readonly entries = new Map<number, Entry>();
+  private readonly steps = new Map<number, StepEntry>();
   private head: LineOf<'run'> | undefined;
   private end: LineOf<'end'> | undefined;
   private lines = 0;
 
   constructor(private readonly id: string) {}
+
+  get ended(): boolean {
+    return this.end !== undefined;
+  }
 
   /** Answers with what is wrong with the line in this place, if anything. */
   take(line: Line): string | undefined {
@@ -64,6 +78,20 @@ export class RunBuilder {
         this.entries.set(line.entry, { ...intent, outcome: line.outcome });
         return undefined;
       }
+      case 'step': {
+        const { step, time, action, target, detail } = line;
+        const node = this.nodes.get(line.node);
+        if (node === undefined) return `no earlier line describes the node ${line.node}`;
+        this.steps.set(step, { step, time, node, action, target, detail });
+        return undefined;
+      }
+      case 'stepOutcome': {
+        const { step, status, message } = line;
+        const begun = this.steps.get(step);
+        if (begun === undefined) return `no earlier line begins step ${step}`;
+        this.steps.set(step, { ...begun, outcome: { status, message } });
+        return undefined;
+      }
       case 'end':
         this.end = line;
         return undefined;
@@ -89,7 +117,7 @@ export class RunBuilder {
     const unsettled = entries.filter(({ outcome }) => !outcome).map(({ entry }) => String(entry));
     if (unsettled.length > 0)
       gaps.push(`the outcome of entry ${someOf(unsettled, NUMBERS_SHOWN)} is missing`);
-    const written = new Set(entries.map(({ node }) => node));
+    const written = new Set([...entries, ...this.steps.values()].map(({ node }) => node));
     for (const [key, node] of this.nodes)
       if (!written.has(node)) gaps.push(`every entry about ${key} is missing`);
     if (gaps.length === 0 && (end.lines ?? lines) !== lines)
@@ -98,7 +126,14 @@ export class RunBuilder {
   }
 
   build(damage: readonly string[]): Run {
-    const { time = '', command = 'unknown', user = 'unknown', commit, source } = this.head ?? {};
+    const {
+      time = '',
+      command = 'unknown',
+      user = 'unknown',
+      commit,
+      source,
+      ignoredWindows,
+    } = this.head ?? {};
     // Earlier releases named the run that they took back only as their source.
     const rollbackOf = this.head?.rollbackOf ?? (command === 'rollback' ? source : undefined);
     const entries = [...this.entries.values()];
@@ -110,8 +145,10 @@ export class RunBuilder {
       commit,
       source,
       rollbackOf,
-      finished: this.end !== undefined,
+      ignoredWindows,
+      finished: this.ended,
       entries,
+      steps: [...this.steps.values()],
       damage,
     };
   }

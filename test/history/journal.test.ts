@@ -73,7 +73,7 @@ describe('a journal', () => {
   });
 
   it('of a later version is refused, not misread', async () => {
-    await expect(reading(BYTES.toString().replace('"version":1', '"version":2'))).rejects.toThrow(
+    await expect(reading(BYTES.toString().replace('"version":1', '"version":3'))).rejects.toThrow(
       'use a newer acmsctl',
     );
   });

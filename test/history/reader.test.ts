@@ -59,6 +59,6 @@ describe('a run that is read', () => {
   });
 
   it('is refused if it is of a later version', async () => {
-    await expect(damageOf(linesOf({ version: 2 }))).rejects.toThrow('a journal of version 2, and this acmsctl reads 1');
+    await expect(damageOf(linesOf({ version: 3 }))).rejects.toThrow('a journal of version 3, and this acmsctl reads up to 2');
   });
 });

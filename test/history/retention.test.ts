@@ -91,7 +91,7 @@ describe('retention', () => {
     const as = (days) => text.replace(ids[0], idOf(days));
     fs.writeFileSync(path('0-notes'), text.replace(ids[0], '0-notes'));
     fs.writeFileSync(path(idOf(10)), text);
-    fs.writeFileSync(path(idOf(11)), as(11).replace('"version":1', '"version":2'));
+    fs.writeFileSync(path(idOf(11)), as(11).replace('"version":1', '"version":3'));
     fs.writeFileSync(path(idOf(12)), as(12).slice(0, -9));
     fs.writeFileSync(path(idOf(13)), '');
     fs.mkdirSync(path(idOf(14)));

@@ -26,7 +26,7 @@ function build(lines) {
 describe('a run', () => {
   it('has its header, and the latest outcome of each entry', () => {
     expect(build([...START, ...settled(1), intent(2, { undoes: 1 }), outcome(2), outcome(1, 'failed'), end(2, 7)])).toEqual({
-      id: 'id', time: 'then', command: 'apply', user: 'u', commit: 'c', source: 's', finished: true, damage: [],
+      id: 'id', time: 'then', command: 'apply', user: 'u', commit: 'c', source: 's', finished: true, damage: [], steps: [],
       entries: [
         { entry: 1, time: 't', node: node().node, write: 'w', outcome: { status: 'failed' } },
         { entry: 2, time: 't', node: node().node, write: 'w', outcome: { status: 'done' }, undoes: 1 },
@@ -35,7 +35,7 @@ describe('a run', () => {
   });
 
   it('without a line is unfinished, and not damaged', () => {
-    expect(build([])).toEqual({ id: 'id', time: '', command: 'unknown', user: 'unknown', finished: false, entries: [], damage: [] });
+    expect(build([])).toEqual({ id: 'id', time: '', command: 'unknown', user: 'unknown', finished: false, entries: [], steps: [], damage: [] });
   });
 
   it.each([

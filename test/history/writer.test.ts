@@ -44,13 +44,13 @@ describe('a run that is written', () => {
     await Promise.all([journal.settle(2, { status: 'done' }), journal.close()]);
     expect([entries, journal.isEmpty, [...handles].map(({ fd }) => fd)]).toEqual([[1, 2], false, [-1, -1]]);
     expect(lines()).toEqual([
-      { type: 'run', version: 1, id: expect.stringMatching(/^20270105-090000-123-[\da-f]{4}$/), time, ...HEADER },
+      { type: 'run', version: 2, follows: [], id: expect.stringMatching(/^20270105-090000-123-[\da-f]{4}$/), time, ...HEADER },
       { type: 'node', node },
       { type: 'intent', entry: 1, time, node: 'default/n1', write: 'w' },
       { type: 'intent', entry: 2, time, node: 'default/n1', write: 'v', undoes: 1 },
       { type: 'outcome', entry: 2, time, outcome: { status: 'done' } },
-      { type: 'end', time, entries: 2, lines: 5 },
-    ]);
+      { type: 'end', time, entries: 2, lines: 5, follows: [] },
+    ].map((line) => ({ ...line, hash: expect.stringMatching(/^[\da-f]{64}$/) })));
   });
 
   it('has intents on disk before they resolve, with one sync for those that come together', async () => {

@@ -41,6 +41,9 @@ async function run(wanted: string | undefined, flags: Flags, terminal: Terminal)
     return [];
   };
 
+  const isChosen = ({ node }: { node: AcmsNode }): boolean =>
+    flags.node === undefined || isNamed(node, flags.node);
+
   const runs: Run[] = [];
   const known = new Set<string>();
   const ids = wanted === undefined ? (await listRuns(folder)).reverse() : [await findRun(folder, wanted)];
@@ -49,11 +52,10 @@ async function run(wanted: string | undefined, flags: Flags, terminal: Terminal)
     try {
       const past = await readRun(folder, id);
       past.damage.forEach(complain);
-      for (const { node } of past.entries) known.add(displayName(node));
-      const entries = past.entries.filter(
-        ({ node }) => flags.node === undefined || isNamed(node, flags.node),
-      );
-      if (entries.length > 0 || flags.node === undefined) runs.push({ ...past, entries });
+      for (const { node } of [...past.entries, ...past.steps]) known.add(displayName(node));
+      const [entries, steps] = [past.entries.filter(isChosen), past.steps.filter(isChosen)];
+      if (entries.length + steps.length > 0 || flags.node === undefined)
+        runs.push({ ...past, entries, steps });
     } catch (error) {
       // Retention may have dropped it since it was listed.
       if (wanted !== undefined || (await listRuns(folder)).includes(id)) complainOf(error);

@@ -1,7 +1,8 @@
 /** The journal, for a terminal and as data. */
 import { groupBy } from '../../data/group-by.js';
 import type { Stretch } from '../../history/dropped.js';
-import type { Entry, Run } from '../../history/run.js';
+import type { StepOutcome } from '../../history/entries.js';
+import type { Entry, Run, StepEntry } from '../../history/run.js';
 import { API_VERSION, byName, displayName } from '../../model/node.js';
 import { leftChange, type WriteRecord } from '../../reconcile/apply/results.js';
 import { printable } from '../../text/printable.js';
@@ -15,11 +16,14 @@ import { indent, page } from '../formats/terminal.js';
 import { widthOf } from '../formats/wrap.js';
 import { recordLines } from '../plan/results.js';
 
-function recordOf({ write, outcome }: Entry): WriteRecord {
-  return {
-    write,
-    ...(outcome ?? { status: 'unknown', message: 'The run ended before its outcome was recorded.' }),
-  };
+export function recordOf({ write, outcome }: Entry): WriteRecord {
+  return { write, ...(outcome ?? UNRECORDED) };
+}
+
+const UNRECORDED = { status: 'unknown', message: 'The run ended before its outcome was recorded.' } as const;
+
+export function outcomeOf({ outcome }: StepEntry): StepOutcome {
+  return outcome ?? UNRECORDED;
 }
 
 /** An undo is told with the write that it reverses, unless the run ended before it could be. */
@@ -39,8 +43,19 @@ function summaryOf(run: Run): string {
     [having(({ status }) => status === 'failed'), 'failed'],
     [having(({ undo }) => undo?.status === 'undone'), 'undone'],
   ]);
-  const nodes = count(new Set(run.entries.map(({ node }) => node)).size, 'node');
-  return `${nodes}: ${writes || 'no writes'}${run.finished ? '' : ' (unfinished)'}`;
+  const steps = [...groupBy(run.steps, (step) => outcomeOf(step).status)].map(
+    ([status, { length }]) => `${count(length, 'step')} ${status}`,
+  );
+  const nodes = count(new Set([...run.entries, ...run.steps].map(({ node }) => node)).size, 'node');
+  const deeds = [...steps, writes].filter(Boolean).join(', ') || 'no writes';
+  const marks = `${run.ignoredWindows === undefined ? '' : ' (windows ignored)'}${run.finished ? '' : ' (unfinished)'}`;
+  return `${nodes}: ${deeds}${marks}`;
+}
+
+function stepLines(step: StepEntry): string[] {
+  const { status, message } = outcomeOf(step);
+  const notes = [step.detail, message].flatMap((note) => (note ? note.split('\n') : []));
+  return [printable(`${status.padEnd(8)}  ${step.action} ${step.target}`), ...indent(notes.map(printable))];
 }
 
 export function runsText(runs: readonly Run[], style: Style): string {
@@ -86,19 +101,26 @@ export function runText(run: Run, style: Style): string {
       [
         style.bold(printable(`Run ${run.id}: ${[run.command, run.source].filter(Boolean).join(' of ')}`)),
         printable(`By ${run.user} at ${run.time}, from ${commitWords(run.commit, String)}.`),
+        ...(run.ignoredWindows === undefined
+          ? []
+          : [printable(`Windows were ignored: ${run.ignoredWindows}`)]),
       ],
+      ...[...groupBy(run.steps, ({ node }) => node)].map(([node, steps]) => [
+        ...nodeHeading([displayName(node)], style),
+        ...indent(steps.flatMap(stepLines)),
+      ]),
       ...groups.map((group) => [
         ...nodeHeading(group.nodes, style),
         ...indent(group.value.flatMap((record) => recordLines(record, inset(style)))),
       ]),
-      [`${summaryOf(run)}.`],
+      [printable(`${summaryOf(run)}.`)],
     ],
     style,
   );
 }
 
 export function historyDocument(runs: readonly Run[], dropped: readonly Stretch[]): object {
-  const items = runs.map(({ entries, ...run }) => ({
+  const items = runs.map(({ entries, steps, ...run }) => ({
     ...run,
     writes: entries.map((entry) => {
       const { write, ...outcome } = recordOf(entry);
@@ -110,6 +132,10 @@ export function historyDocument(runs: readonly Run[], dropped: readonly Stretch[
         ...write,
         ...outcome,
       };
+    }),
+    steps: steps.map((each) => {
+      const { step, time, node, action, target, detail } = each;
+      return { step, time, node: displayName(node), action, target, detail, ...outcomeOf(each) };
     }),
   }));
   return { apiVersion: API_VERSION, kind: 'AcmsRunList', items, ...(dropped.length > 0 && { dropped }) };
