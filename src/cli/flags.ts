@@ -48,6 +48,11 @@ export interface WindowFlags {
   readonly ignoreWindows?: string;
 }
 
+export interface TodayFlags {
+  /** False with `--no-manifests`. */
+  readonly manifests: boolean;
+}
+
 export function repeated(value: string, earlier: readonly string[] = []): string[] {
   return [...earlier, value];
 }

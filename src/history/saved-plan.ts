@@ -3,7 +3,11 @@ import { dataOf } from '../data/parsed.js';
 import { InputError } from '../io/errors.js';
 import { MIB, readText } from '../io/read-text.js';
 import { replaceFile } from '../io/replace-file.js';
+import { decodeDuration, decodeInstant } from '../manifests/decode-times.js';
+import { decodeWindows } from '../manifests/decode-windows.js';
+import { pathText, type Complain } from '../manifests/problem.js';
 import { TABLES } from '../model/catalogue/index.js';
+import { SOAK_LIMITS } from '../model/config.js';
 import { API_VERSION, displayName } from '../model/node.js';
 import { isRow, rowKey, settingLabel } from '../model/rows.js';
 import { matches } from '../model/selector.js';
@@ -14,7 +18,6 @@ import type { Write } from '../reconcile/port.js';
 import type { Rollout } from '../reconcile/rollout/policies.js';
 import { NODE_PLAN, ROLLOUT, TEXT, array, complaintOf, guard, record } from './shapes.js';
 
-const PLAN_VERSION = 1;
 export const MAX_PLAN_BYTES = 256 * MIB;
 
 export interface FleetPlan {
@@ -46,8 +49,14 @@ export function rolloutsOf({ rollouts, rollout, nodes }: FleetPlan): readonly Ro
   return [{ ...rollout, canaries: [...canaries, ...matching.map(({ node }) => displayName(node))] }];
 }
 
+/** An acmsctl that reads only version 1 would write past a control or a soak that it does not know. */
+function versionOf({ nodes, rollouts = [] }: FleetPlan): 1 | 2 {
+  const watched = rollouts.some(({ soak, onFailure }) => soak !== undefined || onFailure !== undefined);
+  return watched || nodes.some(({ controls }) => controls) ? 2 : 1;
+}
+
 export function planDocument(plan: FleetPlan): object {
-  return { apiVersion: API_VERSION, kind: 'AcmsPlan', version: PLAN_VERSION, ...plan };
+  return { apiVersion: API_VERSION, kind: 'AcmsPlan', version: versionOf(plan), ...plan };
 }
 
 export function savePlan(file: string, plan: FleetPlan): Promise<void> {
@@ -66,9 +75,9 @@ export async function loadPlan(file: string): Promise<FleetPlan> {
   }
   const { kind, version } = dataOf(value);
   if (kind !== 'AcmsPlan') throw fail(`not a saved plan, for its kind is not AcmsPlan; ${again}`);
-  if (version !== PLAN_VERSION) {
+  if (version !== 1 && version !== 2) {
     throw fail(
-      `a plan of version ${JSON.stringify(version)}, and this acmsctl reads version ${PLAN_VERSION}; use a newer acmsctl, or ${again}`,
+      `a plan of version ${JSON.stringify(version)}, and this acmsctl reads versions 1 and 2; use a newer acmsctl, or ${again}`,
     );
   }
   if (!isFleetPlan(value)) throw fail(`the plan is damaged: ${complaintOf(isFleetPlan)}; ${again}`);
@@ -77,6 +86,9 @@ export async function loadPlan(file: string): Promise<FleetPlan> {
   if (nodes.length === 0 && rollbackOf === undefined) throw fail(`the plan lists no node; ${again}`);
   if (new Set(nodes.map(({ node }) => displayName(node))).size < nodes.length)
     throw fail(`the plan lists a node twice; ${again}`);
+  checkTimes(value, (path, message) => {
+    throw fail(`the plan is damaged: ${pathText(path)}: ${message}; ${again}`);
+  });
   for (const plan of nodes) {
     const unsound = plan.writes.find((write) => !isSound(write, plan, rollbackOf !== undefined));
     if (unsound) {
@@ -86,6 +98,19 @@ export async function loadPlan(file: string): Promise<FleetPlan> {
     }
   }
   return { takenAt, commit, rollouts, rollout, warnings, rollbackOf, nodes };
+}
+
+/** A time or a schedule that cannot be read would hold nothing back. Most nodes have the same, so each is checked once. */
+function checkTimes({ nodes, rollouts = [], rollout }: FleetPlan, complain: Complain): void {
+  for (const each of [...rollouts, rollout]) decodeDuration(each?.soak, SOAK_LIMITS, ['soak'], complain);
+  const controls = nodes.flatMap((plan) => plan.controls ?? []);
+  for (const expires of new Set(controls.flatMap(({ waivers }) => waivers.map((waiver) => waiver.expires))))
+    decodeInstant(expires, ['waivers', 'expires'], complain);
+  const schedules = controls.flatMap((each) => each.schedules);
+  for (const windows of new Map(
+    schedules.map((each) => [JSON.stringify(each.windows), each.windows]),
+  ).values())
+    decodeWindows(windows, complain);
 }
 
 /** An edited plan must not get past the checks that its manifests went through. The guards see it later. */

@@ -1,10 +1,15 @@
 /** Schemas for what plans and the journal hold. They are files on disk, so nothing in them is taken on trust. */
 import { Ajv, type ValidateFunction } from 'ajv';
 import { NODE_SPEC, published } from '../manifests/schema/index.js';
+import { INSTANT } from '../manifests/schema/times.js';
+import { ON_FAILURE } from '../model/config.js';
+import { STORES } from '../model/node.js';
 import { FINDING_TYPES } from '../model/report.js';
 import { OPERATORS } from '../model/selector.js';
 import { LAYERS, TABLE_NAMES } from '../model/table.js';
+import { WINDOW_KINDS } from '../model/windows.js';
 import { WRITE_STATUSES } from '../reconcile/apply/results.js';
+import { DURATION } from '../text/duration.js';
 
 type Shapes = Readonly<Record<string, object>>;
 
@@ -62,6 +67,36 @@ export const OUTCOME = record(
   },
 );
 
+const TIME = { type: 'string', pattern: INSTANT.source };
+const LENGTH = { type: 'string', pattern: DURATION.source };
+const WAIVER_MARK = { name: TEXT, reason: TEXT, expires: TIME };
+
+const WAIVER = record(
+  {
+    ...WAIVER_MARK,
+    settings: array(record({ table: TARGET.table }, { key: TEXT, field: TEXT, layer: TARGET.layer })),
+  },
+  { through: array({ enum: STORES }) },
+);
+
+const WINDOW = {
+  ...record(
+    { kind: { enum: WINDOW_KINDS } },
+    { reason: TEXT, schedule: TEXT, duration: LENGTH, timeZone: TEXT, from: TIME, until: TIME },
+  ),
+  dependencies: { schedule: ['duration', 'timeZone'] },
+};
+
+const CONTROLS = record({
+  waivers: array(WAIVER),
+  schedules: array(record({ config: TEXT, windows: array(WINDOW) }, { suspend: { type: 'boolean' } })),
+});
+
+const HOLD = record(
+  { config: TEXT, cause: { enum: ['Suspended', 'OutsideWindow'] }, message: TEXT },
+  { opens: TEXT },
+);
+
 export const NODE_PLAN = record(
   {
     node: NODE,
@@ -69,7 +104,15 @@ export const NODE_PLAN = record(
     findings: array(
       record(
         { type: { enum: FINDING_TYPES }, ...TARGET, message: TEXT },
-        { key: TEXT, field: TEXT, desired: TEXT, actual: TEXT, source: TEXT, restart: TEXT },
+        {
+          key: TEXT,
+          field: TEXT,
+          desired: TEXT,
+          actual: TEXT,
+          source: TEXT,
+          restart: TEXT,
+          waiver: record(WAIVER_MARK),
+        },
       ),
     ),
     writes: array(WRITE),
@@ -85,6 +128,8 @@ export const NODE_PLAN = record(
   {
     skipped: { enum: ['Suspended', 'NothingDeclared'] },
     unmet: NUMBER,
+    controls: CONTROLS,
+    holds: array(HOLD),
     coverage: {
       type: 'object',
       additionalProperties: record({ untried: array(TEXT), unwritable: { type: 'boolean' } }),
@@ -101,6 +146,8 @@ export const ROLLOUT = record(
     canary: AMOUNT,
     canaries: array(TEXT),
     batchSize: AMOUNT,
+    soak: LENGTH,
+    onFailure: { enum: ON_FAILURE },
     canarySelector: array(record({ key: TEXT, operator: { enum: OPERATORS }, values: array(TEXT) })),
   },
 );

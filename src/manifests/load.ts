@@ -33,7 +33,7 @@ export interface ReadOptions extends ParseOptions {
   readonly kustomize?: readonly string[];
   /** Secrets, the journal and the like, which are not read even if they lie among the manifests. */
   readonly reserved?: readonly string[];
-  /** Nothing will be deleted, so a skipped file whose rows would be pruned is only a warning. */
+  /** Nothing will be written, so a skipped file with a waiver, or with rows that would be pruned, is only a warning. */
   readonly readOnly?: boolean;
   /** The files are checked as they stand, so a kustomization that would change them is only a warning. */
   readonly unbuilt?: boolean;
@@ -166,13 +166,22 @@ class Loader {
     const identity = identityOf(path);
     const known = this.documentsIn.get(identity);
     if (known !== undefined) return known;
-    const { nodes, configs, problems } = this.collector;
-    const before = { nodes: nodes.length, configs: configs.length, problems: problems.length };
+    const { nodes, configs, waivers, problems } = this.collector;
+    const before = {
+      nodes: nodes.length,
+      configs: configs.length,
+      waivers: waivers.length,
+      problems: problems.length,
+    };
     const text = (await this.collector.attempt(() => this.read(path))) ?? '';
     const documents = this.addText(text, nameOf(path));
     this.files.push(path);
     this.documentsIn.set(identity, documents);
-    const added = [...nodes.slice(before.nodes), ...configs.slice(before.configs)];
+    const added = [
+      ...nodes.slice(before.nodes),
+      ...configs.slice(before.configs),
+      ...waivers.slice(before.waivers),
+    ];
     if (added.length > 0)
       this.ours.set(identity, { path, namespaces: new Set(added.map(({ namespace }) => namespace)) });
     const first = problems[before.problems];

@@ -96,7 +96,7 @@ function kindOf(object: unknown, complain: Complain): Kind | undefined {
   }
   const exact = KINDS.find((known) => known === kind);
   if (exact) return exact;
-  const ours = /^acms.?operator\b/i.test(apiVersion) || /^acms.?(node|config)/i.test(kind);
+  const ours = /^acms.?operator\b/i.test(apiVersion) || /^acms.?(node|config|waiver)/i.test(kind);
   if (ours && !OUR_OUTPUT.includes(kind)) {
     const close = nearest(kind, KINDS);
     complain(

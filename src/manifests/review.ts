@@ -9,6 +9,7 @@ import { needsAcmscfg } from '../model/table.js';
 import { someOf } from '../text/words.js';
 import { ConfigIndex } from './config-index.js';
 import { hiddenValues } from './hidden.js';
+import { closedForGood, idleWaiver } from './idle-controls.js';
 import type { Manifests } from './load.js';
 import { isError, pathText, type Problem } from './problem.js';
 import { desiredAmong, type Surroundings } from './sharing.js';
@@ -76,6 +77,10 @@ export function review(
       ...unmatched.map(selectsNothing),
       ...canaries.filter((problem) => !isError(problem)),
       ...distinct(useless),
+      ...configs.flatMap((config) => closedForGood(config, now)),
+      ...waivers.flatMap((waiver) =>
+        idleWaiver(waiver, nodes, (node) => [node, ...fleet.neighboursOf(node)].map(merged), now),
+      ),
       ...aboutNodes(unselected, 'selected by no config, so nothing is checked there'),
       ...aboutNodes(
         lackSsh,

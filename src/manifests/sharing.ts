@@ -2,6 +2,7 @@
 import { once } from '../data/memo.js';
 import { TABLES } from '../model/catalogue/index.js';
 import { rolloutOf, type AcmsConfig } from '../model/config.js';
+import { scheduleOf, type Schedule } from '../model/controls.js';
 import {
   desiredTable,
   isEnforced,
@@ -84,7 +85,7 @@ function disagreement(a: Side, b: Side): Refusal[] {
   );
 }
 
-/** What one enforces and the other would write over, delete, or write without waiting for the same rollouts. */
+/** What one enforces and the other would write over, delete, or write without waiting for the same rollouts and windows. */
 function clashes(one: Side, other: Side, ours: DesiredTable): string[] {
   const theirs = desiredTable(other.desired, ours);
   if (theirs === undefined || theirs === ours) return [];
@@ -92,10 +93,17 @@ function clashes(one: Side, other: Side, ours: DesiredTable): string[] {
   const isCommon = (field?: string): boolean =>
     inCommon(one.node, other.node, ours, field) && !inOwnAccounts(one, other, ours, field);
   const staged = one.desired.configs.filter(rolloutOf).map(({ name }) => name);
-  const unstaged = (what: string, askers: readonly string[], others: readonly string[]): string[] =>
-    askers
+  const unstaged = (what: string, askers: readonly string[], others: readonly string[]): string[] => [
+    ...askers
       .filter((name) => staged.includes(name) && !others.includes(name))
-      .map((name) => `${what}: only one waits for the rollout of ${name}`);
+      .map((name) => `${what}: only one waits for the rollout of ${name}`),
+    ...schedulesOf(one, askers)
+      .filter((schedule) => !schedulesOf(other, others).some((each) => holdAlike(each, schedule)))
+      .map(
+        ({ config, suspend }) =>
+          `${what}: only one waits ${suspend ? `while ${config} is suspended` : `for the windows of ${config}`}`,
+      ),
+  ];
   const compared = (what: string, our: Setting, their: Setting | undefined): string[] => {
     if (!their || !isEnforced(our) || !isEnforced(their)) return [];
     if (our.value === their.value) return unstaged(what, our.askers, their.askers);
@@ -129,6 +137,16 @@ function clashes(one: Side, other: Side, ours: DesiredTable): string[] {
     ];
   });
   return [...ofRows, ...(pruned ? unstaged(`pruning of ${ours.table}`, ours.pruners, theirs.pruners) : [])];
+}
+
+function schedulesOf({ desired }: Side, names: readonly string[]): Schedule[] {
+  return desired.configs.flatMap((config) => (names.includes(config.name) ? (scheduleOf(config) ?? []) : []));
+}
+
+function holdAlike(a: Schedule, b: Schedule): boolean {
+  const times = ({ suspend, windows }: Schedule): string =>
+    JSON.stringify(suspend === true || windows.map((window) => ({ ...window, reason: undefined })));
+  return times(a) === times(b);
 }
 
 /** Whoever prunes the table asks for the deletion of an absent row too. */

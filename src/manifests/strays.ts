@@ -12,7 +12,8 @@ import { identityOf } from './provenance.js';
 
 const NAMED_SINGLY = 20;
 
-const OUR_KIND = /\bkind["']?\s*:\s*["']?Acms(Node|Config)/i;
+const OUR_KIND = /\bkind["']?\s*:\s*["']?Acms(Node|Config|Waiver)/i;
+const WAIVER_KIND = /\bkind["']?\s*:\s*["']?AcmsWaiver/i;
 const OUR_GROUP = /acms.?operator/i;
 /** `TRAPS.YAML;2`, `traps.yaml.txt`, `TRAPS_YAML.TXT`, `traps.ymal`. */
 const NEAR_NAME = /[._](ya?ml|ymal|yam|json)(?![a-z])/i;
@@ -62,7 +63,7 @@ function suspect({ path, reason }: PassedOver, buffer: Buffer): Suspect | undefi
   const quotes = QUOTING.test(name) || text.startsWith('#!');
   const ours = near && reason === 'name' ? OUR_KIND.test(text) : mentionsOurs(text);
   if (ours && (near || !quotes || STARTS_AS_MANIFEST.test(text.slice(0, 4096))))
-    return { what: 'holds an AcmsNode or AcmsConfig', text };
+    return { what: `holds an ${WAIVER_KIND.test(text) ? 'AcmsWaiver' : 'AcmsNode or AcmsConfig'}`, text };
   const opaque = near && reason === 'name' && /[^\P{Cc}\t\n\f\x80-\x9f]/u.test(text.slice(0, -1));
   return opaque ? { what: 'is named like a manifest and is not text' } : undefined;
 }
@@ -94,12 +95,14 @@ function problemOf(
       message: `${path}: is not read, since it looks like a leftover copy of ${original}`,
     };
   const [why, remedy] = WHY[reason];
-  const endangered = [...pruners].find(
+  const pruned = [...pruners].find(
     ([table]) =>
       !found.unlikely &&
       (found.text === undefined || new RegExp(`\\b${table}["']?\\s*:`, 'i').test(found.text)),
   );
-  const harm = endangered ? `, and ${endangered[1]} would prune any ${endangered[0]} that it declares` : '';
+  const unwaived = WAIVER_KIND.test(found.text ?? '') ? ', and what it waives would be written over' : '';
+  const harm = pruned ? `, and ${pruned[1]} would prune any ${pruned[0]} that it declares` : unwaived;
+  const endangered = harm !== '';
   const message = `${path}: ${found.what}; it is skipped, since ${why}${harm}; ${remedy}, or list it in ${IGNORE_FILE}`;
   // Hiding a file and not listing it are the known ways to leave it out, so they stop nothing.
   if (reason === 'hidden' || reason === 'unlisted' || found.unlikely)
@@ -107,7 +110,7 @@ function problemOf(
   return { severity: endangered ? 'error' : 'warning', message };
 }
 
-/** An error is a file whose rows could be pruned for want of it. `read` are the identities of the files that were read. */
+/** An error is a file for want of which rows could be pruned, or a waiver broken. `read` are the identities of the files that were read. */
 export function strayProblems(
   files: readonly PassedOver[],
   read: ReadonlySet<string>,

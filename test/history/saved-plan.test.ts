@@ -35,7 +35,7 @@ describe('a saved plan', () => {
   it.each([
     ['cut short', TEXT.slice(0, -50), 'cut short'],
     ['of another kind', '{"kind":"AcmsDriftReportList"}', 'not a saved plan'],
-    ['of a later version', edited((plan) => (plan.version = 2)), 'use a newer acmsctl'],
+    ['of a later version', edited((plan) => (plan.version = 3)), 'use a newer acmsctl'],
     ['without its basis', edited((_, node) => (node.basis = [])), 'not one that plan makes'],
     [
       'with a value out of range',

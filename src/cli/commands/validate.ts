@@ -12,7 +12,7 @@ export function define(program: Command, terminal: Terminal): void {
   withManifests(program.command('validate'))
     .summary('check manifests, offline')
     .description(
-      'Check manifests without contacting a node: schema, ranges and conflicts, with warnings for selectors that match nothing and settings that are legal but useless.',
+      'Check manifests without contacting a node: schema, ranges and conflicts, with warnings for selectors that match nothing, waivers that have expired, and settings that are legal but useless.',
     )
     .option('--strict', 'fail on warnings too, though not on notes')
     .addOption(outputOption(['text', 'json', 'yaml']))
@@ -21,7 +21,7 @@ export function define(program: Command, terminal: Terminal): void {
 
 async function run(flags: Flags, terminal: Terminal): Promise<void> {
   const { reviewFleet, showProblems } = await import('../manifests/load.js');
-  const { nodes, configs, problems } = await reviewFleet(flags);
+  const { nodes, configs, waivers, problems } = await reviewFleet(flags);
   const errors = problems.filter(({ severity }) => severity === 'error').length;
   const warnings = problems.filter(({ severity }) => severity === 'warning').length;
   const valid = errors === 0 && !(flags.strict && warnings > 0);
@@ -32,6 +32,7 @@ async function run(flags: Flags, terminal: Terminal): Promise<void> {
     const list = problems.map(({ severity, message, place }) => ({ severity, ...place, message }));
     const notes = list.filter(({ severity }) => severity === 'note');
     const found = {
+      ...(waivers.length > 0 && { waivers: waivers.length }),
       problems: list.filter(({ severity }) => severity !== 'note'),
       ...(notes.length > 0 && { notes }),
     };
@@ -43,6 +44,7 @@ async function run(flags: Flags, terminal: Terminal): Promise<void> {
   const counts = valid
     ? [count(nodes.length, 'node'), count(configs.length, 'config')]
     : [count(errors, 'error')];
+  if (valid && waivers.length > 0) counts.push(count(waivers.length, 'waiver'));
   if (warnings > 0) counts.push(count(warnings, 'warning'));
   terminal.out(`${valid ? green('Valid') : red('Invalid')}: ${counts.join(', ')}.`);
 }

@@ -17,7 +17,7 @@ export function withDefaults(command: Command): Command {
 
 async function fillIn(command: Command): Promise<void> {
   const given = (key: string): boolean => command.getOptionValue(key) !== undefined;
-  // Such as `apply --plan` and `drift --from`.
+  // Such as `drift --from`.
   const instead = command.options.find((option) => replacesManifests(option) && given(option.attributeName()));
   if (instead && given('kustomize')) throw new InputError(`${instead.long ?? ''} cannot be used with -k`);
 

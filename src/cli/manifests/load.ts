@@ -6,6 +6,7 @@ import { review } from '../../manifests/review.js';
 import type { AcmsConfig } from '../../model/config.js';
 import type { Desired } from '../../model/desired.js';
 import { type AcmsNode } from '../../model/node.js';
+import type { AcmsWaiver } from '../../model/waiver.js';
 import { printable } from '../../text/printable.js';
 import { count } from '../../text/words.js';
 import type { ConnectionFlags, JournalFlags, ManifestFlags } from '../flags.js';
@@ -17,6 +18,7 @@ export interface Fleet {
   readonly nodes: readonly AcmsNode[];
   readonly allNodes: readonly AcmsNode[];
   readonly configs: readonly AcmsConfig[];
+  readonly waivers: readonly AcmsWaiver[];
   /** The files that manifests were read from. What -k builds is in none. */
   readonly files: readonly string[];
   readonly desired: (node: AcmsNode) => Desired;
@@ -35,7 +37,7 @@ interface LoadOptions extends Pick<ReadOptions, 'unpinned' | 'onRead'> {
 
 type Flags = ManifestFlags & JournalFlags & Pick<ConnectionFlags, 'secrets' | 'idl' | 'aliases'>;
 
-function readManifests(flags: Flags, options: ReadOptions): Promise<Manifests> {
+export function readManifests(flags: Flags, options: ReadOptions): Promise<Manifests> {
   const { filename = [], kustomize = [], secrets, journal, idl, aliases } = flags;
   if (filename.length + kustomize.length === 0)
     throw new InputError('no manifests are given; name a file or a folder with -f, or in .acmsctl.yaml');
@@ -52,7 +54,7 @@ export async function reviewFleet(flags: ManifestFlags): Promise<Manifests> {
   const manifests = await readManifests(flags, { unbuilt: true });
   // With a document missing, what the rest lack or match would only be noise.
   if (manifests.problems.some(isError)) return manifests;
-  if (manifests.nodes.length + manifests.configs.length === 0)
+  if (manifests.nodes.length + manifests.configs.length + manifests.waivers.length === 0)
     throw new InputError('the manifests hold no AcmsNode and no AcmsConfig');
   const nodes = choose(manifests.nodes, flags, (node) => node);
   const { conflicts, lostCanaries, warnings } = review(manifests, nodes, new Date());
@@ -62,7 +64,7 @@ export async function reviewFleet(flags: ManifestFlags): Promise<Manifests> {
 /** Shows every warning that `validate` would. A conflict is left to the nodes that it refuses. */
 export async function loadFleet(flags: ManifestFlags, terminal: Terminal, options: LoadOptions = {}): Promise<Fleet> {
   const manifests = await readManifests(flags, { ...options, readOnly: !options.rollsOut && !options.prunes });
-  const { configs, files } = manifests;
+  const { configs, waivers, files } = manifests;
   stopOnErrors(manifests.problems, terminal);
   if (manifests.nodes.length === 0)
     throw new InputError('the manifests hold no AcmsNode; add the file that has them with -f');
@@ -74,6 +76,7 @@ export async function loadFleet(flags: ManifestFlags, terminal: Terminal, option
     nodes,
     allNodes: manifests.nodes,
     configs,
+    waivers,
     files,
     desired,
     warnings: [...manifests.problems, ...warnings].map(formatProblem),

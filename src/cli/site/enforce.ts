@@ -5,6 +5,7 @@ import { InputError } from '../../io/errors.js';
 import { review } from '../../manifests/review.js';
 import type { AcmsConfig } from '../../model/config.js';
 import { displayName } from '../../model/node.js';
+import { isWaived } from '../../model/report.js';
 import { planStatus } from '../../reconcile/exit-status.js';
 import { DEFAULT_MAX_DELETES } from '../../reconcile/fleet/defaults.js';
 import { fromManifests } from '../../reconcile/sources/manifests.js';
@@ -49,7 +50,11 @@ export async function enforce(
   const configs = fleet.configs.map((config): AcmsConfig =>
     chosen.has(config) ? { ...config, mode: 'enforce' } : config,
   );
-  const { desired } = review({ nodes: fleet.allNodes, configs }, fleet.nodes, new Date());
+  const { desired } = review(
+    { nodes: fleet.allNodes, configs, waivers: fleet.waivers },
+    fleet.nodes,
+    new Date(),
+  );
   const open = await openFleet(flags, terminal);
   const plans = await planNodes(fleet.nodes, (node) => fromManifests(node, desired(node)), open, {
     maxDeletes: DEFAULT_MAX_DELETES,
@@ -71,6 +76,9 @@ export async function enforce(
     printable(`Set mode: enforce on ${count(chosen.size, 'config')} in ${files}. The plan is empty.`),
   );
   terminal.out('From now on, "acmsctl apply" undoes a change that is made by hand.');
+  const waived = plans.filter(({ findings }) => findings.some(isWaived)).map(({ node }) => displayName(node));
+  if (waived.length > 0)
+    terminal.err(`warning: ${someOf(waived, 3)}: waived drift will be undone too, once its waiver expires`);
 }
 
 function audited(configs: readonly AcmsConfig[], names: readonly string[]): AcmsConfig[] {

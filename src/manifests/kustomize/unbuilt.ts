@@ -12,7 +12,7 @@ const HARMLESS = [
   ...['secretGenerator', 'configMapGenerator', 'generatorOptions', 'images', 'replicas'],
 ];
 
-/** A file that gave nodes or configs, by its identity. */
+/** A file that gave nodes, configs or waivers, by its identity. */
 export type OurFiles = ReadonlyMap<
   string,
   { readonly path: string; readonly namespaces: ReadonlySet<string> }
@@ -47,7 +47,7 @@ export function changeBy(
   const unread = [...resources].find(([path, text]) => mentionsOurs(text) && !ours.has(identityOf(path)));
   if (unread) return `takes in ${unread[0]}, which is not read here`;
   const all = [...kustomizations.values()];
-  const patchesOurs = all.some((each) => /\bAcms(Node|Config)/.test(JSON.stringify(each)));
+  const patchesOurs = all.some((each) => /\bAcms(Node|Config|Waiver)/.test(JSON.stringify(each)));
   if (own.length === 0 && !patchesOurs) return undefined;
 
   const changing = all

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { repeated, withConnection, withManifests, withMaxDeletes } from '../../flags.js';
+import { reasonText, repeated, withConnection, withManifests, withMaxDeletes } from '../../flags.js';
 import type { Terminal } from '../../terminal/terminal.js';
 import type { RenderFlags } from './procedures.js';
 
@@ -17,5 +17,10 @@ export function define(program: Command, terminal: Terminal): void {
       repeated,
     )
     .option('--out <dir>', 'write DIR/NODE.com for every node, in place of standard output')
+    .option(
+      '--ignore-windows <reason>',
+      'render outside the windows, to be run within one; the procedure says why',
+      reasonText,
+    )
     .action(async (flags: RenderFlags) => (await import('./procedures.js')).render(flags, terminal));
 }

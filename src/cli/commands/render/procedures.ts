@@ -5,21 +5,23 @@ import { gapsOf, procedureFor } from '../../../drivers/utilities/procedure.js';
 import { savedSession } from '../../../drivers/utilities/saved-session.js';
 import { InputError, messageOf } from '../../../io/errors.js';
 import { replaceFile } from '../../../io/replace-file.js';
+import type { Refusal } from '../../../model/desired.js';
 import { displayName, type AcmsNode } from '../../../model/node.js';
 import { needsAcmscfg } from '../../../model/table.js';
+import { heldBy, standing } from '../../../reconcile/plan/held.js';
 import type { NodePlan } from '../../../reconcile/plan/plan.js';
 import type { Driver, Session } from '../../../reconcile/port.js';
 import { planNode } from '../../../reconcile/reconcile.js';
 import { fromManifests } from '../../../reconcile/sources/manifests.js';
 import { printable } from '../../../text/printable.js';
 import { count } from '../../../text/words.js';
-import type { ConnectionFlags, ManifestFlags } from '../../flags.js';
+import type { ConnectionFlags, ManifestFlags, WindowFlags } from '../../flags.js';
 import { loadFleet, openFleet, type Fleet } from '../../fleet/connect.js';
 import { sayIfUnchecked } from '../../fleet/unchecked.js';
 import type { Terminal } from '../../terminal/terminal.js';
 import { logFilesByNode, readLogs } from './saved-logs.js';
 
-export interface RenderFlags extends ManifestFlags, ConnectionFlags {
+export interface RenderFlags extends ManifestFlags, ConnectionFlags, WindowFlags {
   readonly from?: readonly string[];
   readonly out?: string;
   readonly maxDeletes: number;
@@ -34,9 +36,10 @@ export async function render(flags: RenderFlags, terminal: Terminal): Promise<vo
   const fleet = await loadFleet(flags, terminal, { prunes: true });
   const planned = await (flags.from ? planSaved(fleet, flags, terminal) : planLive(fleet, flags, terminal));
   const commit = await fleet.commit();
+  const ignoring = flags.ignoreWindows === undefined ? '' : `, ignoring windows (${flags.ignoreWindows})`;
   const procedures = planned.map(({ plan, plannedAgainst }) => ({
     plan,
-    text: procedureFor(plan, { plannedAgainst, commit }),
+    text: procedureFor(plan, { plannedAgainst: plannedAgainst + ignoring, commit }),
   }));
 
   if (flags.out === undefined) {
@@ -109,15 +112,29 @@ async function planLive(fleet: Fleet, flags: RenderFlags, terminal: Terminal): P
   return planned;
 }
 
-function planStored(
+/** A node with a held write gets no commands at all, since the guards have passed its writes only as a whole. */
+async function planStored(
   node: AcmsNode,
   fleet: Fleet,
   session: Session,
-  options: { maxDeletes: number; signal: AbortSignal },
+  options: WindowFlags & { maxDeletes: number; signal: AbortSignal },
 ): Promise<NodePlan> {
   const desired = fleet.desired(node);
   const tables = desired.tables.filter(({ layer }) => layer === 'stored');
-  return planNode(fromManifests(node, { ...desired, tables }), session, options);
+  const planned = await planNode(fromManifests(node, { ...desired, tables }), session, options);
+  const plan = standing(planned, new Date(), options.ignoreWindows !== undefined);
+  const held = new Map(
+    plan.writes.flatMap((write) => heldBy(plan, write).map((why) => [why, write] as const)),
+  );
+  if (held.size === 0) return plan;
+  const refusals = [...held].map(([message, { table, layer, sources }]): Refusal => ({
+    table,
+    layer,
+    reason: 'Unwritable',
+    message,
+    sources,
+  }));
+  return { ...plan, writes: [], refusals };
 }
 
 /** An OpenVMS file name has one dot. No node's name has an underscore, so names stay distinct. */
