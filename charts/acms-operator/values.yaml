@@ -70,6 +70,9 @@ rbac:
   # Subjects bound to the read-only auditor role.
   #   auditors: [{ kind: Group, name: auditors }]
   auditors: []
+  # Subjects bound to the on-call role, which may write AcmsWaivers and nothing else.
+  #   onCall: [{ kind: Group, name: on-call }]
+  onCall: []
 
 # These two need the Prometheus Operator's CRDs. The labels are what your Prometheus selects by.
 serviceMonitor:

@@ -43,8 +43,20 @@ export const CONFIG_COLUMNS: readonly Column[] = [
   column('Mode', '.status.mode'),
   AGE,
   wide(column('Waiting', '.status.waiting', 'integer')),
+  wide(column('Waived', '.status.waived', 'integer')),
+  wide(column('Next-window', '.status.nextWindow')),
   wide(column('Rollout', '.status.rollout.phase')),
   wide(column('Priority', '.spec.priority', 'integer')),
+  MESSAGE,
+];
+
+export const WAIVER_COLUMNS: readonly Column[] = [
+  column('State', '.status.state'),
+  column('Selected', '.status.selected', 'integer'),
+  // As a date, kubectl would print a time to come as <invalid>.
+  column('Expires', '.spec.expires'),
+  column('Reason', '.spec.reason'),
+  AGE,
   MESSAGE,
 ];
 

@@ -6,8 +6,9 @@ import {
   configStatusSchema,
   driftReportProperties,
   nodeStatusSchema,
+  waiverStatusSchema,
 } from '../../src/operator/resources/status-schema.js';
-import { CONFIG_COLUMNS, NODE_COLUMNS, REPORT_COLUMNS, type Column } from './crds-columns.js';
+import { CONFIG_COLUMNS, NODE_COLUMNS, REPORT_COLUMNS, WAIVER_COLUMNS, type Column } from './crds-columns.js';
 import { admissionPolicy } from './crds-policy.js';
 
 interface Resource {
@@ -78,6 +79,7 @@ const REPORT_SCHEMA = {
 const RESOURCES: readonly Resource[] = [
   { kind: 'AcmsNode', shortName: 'anode', columns: NODE_COLUMNS, schema: declared('AcmsNode', nodeStatusSchema) },
   { kind: 'AcmsConfig', shortName: 'aconfig', columns: CONFIG_COLUMNS, schema: declared('AcmsConfig', configStatusSchema) },
+  { kind: 'AcmsWaiver', shortName: 'awaiver', columns: WAIVER_COLUMNS, schema: declared('AcmsWaiver', waiverStatusSchema) },
   { kind: 'AcmsDriftReport', shortName: 'adrift', columns: REPORT_COLUMNS, schema: REPORT_SCHEMA },
 ];
 

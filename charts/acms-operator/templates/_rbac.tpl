@@ -32,10 +32,10 @@ subjects:
 
 {{- define "acms.fleetRules" }}
 - apiGroups: [acmsoperator.io]
-  resources: [acmsnodes, acmsconfigs]
+  resources: [acmsnodes, acmsconfigs, acmswaivers]
   verbs: [list, watch]
 - apiGroups: [acmsoperator.io]
-  resources: [acmsnodes/status, acmsconfigs/status]
+  resources: [acmsnodes/status, acmsconfigs/status, acmswaivers/status]
   verbs: [patch]
 {{- /* Where owner references are enforced, to give an old report a new owner takes `delete`. */}}
 - apiGroups: [acmsoperator.io]
@@ -67,11 +67,18 @@ subjects:
 
 {{- define "acms.auditorRules" }}
 - apiGroups: [acmsoperator.io]
-  resources: [acmsnodes, acmsconfigs, acmsdriftreports]
+  resources: [acmsnodes, acmsconfigs, acmswaivers, acmsdriftreports]
   verbs: [get, list, watch]
 - apiGroups: ['']
   resources: [events]
   verbs: [get, list, watch]
+{{- end }}
+
+{{/* A waiver can keep a write from a node, but cannot choose a value or reach a Secret. */}}
+{{- define "acms.onCallRules" }}
+- apiGroups: [acmsoperator.io]
+  resources: [acmswaivers]
+  verbs: [get, list, watch, create, update, patch, delete]
 {{- end }}
 
 {{/* The Leases say whether the reports are being kept up. RBAC cannot narrow `list` to a name. */}}

@@ -9,4 +9,5 @@
 {{- include "acms.role" (dict "root" . "suffix" "-leases" "namespace" .Release.Namespace "subjects" $operator "rules" (include "acms.leaseRules" .)) }}
 {{- include "acms.role" (dict "root" . "suffix" "-auditor" "namespace" $watched "subjects" $auditors "rules" (include "acms.auditorRules" .)) }}
 {{- include "acms.role" (dict "root" . "suffix" "-auditor-leases" "namespace" .Release.Namespace "subjects" $auditors "rules" (include "acms.auditorLeaseRules" .)) }}
+{{- include "acms.role" (dict "root" . "suffix" "-on-call" "namespace" $watched "subjects" (.Values.rbac.onCall | default list) "rules" (include "acms.onCallRules" .)) }}
 {{- end }}

@@ -1,8 +1,9 @@
 import { FINDING_TYPES, STATES } from '../../model/report.js';
 import { LAYERS } from '../../model/table.js';
+import { WINDOW_KINDS } from '../../model/windows.js';
 import { ROLLOUT_PHASES } from '../../reconcile/rollout/rollout.js';
 import { RECONCILE_ANNOTATION, RELEASE_ANNOTATION, RESUME_ANNOTATION } from './names.js';
-import { LOGIN_KINDS, MAX_UNTRIED, SYNC_STATES } from './status.js';
+import { LOGIN_KINDS, MAX_UNTRIED, SYNC_STATES, WAIVER_STATES } from './status.js';
 
 /** A structural OpenAPI schema, as a CRD takes it. The API server drops any field that these leave out. */
 export type Schema = Record<string, unknown>;
@@ -60,6 +61,20 @@ const layers = object('The state of each layer. One for which nothing is declare
   stored: oneOf('What the next start reads.', STATES),
 });
 
+const window = object(
+  'One window.',
+  {
+    kind: oneOf('Whether writes go or wait.', WINDOW_KINDS),
+    schedule: text('When it opens.'),
+    duration: text('For how long.'),
+    timeZone: text('By which clocks.'),
+    from: text('Its start.'),
+    until: text('Its end.'),
+    reason: text('Why.'),
+  },
+  ['kind'],
+);
+
 export const nodeStatusSchema = status('What the operator last found on the node.', {
   observedLabels: text('A digest of the labels that this status describes.'),
   shard: text('The shard that has claimed the node. No other contacts it while that one runs.'),
@@ -75,7 +90,10 @@ export const nodeStatusSchema = status('What the operator last found on the node
       {
         name: text('The AcmsConfig.'),
         revision: text('Its UID in short, its generation, and how often its rollout was resumed.'),
-        state: oneOf('Waiting means that a write of this config waits for a rollout.', SYNC_STATES),
+        state: oneOf(
+          'Waiting means that a write of this config waits for a rollout, a window or a person.',
+          SYNC_STATES,
+        ),
         untried: names(
           `Of a config with a rollout: up to ${MAX_UNTRIED} of its values that this node does not get, and so cannot vouch for.`,
         ),
@@ -129,6 +147,18 @@ export const nodeStatusSchema = status('What the operator last found on the node
         'The configs with a rollout that selected it then.',
         object('One config.', { name: text('The AcmsConfig.'), uid: text('Its UID.') }, ['name', 'uid']),
       ),
+      scheduled: list(
+        'The configs with suspend or windows that selected it then.',
+        object(
+          'One config.',
+          {
+            config: text('The AcmsConfig.'),
+            suspend: flag('Its spec.suspend.'),
+            windows: list('Its spec.windows.', window),
+          },
+          ['config', 'windows'],
+        ),
+      ),
       held: flag('These have changed, and the node gets no writes until it is released.'),
       relabelTime: time('When new labels last gave it other configs.'),
       lastHandledRelease: text(`The last value of the ${RELEASE_ANNOTATION} annotation seen.`),
@@ -147,21 +177,43 @@ export const nodeStatusSchema = status('What the operator last found on the node
       ['setting', 'count', 'lastTime'],
     ),
   ),
+  nextWindow: time('When the first of the windows opens that its writes wait for.'),
   lastChangeTime: time('When the operator last changed a value on the node.'),
 });
+
+const keptSpec = {
+  specDigest: text(
+    'A digest of the spec without suspend and windows, so that to edit those starts no rollout.',
+  ),
+  completedSpec: {
+    type: 'object',
+    description: 'The last spec that was rolled out in full. What it set is left alone on waiting nodes.',
+    'x-kubernetes-preserve-unknown-fields': true,
+  },
+  completedSpecGzip: text('In place of completedSpec, for a large spec: its JSON, by gzip and base64.'),
+  completedSpecPartial: flag(
+    'The spec was too large to keep, so every write to its nodes waits for their wave.',
+  ),
+};
 
 export const configStatusSchema = status('How the selected nodes stand, over all shards.', {
   mode: oneOf('spec.mode, or its default. Left out while the config is invalid.', ['enforce', 'audit']),
   selected: count(
-    'Nodes that the selector matches, or matched before a rollout that is under way: inSync + drifted + failed + pending + waiting + suspended.',
+    'Nodes that the selector matches, or matched before a rollout that is under way: inSync + waived + drifted + failed + pending + waiting + suspended.',
   ),
   inSync: count('Nodes that have every value of this config, or lack only a restart.'),
   drifted: count('Nodes that differ and are not being written to, as in audit mode.'),
   failed: count('Nodes that could not be read or written, or whose configs are invalid or conflict.'),
   pending: count('Nodes with no pass since the last change, and nodes that no running shard looks after.'),
-  waiting: count('Nodes that differ and wait for their wave of the rollout.'),
+  waiting: count('Nodes that differ and wait for their wave of the rollout, or for a window.'),
   suspended: count('Nodes with spec.suspend set.'),
   pendingRestart: count('Those of the nodes in sync on which a value waits for a restart.'),
+  waived: count('Nodes that differ only in what a waiver covers. Left out if there are none.'),
+  nextWindow: time('While the config is outside its windows: when the next one opens.'),
+  beforeFreeze: object(
+    'Of a config with suspend or windows and no rollout: its spec when it could last be written. No other config takes over what that set.',
+    keptSpec,
+  ),
   rollout: object(
     'The progress of spec.rollout.',
     {
@@ -176,18 +228,15 @@ export const configStatusSchema = status('How the selected nodes stand, over all
       failed: names('The nodes whose failure halted the rollout.'),
       resumes: count('How often this rollout was resumed, or started again.'),
       lastHandledResume: text(`The last value of the ${RESUME_ANNOTATION} annotation seen.`),
-      completedSpec: {
-        type: 'object',
-        description: 'The last spec that was rolled out in full. What it set is left alone on waiting nodes.',
-        'x-kubernetes-preserve-unknown-fields': true,
-      },
-      completedSpecGzip: text('In place of completedSpec, for a large spec: its JSON, by gzip and base64.'),
-      completedSpecPartial: flag(
-        'The spec was too large to keep, so every write to its nodes waits for their wave.',
-      ),
+      ...keptSpec,
     },
     ['generation', 'phase', 'wave'],
   ),
+});
+
+export const waiverStatusSchema = status('Whether the waiver is in force.', {
+  state: oneOf('An invalid waiver stops all writes to the nodes that it may select.', WAIVER_STATES),
+  selected: count('Nodes that the selector matches.'),
 });
 
 const setting = {
@@ -204,6 +253,11 @@ const finding = object('One way in which the node differs, or could not be compa
   desired: text('The declared value.'),
   actual: text('The value on the node.'),
   restart: text('What a PendingRestart waits for.'),
+  waiver: object('The AcmsWaiver that covers it. It is not drift until that expires.', {
+    name: text('The AcmsWaiver.'),
+    reason: text('Why it is left alone.'),
+    expires: time('When it is drift again.'),
+  }),
   message: text('What it means.'),
 });
 

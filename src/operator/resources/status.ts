@@ -1,6 +1,7 @@
 /** What the operator writes to the API. status-schema.ts describes each field. */
 import type { Data } from '../../data/parsed.js';
 import type { Mode } from '../../model/config.js';
+import type { Schedule } from '../../model/controls.js';
 import type { Labels } from '../../model/node.js';
 import type { Report, State } from '../../model/report.js';
 import type { Progress } from '../../reconcile/rollout/rollout.js';
@@ -53,6 +54,7 @@ export interface RefusedLogin {
 export interface Selection {
   labels: Labels;
   staged?: { name: string; uid: string }[];
+  scheduled?: readonly Schedule[];
   held?: boolean;
   relabelTime?: string;
   lastHandledRelease?: string;
@@ -84,9 +86,17 @@ export interface NodeStatus extends CommonStatus {
   selection?: Selection;
   repairs?: readonly Repair[];
   lastChangeTime?: string;
+  nextWindow?: string;
 }
 
-export interface RolloutStatus {
+export interface KeptSpec {
+  specDigest?: string;
+  completedSpec?: Data;
+  completedSpecGzip?: string;
+  completedSpecPartial?: boolean;
+}
+
+export interface RolloutStatus extends KeptSpec {
   generation: number;
   phase: Progress['phase'];
   wave: number;
@@ -96,9 +106,13 @@ export interface RolloutStatus {
   failed?: string[];
   resumes?: number;
   lastHandledResume?: string;
-  completedSpec?: Data;
-  completedSpecGzip?: string;
-  completedSpecPartial?: boolean;
+}
+
+export const WAIVER_STATES = ['Active', 'Expired', 'Invalid'] as const;
+
+export interface WaiverStatus extends Omit<CommonStatus, 'lastHandledReconcileAt'> {
+  state?: (typeof WAIVER_STATES)[number];
+  selected?: number;
 }
 
 export interface NodeCounts {
@@ -110,9 +124,12 @@ export interface NodeCounts {
   waiting: number;
   suspended: number;
   pendingRestart: number;
+  waived?: number;
 }
 
 export interface ConfigStatus extends CommonStatus, Partial<NodeCounts> {
   mode?: Mode;
+  nextWindow?: string;
+  beforeFreeze?: KeptSpec;
   rollout?: RolloutStatus;
 }
