@@ -23,6 +23,7 @@ import * as serve from './commands/serve/command.js';
 import * as sim from './commands/sim/command.js';
 import * as status from './commands/status.js';
 import * as validate from './commands/validate.js';
+import * as waive from './commands/waive.js';
 import type { Terminal } from './terminal/terminal.js';
 import { addExamples } from './words/examples.js';
 
@@ -40,6 +41,7 @@ const COMMANDS = [
   render,
   importing,
   enforce,
+  waive,
   explain,
   doctor,
   history,

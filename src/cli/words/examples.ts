@@ -4,6 +4,10 @@ import type { Command } from 'commander';
 /** By the words that name the command. */
 export const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
   init: ['acmsctl init site --hosts hosts.csv --user ACMSOPS --key ~/.ssh/acms'],
+  waive: [
+    'acmsctl waive --node orders1 --for 4h --reason INC-4711',
+    'acmsctl waive --from reports.json --node orders1 --for 4h --reason INC-4711',
+  ],
   validate: ['acmsctl validate -f fleet --strict'],
   plan: [
     'acmsctl plan -f fleet -l env=prod',
