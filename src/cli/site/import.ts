@@ -10,7 +10,15 @@ import type { ConnectionFlags, ManifestFlags } from '../flags.js';
 import { choose } from '../manifests/choose.js';
 import { loadFleet } from '../manifests/load.js';
 import type { Terminal } from '../terminal/terminal.js';
-import { configsBeside, fileInSite, requireFree, saveImport } from './import-file.js';
+import {
+  configsBeside,
+  configsIn,
+  fileInSite,
+  policyNotes,
+  requireFree,
+  requireReadAgain,
+  saveImport,
+} from './import-file.js';
 
 export interface ImportFlags extends ManifestFlags, ConnectionFlags {
   readonly from?: readonly string[];
@@ -38,13 +46,17 @@ export async function runImport(flags: ImportFlags, inSite: boolean, terminal: T
   if (out === '') throw new InputError('--out has an empty path, perhaps from an unset variable');
   const file = out === '-' ? undefined : (out ?? (inSite ? fileInSite(filename ?? [], name) : undefined));
   if (file !== undefined) requireFree(file, replace);
+  const replaced = file === undefined ? [] : await configsIn(file);
 
-  const found = from ? await fromFiles(from, flags) : await fromNodes(flags, file, terminal);
+  const found = from ? await fromFiles(from, flags) : await fromNodes(flags, file, replaced, terminal);
   const mode = flags.audit ? 'audit' : 'enforce';
   const { yaml, configs, remarks, gaps } = outputOf(found, { name, mode, beside: found.beside });
   if (file === undefined) terminal.out(yaml);
   terminal.err(remarks.map(remarkText).join('\n'));
-  if (file !== undefined && configs > 0) await saveImport(file, yaml, replace);
+  if (file !== undefined && configs > 0) {
+    await saveImport(file, yaml, replace);
+    terminal.err(policyNotes(replaced, mode).join('\n'));
+  }
 
   const nothing =
     gaps === 0 ? 'Every value is a default, so there is nothing to declare' : 'Nothing was imported';
@@ -72,7 +84,12 @@ async function fromFiles(paths: readonly string[], flags: ImportFlags): Promise<
   return importFiles(files, { selector, node, defaults });
 }
 
-async function fromNodes(flags: ImportFlags, file: string | undefined, terminal: Terminal): Promise<Found> {
+async function fromNodes(
+  flags: ImportFlags,
+  file: string | undefined,
+  replaced: readonly AcmsConfig[],
+  terminal: Terminal,
+): Promise<Found> {
   const { importNodes, targetsToImport } = await import('../../importer/live.js');
   const { observe } = await import('../../reconcile/observe.js');
   const { openFleet } = await import('../fleet/connect.js');
@@ -87,11 +104,11 @@ async function fromNodes(flags: ImportFlags, file: string | undefined, terminal:
       `${displayName(node)}: note: it is suspended, so it is not read and no config selects it${but}`,
     );
   }
-  const beside = file === undefined ? undefined : await configsBeside(file, fleet, nodes);
+  const beside = file === undefined ? undefined : configsBeside(file, fleet, nodes);
   const others = (beside ?? fleet.configs).length;
   if (others > 0)
     terminal.err(
-      `note: the ${count(others, 'config')} that you have played no part; check for overlaps with validate`,
+      `note: the import ignores your ${count(others, 'other config')}; validate shows any overlap`,
     );
 
   const options = { system: flags.system ?? false, scope: flags.scope, defaults: flags.defaults };
@@ -103,5 +120,6 @@ async function fromNodes(flags: ImportFlags, file: string | undefined, terminal:
   }));
   if (file !== undefined && open.signal.aborted)
     throw new InputError(`the run was stopped, so ${file} was not written`);
+  if (file !== undefined) requireReadAgain(file, replaced, readings);
   return { ...importNodes(readings, fleet.nodes, options), beside };
 }

@@ -33,6 +33,62 @@ it('never replaces the nodes, nor the settings of a node that it does not read',
   expect([nodes, file].map((each) => readFileSync(each, 'utf8'))).toEqual(before);
 });
 
+it('keeps the file when one of its nodes is down', async () => {
+  const { fleet, file, run } = await site();
+  await run('--out', file, '--audit');
+  const before = readFileSync(file, 'utf8');
+  await fleet.nodes[1].close();
+  expect(await run('--out', file, '--audit', '--replace')).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/is kept, .* of node2, which could not be read/),
+  });
+  expect(readFileSync(file, 'utf8')).toBe(before);
+});
+
+const config = (spec) =>
+  `apiVersion: acmsoperator.io/v1alpha1\nkind: AcmsConfig\nmetadata: { name: mine }\nspec: { nodeSelector: {}, ${spec} }\n`;
+
+it.each([
+  ['parameters: { max_logins: 30 }', 'give --scope as before'],
+  ['scope: active, system: { tsc: { max_logins: 30 } }', 'add --system'],
+])('keeps a file with %s, which this import does not read', async (spec, advice) => {
+  const { file, run } = await site();
+  writeFileSync(file, config(spec));
+  expect(await run('--out', file, '--replace')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining(advice),
+  });
+  expect(readFileSync(file, 'utf8')).toBe(config(spec));
+});
+
+it.each([
+  ['a node', 'kind: AcmsNode\n'],
+  ['a waiver after a config', `${config('priority: 1')}---\nkind: AcmsWaiver\n`],
+  ['a ConfigMap in a list', 'kind: List\nitems: [{ kind: ConfigMap }]\n'],
+  ['settings', 'filename: .\n'],
+  ['a password', 'sesame\n'],
+])('never replaces a file that holds %s, even from a procedure', async (_title, text) => {
+  const [file, procedure] = ['mine.yaml', 'set.com'].map((name) => join(scratch(), name));
+  writeFileSync(file, text);
+  writeFileSync(procedure, '$ ACMSCFG SET PARAMETER/MAX_LOGINS=33\n');
+  const { status, stderr } = await runHere(['import', '--from', procedure, '--out', file, '--replace']);
+  expect([status, readFileSync(file, 'utf8')]).toEqual([1, text]);
+  expect(stderr).toContain('would be lost');
+  expect(stderr).not.toContain('sesame');
+});
+
+it('warns of the mode, rollout and suspension that go with the replaced configs', async () => {
+  const { file, run } = await site();
+  writeFileSync(
+    file,
+    config(
+      'scope: active, mode: audit, suspend: true, rollout: { canary: 1 }, parameters: { max_logins: 30 }',
+    ),
+  );
+  const { stderr } = await run('--out', file, '--replace', '--defaults');
+  expect(stderr).toMatch(/mine had mode: audit[^]*mine had a rollout[^]*mine had suspend/);
+});
+
 it('keeps clear of the names of the configs that stay', async () => {
   const { folder, file, run } = await site();
   await run('--out', file);
