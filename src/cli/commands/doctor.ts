@@ -44,9 +44,8 @@ async function run(flags: Flags, terminal: Terminal): Promise<void> {
   const loaded = await loadFleet(flags, terminal, { unpinned: true });
   const open = await openFleet(flags, terminal);
   if (capture !== undefined) await makeCaptureFolder(capture);
-  const fleet = flags.pin
-    ? await (await import('../site/pin.js')).pinHostKeys(loaded, open, flags, terminal)
-    : loaded;
+  const pinning = flags.pin ? await import('../site/pin.js') : undefined;
+  const fleet = (await pinning?.pinHostKeys(loaded, open, flags, terminal)) ?? loaded;
 
   const census = new Census();
   const doctor = new Doctor({ ...open, timeoutMs: flags.timeout, afterPaths: census.ask });
@@ -65,6 +64,8 @@ async function run(flags: Flags, terminal: Terminal): Promise<void> {
   terminal.out(output === 'text' ? diagnosesText(nodes, terminal.colors) : structured(report, output));
   if (capture !== undefined)
     terminal.err(`Saved in ${capture}. It holds the nodes' settings: read it before you share it.`);
+  const unpinned = pinning?.stillUnpinned(fleet);
+  if (unpinned) terminal.err(unpinned);
   if (nodes.some(({ healthy }) => !healthy)) terminal.exit(1);
-  else if (flags.pin && fleet.configs.length === 0) terminal.err('Next: acmsctl import --audit');
+  else if (unpinned === '' && fleet.configs.length === 0) terminal.err('Next: acmsctl import --audit');
 }

@@ -30,10 +30,12 @@ export async function enforce(
   terminal: Terminal,
 ): Promise<void> {
   const fleet = await loadFleet(flags, terminal, { rollsOut: true });
+  if (fleet.configs.length === 0)
+    throw new InputError('there is no config to enforce; "acmsctl import --audit" writes some');
   const chosen = new Set(enforceable(audited(fleet.configs, names), fleet, terminal));
   if (chosen.size === 0) {
     const isDone = names.length === 0 && fleet.configs.some(({ mode }) => mode === 'enforce');
-    if (!isDone) throw new InputError('no config can be enforced; "acmsctl import --audit" writes some');
+    if (!isDone) throw new InputError('no config can be enforced, so no file was changed');
     terminal.out('No config is left to enforce.');
     return;
   }

@@ -59,6 +59,18 @@ export async function pinHostKeys(
   return fleet;
 }
 
+/** Every other command refuses the manifests while a node lacks its key, so this names the ways on. */
+export function stillUnpinned({ allNodes }: Fleet): string {
+  const names = allNodes
+    .filter(({ spec: { ssh } }) => ssh?.hostKey === '' || ssh?.jump?.hostKey === '')
+    .map(displayName);
+  if (names.length === 0) return '';
+  const text =
+    `Not pinned yet: ${someOf(names, 5)}. Other commands refuse the manifests until every node has its key. ` +
+    'Run "acmsctl doctor --pin" again later. To go on without a node, comment out its AcmsNode.';
+  return wrap(printable(text), WIDTH).join('\n');
+}
+
 async function offersOf(
   servers: readonly Unpinned[],
   open: OpenFleet,

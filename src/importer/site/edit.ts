@@ -48,7 +48,7 @@ export async function prepareEdits(
   }
   if (wanted.size > 0) {
     throw new InputError(
-      `${someOf([...wanted.keys()], 3)} did not come from a file that can be edited, so none was changed; name the file itself with -f`,
+      `${someOf([...wanted.keys()], 3)} did not come from a file that can be edited, so none was changed; what -k builds or a pipe brings cannot be, so name its source with -f`,
     );
   }
   return edited;

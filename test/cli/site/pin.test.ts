@@ -52,8 +52,18 @@ it('never replaces a key, and pins the rest when a node is down', async () => {
     second.spec.ssh.hostKey = 'to do';
   });
   await fleet.nodes[2].terminal.close();
-  expect((await pin(['--yes'])).status).toBe(1);
+  expect(await pin(['--yes'])).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/Not pinned yet: node3\.[^]*comment/),
+  });
   expect(keys()).toEqual([other, 'to do', undefined, fleet.nodes[3].terminal.hostKey]);
+});
+
+it('does not point to the import while a node that was left out has no key', async () => {
+  const { pin } = await unpinned(2);
+  const { stderr } = await pin(['--yes', '--node', 'node1']);
+  expect(stderr).toContain('Not pinned yet: node2.');
+  expect(stderr).not.toContain('Next:');
 });
 
 it('pins only the nodes that are chosen', async () => {
