@@ -99,7 +99,7 @@ export function requireReadAgain(
 }
 
 function declares({ scope, prune, rows }: AcmsConfig, { table, layer }: Target): boolean {
-  const isInScope = scope === 'both' || scope === layer || TABLES[table].durable;
+  const isInScope = scope === 'both' || scope === layer || TABLES[table].durable === true;
   return isInScope && (prune.includes(table) || rows.some((row) => row.table === table));
 }
 
