@@ -1,6 +1,6 @@
 /** When a config may be written: deny wins, and with any allow, writes wait for one. */
 import { Cron } from 'croner';
-import { DAY, MINUTE, SECOND, millisecondsOf } from '../text/duration.js';
+import { DAY, HOUR, MINUTE, SECOND, millisecondsOf } from '../text/duration.js';
 
 export const WINDOW_KINDS = ['allow', 'deny'] as const;
 export const WINDOW_LENGTHS = { min: MINUTE, max: 366 * DAY } as const;
@@ -38,18 +38,22 @@ const MAX_STEPS = 500;
 const MAX_REMEMBERED = 1000;
 
 /** A time in a zone costs a fraction of a millisecond, and is asked for each write of each node. */
-const remembered = new Map<string, { second: number; closure: Closure | undefined }>();
+const remembered = new Map<string, { second: number; searched: number; closure: Closure | undefined }>();
 
 /** Undefined while writes may go. */
 export function closureOf(windows: readonly Window[], now: Date): Closure | undefined {
   const [key, second] = [JSON.stringify(windows), Math.floor(now.getTime() / SECOND) * SECOND];
   const known = remembered.get(key);
-  const opens = known?.closure?.opens;
-  const stillClosed = known && opens !== undefined && second > known.second && second < Date.parse(opens);
   if (known?.second === second) return known.closure;
+  const opens = known?.closure?.opens === undefined ? Infinity : Date.parse(known.closure.opens);
+  // A search that found no opening is the dearest, and has looked at least a minute ahead with each step.
+  const stillClosed =
+    known?.closure &&
+    second > known.searched &&
+    second < (opens === Infinity ? known.searched + HOUR : opens);
   if (remembered.size >= MAX_REMEMBERED) remembered.clear();
-  const closure = closureAt(windows, second, stillClosed ? Date.parse(opens) : undefined);
-  remembered.set(key, { second, closure });
+  const closure = closureAt(windows, second, stillClosed ? opens : undefined);
+  remembered.set(key, { second, searched: stillClosed ? known.searched : second, closure });
   return closure;
 }
 

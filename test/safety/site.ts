@@ -13,6 +13,19 @@ export const only = (name) => on({ 'acmsoperator.io/name': name });
 export const STAGED = { rollout: { canarySelector: on({ env: 'staging' }) } };
 export const logins = (max_logins, more = {}) => ({ parameters: { max_logins }, ...more });
 
+export const waiver = (settings, spec = {}, name = 'inc') => ({
+  apiVersion: 'acmsoperator.io/v1alpha1',
+  kind: 'AcmsWaiver',
+  metadata: { name },
+  spec: { nodeSelector: {}, settings, reason: 'outage', expires: '2027-01-05T09:00:00Z', ...spec },
+});
+
+/** Stops the time of day, and nothing else, until the test ends. */
+export function setTime(time) {
+  vi.setSystemTime(time);
+  onTestFinished(() => void vi.useRealTimers());
+}
+
 export const refuse = (node, when = () => true) => {
   node.log.intercept = (request) => {
     if (when(request)) throw new Refusal('FAIL');
@@ -51,6 +64,8 @@ export async function openSite(count, configs, { ssh = false, clusters = undefin
     /** The AcmsNodes, and any other document. */
     documents: fleet.nodes.map(({ manifest }) => structuredClone(manifest)),
     planFile: plan,
+    /** `-f` with the manifests as they are now. */
+    manifests: saved,
     journal,
     /** The node of each write, in the order sent. */
     order,
@@ -69,6 +84,7 @@ export async function openSite(count, configs, { ssh = false, clusters = undefin
     },
     runIds: () =>
       readdirSync(journal)
+        .filter((name) => name.endsWith('.jsonl'))
         .sort()
         .map((name) => name.replace('.jsonl', '')),
     /** One value of each node. */

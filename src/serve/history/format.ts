@@ -41,13 +41,17 @@ const isStored = new Ajv({ validateSchema: false }).compile<Stored>({
   required: ['trend', 'nodes', 'counters'],
   properties: {
     counters: mapOf(mapOf(record({ total: COUNT, last: COUNT, seen: TIME }, { pid: TEXT, startedAt: TEXT }))),
-    trend: list(TREND_LIMITS.spans, {
-      from: TIME,
-      to: TIME,
-      drifted: COUNT,
-      pendingRestart: COUNT,
-      unknown: COUNT,
-    }),
+    trend: list(
+      TREND_LIMITS.spans,
+      {
+        from: TIME,
+        to: TIME,
+        drifted: COUNT,
+        pendingRestart: COUNT,
+        unknown: COUNT,
+      },
+      { waived: COUNT },
+    ),
     nodes: list(MAX_HISTORY_BYTES, {
       name: TEXT,
       lastSeen: TIME,

@@ -135,6 +135,7 @@ export class History {
     const amount = (wanted: string): number => states.filter((state) => state === wanted).length;
     const counts = {
       drifted: amount('Drifted'),
+      ...(amount('Waived') > 0 && { waived: amount('Waived') }),
       pendingRestart: amount('PendingRestart'),
       unknown: amount('Unknown'),
     };

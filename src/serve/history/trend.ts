@@ -7,6 +7,8 @@ const LONGEST_PAUSE_MS = MINUTE;
 
 export interface Counts {
   readonly drifted: number;
+  /** Left out if none. */
+  readonly waived?: number;
   readonly pendingRestart: number;
   /** Refused, or not read in full. */
   readonly unknown: number;
@@ -21,13 +23,19 @@ export interface Span extends Counts {
 export function highest(a: Counts, b: Counts): Counts {
   return {
     drifted: Math.max(a.drifted, b.drifted),
+    ...((a.waived ?? b.waived) !== undefined && { waived: Math.max(a.waived ?? 0, b.waived ?? 0) }),
     pendingRestart: Math.max(a.pendingRestart, b.pendingRestart),
     unknown: Math.max(a.unknown, b.unknown),
   };
 }
 
 export function sameCounts(a: Counts, b: Counts): boolean {
-  return a.drifted === b.drifted && a.pendingRestart === b.pendingRestart && a.unknown === b.unknown;
+  return (
+    a.drifted === b.drifted &&
+    a.waived === b.waived &&
+    a.pendingRestart === b.pendingRestart &&
+    a.unknown === b.unknown
+  );
 }
 
 /** The spans, oldest first, with one more sample. If the clock was set back, what lies ahead of it is dropped. */

@@ -14,9 +14,12 @@ const HEIGHT = 100;
 /** From the bottom up. */
 const SERIES = [
   ['drifted', 'Drifted', 'drifted'],
+  ['waived', 'Waived', 'waived'],
   ['pendingRestart', 'PendingRestart', 'pending a restart'],
   ['unknown', 'Unknown', 'not read'],
 ] as const;
+
+type Series = (typeof SERIES)[number];
 
 interface Bar {
   readonly from: number;
@@ -38,8 +41,8 @@ function barsOf(trend: readonly Span[], now: number): Bar[] {
 
 const NONE: Counts = { drifted: 0, pendingRestart: 0, unknown: 0 };
 
-function total({ drifted, pendingRestart, unknown }: Counts = NONE): number {
-  return drifted + pendingRestart + unknown;
+function total({ drifted, waived = 0, pendingRestart, unknown }: Counts = NONE): number {
+  return drifted + waived + pendingRestart + unknown;
 }
 
 /** A bar that was watched has a foot, so that no trouble does not look like no data. */
@@ -49,7 +52,7 @@ function barHtml({ counts }: Bar, index: number, top: number): Content {
   if (!counts) return undefined;
   let y = HEIGHT;
   const parts = SERIES.map(([key, kind]) => {
-    const height = (counts[key] / top) * HEIGHT;
+    const height = ((counts[key] ?? 0) / top) * HEIGHT;
     y -= height;
     return height > 0 && rect(kind, y, height);
   });
@@ -57,7 +60,7 @@ function barHtml({ counts }: Bar, index: number, top: number): Content {
 }
 
 /** Newest first, with like bars as one row. */
-function periodsHtml(bars: readonly Bar[], now: number): Markup {
+function periodsHtml(bars: readonly Bar[], series: readonly Series[], now: number): Markup {
   const periods: Bar[] = [];
   for (const bar of bars) {
     const [last] = periods;
@@ -68,11 +71,11 @@ function periodsHtml(bars: readonly Bar[], now: number): Markup {
   }
   const rows = periods.map(({ from, to, counts }) => {
     const cells = counts
-      ? SERIES.map(([key]) => markup`<td>${counts[key]}</td>`)
-      : markup`<td colspan="${SERIES.length}">not watched</td>`;
+      ? series.map(([key]) => markup`<td>${counts[key] ?? 0}</td>`)
+      : markup`<td colspan="${series.length}">not watched</td>`;
     return markup`<tr><th scope="row">${minuteText(from)}</th><td>${durationText(Math.max(SECOND, Math.min(to, now) - from))}</td>${cells}</tr>`;
   });
-  const titles = ['From (UTC)', 'For', ...SERIES.map(([, , words]) => words)];
+  const titles = ['From (UTC)', 'For', ...series.map(([, , words]) => words)];
   return markup`<table><caption>The most nodes in each state</caption><thead><tr>${titles.map((title) => markup`<th scope="col">${title}</th>`)}</tr></thead><tbody>${rows}</tbody></table>`;
 }
 
@@ -81,10 +84,11 @@ export function chartHtml(trend: readonly Span[], now: number): Markup {
   const top = Math.max(1, ...bars.map(({ counts }) => total(counts)));
   const length = durationText((bars.at(-1)?.to ?? 0) - (bars[0]?.from ?? 0));
   const peak = bars.flatMap(({ counts }) => counts ?? []).reduce(highest, NONE);
-  const summary = `In the last ${length}, at most ${SERIES.map(([key, , words]) => `${peak[key]} ${words}`).join(', ')}.`;
-  const key = SERIES.map(([, kind, words]) => markup`<li><i class="swatch ${kind}"></i> ${words}</li>`);
+  const series = SERIES.filter(([key]) => peak[key] !== undefined);
+  const summary = `In the last ${length}, at most ${series.map(([key, , words]) => `${peak[key] ?? 0} ${words}`).join(', ')}.`;
+  const key = series.map(([, kind, words]) => markup`<li><i class="swatch ${kind}"></i> ${words}</li>`);
   return markup`<section id="trend" aria-labelledby="trend-title"><div class="caption"><h2 id="trend-title">Drift over time</h2><ul aria-hidden="true">${key}</ul></div>
 <div class="plot"><span aria-hidden="true">${top}</span><svg role="img" aria-label="${summary}" viewBox="0 0 ${BARS * BAR_WIDTH} ${HEIGHT + 6}" preserveAspectRatio="none"><pattern id="hatch" width="4" height="7" patternUnits="userSpaceOnUse"><path d="M0 7L4 0"/></pattern>${bars.map((bar, index) => barHtml(bar, index, top))}</svg></div>
 <p class="axis" aria-hidden="true"><span>${length} ago</span><span>now</span></p>
-<details id="periods"><summary>As a table</summary>${periodsHtml(bars, now)}</details></section>`;
+<details id="periods"><summary>As a table</summary>${periodsHtml(bars, series, now)}</details></section>`;
 }

@@ -50,6 +50,7 @@ header .alarm { border-color: var(--bad); border-left-width: 5px; color: var(--i
 .plot :is(rect, path) { vector-effect: non-scaling-stroke; }
 .bar-watched { fill: var(--rule); }
 .bar-Drifted { fill: var(--drift); }
+.bar-Waived { fill: var(--paper); stroke: var(--drift); stroke-dasharray: 3 2; }
 .bar-PendingRestart { fill: var(--wait-wash); stroke: var(--wait); }
 .bar-Unknown { fill: url(#hatch); stroke: var(--bad); }
 #hatch path { stroke: var(--bad); opacity: .55; }
