@@ -29,6 +29,9 @@ export interface ParseOptions {
 }
 
 /** What we write ourselves, and people save beside their manifests. */
+const NO_HOST_KEY =
+  'is missing; "acmsctl doctor --pin" writes it. If the node is down, comment its AcmsNode out for now';
+
 const OUR_OUTPUT = ['AcmsDriftReport', 'AcmsPlan', 'AcmsApplyResult'];
 
 const NOWHERE: Locator = () => undefined;
@@ -40,14 +43,12 @@ export function parseResource(
 ): Parsed {
   // One problem a path: the first is the schema's, and later ones only restate it.
   const problems = new Map<string, Problem>();
-  const complain: Complain = (path, message) => {
+  const complain: Complain = (path, said) => {
     const at = pathText(path);
-    if (
-      problems.size >= MANIFEST_LIMITS.errors ||
-      problems.has(at) ||
-      (options.unpinned && ['spec.ssh.hostKey', 'spec.ssh.jump.hostKey'].includes(at))
-    )
+    const isHostKey = ['spec.ssh.hostKey', 'spec.ssh.jump.hostKey'].includes(at);
+    if (problems.size >= MANIFEST_LIMITS.errors || problems.has(at) || (options.unpinned && isHostKey))
       return;
+    const message = isHostKey && said.startsWith('is missing') ? NO_HOST_KEY : said;
     problems.set(at, { severity: 'error', message: at ? `${at}: ${message}` : message, place: locate(path) });
   };
   const kind = kindOf(object, complain);

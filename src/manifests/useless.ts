@@ -111,7 +111,10 @@ function uselessTrap({ id, fields, presence }: DesiredRow, disabler: AcmsConfig 
   if (idle.length === 0 && [min, max].every((each) => (each?.value ?? '-1') === '-1')) {
     idle.push(warning(presence, 'has no threshold, so as a new row it never fires; give it a min or a max'));
   }
-  if (disabler) idle.push(warning(presence, `no trap is sent, since ${disabler.name} disables snmp`));
+  // A new node has this row, so an import of one with snmp off must list it.
+  const isFactory = id.entity === '*' && id.name === '*' && id.parameter === 'exists' && min?.value === '1';
+  if (disabler && !(isFactory && disabler === presence.config))
+    idle.push(warning(presence, `no trap is sent, since ${disabler.name} disables snmp`));
   return idle;
 }
 

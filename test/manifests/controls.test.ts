@@ -34,7 +34,7 @@ function warnings(spec, ...waivers) {
   expect(manifests.problems).toEqual([]);
   return review(manifests, manifests.nodes, NOW)
     .warnings.map(({ message }) => message)
-    .filter((each) => /covers|window/.test(each));
+    .filter((each) => /covers|window|no trap/.test(each));
 }
 
 describe('reading a waiver', () => {
@@ -95,6 +95,11 @@ describe('validate', () => {
     [[{ table: 'collections', key: 'exc/ORDER/runtime' }], {}, 'no config declares'],
   ])('warns of a waiver of %j with %j', (settings, spec, words) => {
     expect(warnings({}, waiver(settings, spec))).toEqual([expect.stringContaining(words)]);
+  });
+
+  it("lets a config that disables snmp keep a new node's own trap, and no other", () => {
+    const off = (entity) => warnings({ interfaces: { snmp: 'disabled' }, traps: [{ entity, min: 1 }] });
+    expect([off('*'), off('acc')]).toEqual([[], [expect.stringContaining('no trap is sent')]]);
   });
 
   it('has no warning for a waiver of what is declared, is pruned, or may be a declared filter', () => {

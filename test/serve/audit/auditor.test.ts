@@ -2,15 +2,16 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { SILENT_LOG } from '../../../src/io/log.js';
 import { parseManifests } from '../../../src/manifests/load.js';
 import { review } from '../../../src/manifests/review.js';
-import { systemClock as clock } from '../../../src/runtime/clock.js';
+import { systemClock } from '../../../src/runtime/clock.js';
 import { Auditor } from '../../../src/serve/audit/auditor.js';
 import { FleetState } from '../../../src/serve/fleet-state.js';
 import { HOUR } from '../../../src/text/duration.js';
+import { waiver } from '../../safety/site.js';
 import { configDocument } from '../../support/engine.js';
 import { FakeNode } from '../../support/fake-node.js';
 
 /** Nodes `a` and `b`, each with a config of its own. */
-function manifests(logins, spec = {}) {
+function manifests(logins, spec = {}, waivers = []) {
   const documents = Object.entries(logins).flatMap(([name, max_logins]) => [
     {
       ...configDocument({}),
@@ -23,7 +24,10 @@ function manifests(logins, spec = {}) {
       name,
     ),
   ]);
-  const parsed = parseManifests(documents.map((each) => JSON.stringify(each)).join('\n---\n'), 'fleet.yaml');
+  const parsed = parseManifests(
+    [...documents, ...waivers].map((each) => JSON.stringify(each)).join('\n---\n'),
+    'fleet.yaml',
+  );
   return {
     nodes: parsed.nodes,
     allNodes: parsed.nodes,
@@ -32,7 +36,7 @@ function manifests(logins, spec = {}) {
 }
 
 /** Every node holds `max_logins` 20. A pass does not end until the test releases it. */
-function auditing() {
+function auditing(clock = systemClock) {
   const [held, recorded] = [[], []];
   const passed = ({ item }) => recorded.push(`${item.metadata.name} ${item.report.state}`);
   const state = new FleetState(clock, { passed, awaited() {}, left() {} });
@@ -73,6 +77,28 @@ describe('the auditor', () => {
     expect(states()).toEqual(['Unknown two', 'InSync two']);
     await release(1);
     expect(states()).toEqual(['Drifted two', 'InSync two']);
+  });
+
+  it('takes up a new waiver, and shows drift and reads again the moment that it expires', async () => {
+    let time = Date.parse('2027-01-05T08:50:00Z');
+    const timers = new Map();
+    const after = (ms, action) =>
+      ms === HOUR / 6 ? (timers.set(ms, action), () => {}) : systemClock.after(ms, action);
+    const { auditor, release, states, recorded } = auditing({
+      ...systemClock,
+      now: () => new Date(time),
+      after,
+    });
+    auditor.adopt(manifests({ a: 30 }), 'one');
+    await release(1);
+    auditor.adopt(manifests({ a: 30 }, {}, [waiver([{ table: 'parameters' }])]), 'two');
+    await release(1);
+    expect(states()).toEqual(['Waived two']);
+    time += HOUR / 6;
+    expect(states()).toEqual(['Drifted two']);
+    timers.get(HOUR / 6)();
+    await release(1);
+    expect(recorded).toEqual(['a Drifted', 'a Waived', 'a Drifted']);
   });
 
   it('withdraws the result of a node whose own spec changes', async () => {
