@@ -4,9 +4,9 @@ import type { AcmsConfig, Locator, Path } from '../model/config.js';
 import type { Desired, DesiredTable } from '../model/desired.js';
 import { storeOf } from '../model/neighbours.js';
 import type { AcmsNode } from '../model/node.js';
-import { mayBeSameRow, settingLabel, type RowRef } from '../model/rows.js';
+import { mayBeSameRow, settingLabel } from '../model/rows.js';
 import { matches } from '../model/selector.js';
-import { covers, isInForce, type AcmsWaiver, type WaivedSetting } from '../model/waiver.js';
+import { covers, isInForce, rowNamed, type AcmsWaiver, type WaivedSetting } from '../model/waiver.js';
 import { closureOf } from '../model/windows.js';
 import { pathText, type Problem } from './problem.js';
 
@@ -63,7 +63,7 @@ function meets(waiver: AcmsWaiver, setting: WaivedSetting, table: DesiredTable):
     table.rows.some(({ fields }) => fields.has(quota))
   )
     return true;
-  const named: RowRef = { key, id: key.startsWith('%X') ? { code: key } : {} };
+  const named = rowNamed(key);
   if (
     covers(one, table, named) &&
     (table.prunedBy || table.rows.some((row) => mayBeSameRow(table.table, row, named)))

@@ -40,6 +40,11 @@ export function isInForce({ expires }: WaiverMark, now: Date): boolean {
   return now.getTime() < Date.parse(expires);
 }
 
+/** The row that a waiver's `key` names. */
+export function rowNamed(key: string): RowRef {
+  return { key, id: key.startsWith('%X') ? { code: key } : {} };
+}
+
 /** Why a write is not sent. */
 export function leftAloneBy({ name, expires }: WaiverMark): string {
   return `the waiver ${name} leaves it alone until ${expires}`;
@@ -52,7 +57,7 @@ export function covers({ settings, through }: Waiver, target: Target, row: RowRe
   const names = ({ key }: WaivedSetting): boolean => {
     if (key === undefined) return true;
     if (TABLES[table].rows === 'single') return key === field;
-    return isRow(table, row, { key, id: key.startsWith('%X') ? { code: key } : {} });
+    return isRow(table, row, rowNamed(key));
   };
   const store = storeOf(target, field);
   return (

@@ -1,17 +1,20 @@
 /** What the waivers that are in force leave alone on one node. */
 import { TABLES } from '../../model/catalogue/index.js';
 import { isWaivable, type Finding } from '../../model/report.js';
-import type { RowRef } from '../../model/rows.js';
+import { mayBeSameRow, type RowRef } from '../../model/rows.js';
 import type { Target } from '../../model/table.js';
-import { covers, isInForce, type Waiver } from '../../model/waiver.js';
+import { covers, isInForce, rowNamed, type Waiver } from '../../model/waiver.js';
 import type { Observed } from '../observe.js';
 import type { Write } from '../port.js';
 import { accountOf, accountTargets, isQuota } from './accounts.js';
 import { rowValues, subjectOf } from './changes.js';
 import type { Difference } from './diff.js';
 
-/** The waiver of a value, or without `field` of a row's coming or going. Of several, the one that lasts longest. */
-export type Waived = (target: Target, row: RowRef, field?: string) => Waiver | undefined;
+/**
+ * The waiver of a value, or without `field` of a row's coming or going. Of several, the one that lasts longest.
+ * With `perhaps`, also one that cannot be told from it.
+ */
+export type Waived = (target: Target, row: RowRef, field?: string, perhaps?: boolean) => Waiver | undefined;
 
 export const NOTHING_WAIVED: Waived = () => undefined;
 
@@ -20,15 +23,25 @@ export function waivedAt(all: readonly Waiver[], now: Date, observed: Observed):
     .filter((each) => isInForce(each, now))
     .sort((a, b) => Date.parse(b.expires) - Date.parse(a.expires));
   if (waivers.length === 0) return NOTHING_WAIVED;
-  return (target, wanted, field) => {
+  return (target, wanted, field, perhaps) => {
     // A filter's name and its code are both known only from the node.
     const rows = [wanted, observed.row(target, wanted) ?? wanted];
     return waivers.find(
       (waiver) =>
         rows.some((row) => covers(waiver, target, row, field)) ||
+        (perhaps === true && mayCoverFilter(waiver, target, wanted, observed)) ||
         (field !== undefined && coversAccount(waiver, target, wanted, field, observed)),
     );
   };
+}
+
+/** While the node has neither, nothing says whether a name and a code are one filter. */
+function mayCoverFilter(waiver: Waiver, target: Target, row: RowRef, observed: Observed): boolean {
+  return waiver.settings.some(({ table, key }) => {
+    if (table !== target.table || key === undefined) return false;
+    const named = rowNamed(key);
+    return mayBeSameRow(table, named, row) && !observed.row(target, named) && covers(waiver, target, named);
+  });
 }
 
 /** The tables that say which accounts hold the waived quotas. They are read though nothing may be declared in them. */

@@ -26,6 +26,9 @@ export function controlledBy(
 ): string | undefined {
   const waiver = waiverOf(write, waived);
   if (waiver) return leftAloneBy(waiver);
+  const alike = write.action === 'add' ? waived(write, write, undefined, true) : undefined;
+  if (alike)
+    return `it may be a filter that the waiver ${alike.name} leaves alone; name both by code, or both by name`;
   return holdsOn([write], controls, now).find(({ cause }) => !ignoreWindows || cause !== 'OutsideWindow')
     ?.message;
 }
