@@ -4,17 +4,23 @@
  */
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
-import { access, rename, rm, writeFile } from 'node:fs/promises';
+import { access, readdir, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { dataOf } from '../data/parsed.js';
 import { InputError, codeOf } from '../io/errors.js';
 import { MIB, readText } from '../io/read-text.js';
-import { RUN_SUFFIX, parseJson } from './entries.js';
+import { RUN_SUFFIX, parseJson, type Link } from './entries.js';
+import { sha256 } from './hashes.js';
+import { headLinks, readHead } from './head.js';
+import type { RunFile } from './run-files.js';
 import { NUMBER, TEXT, array, guard, record } from './shapes.js';
 
 const FILE = 'retention.json';
-const VERSION = 1;
+const [VERSION, UNHASHED_VERSION] = [2, 1];
+const MAX_RECORD_BYTES = 16 * MIB;
+/** How many of the runs that were dropped last are known by their heads. */
+const MAX_HEADS = 1000;
 /** Each run that outlives later ones, as an unfinished one does, parts two stretches. Past this, the oldest are joined. */
 export const MAX_STRETCHES = 100;
 
@@ -23,51 +29,117 @@ export interface Stretch {
   readonly first: string;
   readonly last: string;
   readonly runs: number;
-  /** Of the file of `last`, which the next run in the journal follows. */
+  /** Of the file of `last`, to tell an archived copy by. */
   readonly sha256: string;
   /** When the latest of them was dropped. */
   readonly time: string;
 }
 
-const isRecord = guard<{ readonly dropped: Stretch[] }>(
-  record({
-    version: NUMBER,
-    dropped: array(record({ first: TEXT, last: TEXT, runs: NUMBER, sha256: TEXT, time: TEXT })),
-  }),
+export interface DropRecord {
+  /** Oldest first. */
+  readonly dropped: readonly Stretch[];
+  /** The ends of the runs that were dropped last, and of any that is still followed. Only these may be missing from the chain. */
+  readonly heads: readonly Link[];
+  /** The links from dropped runs to runs that stayed, which nothing else would miss. */
+  readonly kept: readonly Link[];
+}
+
+const LINKS = array(record({ run: TEXT, hash: TEXT }));
+const isRecord = guard<Partial<DropRecord> & { readonly dropped: Stretch[]; readonly hash?: string }>(
+  record(
+    {
+      version: NUMBER,
+      dropped: array(record({ first: TEXT, last: TEXT, runs: NUMBER, sha256: TEXT, time: TEXT })),
+    },
+    { heads: LINKS, kept: LINKS, hash: TEXT },
+  ),
 );
 
-/** Oldest first. */
-export async function readDropped(folder: string): Promise<Stretch[]> {
+/** Of the values alone, however the file is laid out. */
+function hashOfRecord({ dropped, heads, kept }: DropRecord): string {
+  return sha256(
+    JSON.stringify([dropped, heads, kept], ['first', 'last', 'runs', 'sha256', 'time', 'run', 'hash']),
+  );
+}
+
+export async function readRecord(folder: string): Promise<DropRecord> {
   const file = join(folder, FILE);
-  if ((await access(file).catch(codeOf)) === 'ENOENT') return [];
-  const value = parseJson(await readText(file, MIB));
+  if ((await access(file).catch(codeOf)) === 'ENOENT') return { dropped: [], heads: [], kept: [] };
+  const value = parseJson(await readText(file, MAX_RECORD_BYTES));
   const { version = VERSION } = dataOf(value);
-  if (version !== VERSION) {
+  if (version !== VERSION && version !== UNHASHED_VERSION) {
     throw new InputError(
-      `${file}: a record of version ${JSON.stringify(version)}, and this acmsctl reads ${VERSION}; use a newer acmsctl`,
+      `${file}: a record of version ${JSON.stringify(version)}, and this acmsctl reads up to ${VERSION}; use a newer acmsctl`,
     );
   }
-  if (isRecord(value)) return value.dropped;
-  throw new InputError(`${file}: the record of dropped runs is damaged; restore it, or move it away`);
+  if (isRecord(value)) {
+    const { dropped, heads = [], kept = [], hash } = value;
+    if (version === UNHASHED_VERSION && hash === undefined) return { dropped, heads: [], kept: [] };
+    if (hash === hashOfRecord({ dropped, heads, kept })) return { dropped, heads, kept };
+  }
+  throw new InputError(
+    `${file}: the record of dropped runs is damaged or was edited; restore it, or move it away`,
+  );
+}
+
+export async function readDropped(folder: string): Promise<readonly Stretch[]> {
+  return (await readRecord(folder)).dropped;
 }
 
 /** Replaces the record whole. It rejects with the system's own error, since a full disk is the caller's to cure. */
-export async function saveDropped(folder: string, dropped: readonly Stretch[]): Promise<void> {
+export async function saveRecord(folder: string, content: DropRecord): Promise<void> {
   const [file, draft] = [join(folder, FILE), join(folder, `${FILE}.tmp`)];
+  const text = JSON.stringify({ version: VERSION, ...content, hash: hashOfRecord(content) }, null, 1);
   try {
-    await writeFile(draft, `${JSON.stringify({ version: VERSION, dropped }, null, 1)}\n`, { flush: true });
+    await writeFile(draft, `${text}\n`, { flush: true });
     await rename(draft, file);
   } finally {
     await rm(draft, { force: true });
   }
 }
 
-function stretchOf(dropped: readonly Stretch[], id: string): Stretch | undefined {
-  return dropped.find(({ first, last }) => first <= id && id <= last);
+type Span = Pick<Stretch, 'first' | 'last'>;
+
+/** A name takes no room, so on a full volume an empty file of this name stands in until the record can be saved. */
+export function dropMarker({ first, last }: Span): string {
+  return `dropping_${first}_${last}`;
+}
+
+export async function interruptedDrops(folder: string): Promise<Span[]> {
+  return (await readdir(folder).catch(() => [])).flatMap((name) => {
+    const [, first = '', last = ''] = name.split('_');
+    return name === dropMarker({ first, last }) ? { first, last } : [];
+  });
+}
+
+export function stretchOf(spans: readonly Span[], id: string): Span | undefined {
+  return spans.find(({ first, last }) => first <= id && id <= last);
 }
 
 /** The record as it will be once `going` are dropped and `staying` are left. Their files must still be there. */
-export async function withDropped(
+export async function recordAfter(
+  folder: string,
+  { going, staying, time }: { going: readonly RunFile[]; staying: readonly RunFile[]; time: string },
+): Promise<DropRecord> {
+  const earlier = await readRecord(folder);
+  const [goes, stays] = [new Set(going.map(({ id }) => id)), new Set(staying.map(({ id }) => id))];
+  const links = [...staying.flatMap(({ follows }) => follows), ...headLinks(await readHead(folder))];
+  const followed = new Set(links.map(({ run }) => run));
+  const heads = [
+    ...earlier.heads.filter(({ run }) => !goes.has(run)),
+    ...going.flatMap(({ id, head }) => (head === undefined ? [] : { run: id, hash: head })),
+  ];
+  return {
+    dropped: await withDropped(folder, earlier.dropped, { going: [...goes], staying: [...stays], time }),
+    heads: heads.filter(({ run }, index) => index >= heads.length - MAX_HEADS || followed.has(run)),
+    kept: [
+      ...earlier.kept.filter(({ run }) => !goes.has(run)),
+      ...going.flatMap(({ follows }) => follows.filter(({ run }) => stays.has(run))),
+    ],
+  };
+}
+
+async function withDropped(
   folder: string,
   earlier: readonly Stretch[],
   { going, staying, time }: { going: readonly string[]; staying: readonly string[]; time: string },

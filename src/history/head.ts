@@ -32,6 +32,14 @@ export async function readHead(folder: string): Promise<Head | undefined> {
   return last && data.version === VERSION ? { last, open: linksIn(data.open) } : undefined;
 }
 
+export function headLinks(head: Head | undefined): Link[] {
+  return head ? [head.last, ...head.open] : [];
+}
+
+export function lostLine(witness: string, id: string): string {
+  return `run ${id} no longer has a line that ${witness} saw: it was cut short or rewritten`;
+}
+
 /** `append` writes lines of `run` that hold `follows`, and resolves with the last one's hash once they are on disk. */
 export async function extendChain(
   folder: string,
@@ -43,11 +51,7 @@ export async function extendChain(
     const head = await readHead(folder);
     const watched = (head?.open ?? []).filter((link) => link.run !== run);
     const open = await Promise.all(watched.map(async (link) => (await lastLink(folder, link.run)) ?? link));
-    // What the head said stays among the links, so that a run that was cut short meanwhile is not taken as it is now.
-    const grown = open.flatMap((link, index) => {
-      const before = watched[index];
-      return before && before.hash !== link.hash ? [before, link] : [];
-    });
+    const grown = open.filter(({ hash }, index) => hash !== watched[index]?.hash);
     const links = [...(head ? [head.last] : await newest(folder, run)), ...grown];
     const follows = new Map(links.filter((link) => link.run !== run).map((link) => [link.hash, link]));
     const last = { run, hash: await append([...follows.values()]) };

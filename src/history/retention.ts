@@ -1,10 +1,11 @@
 /** Drops the oldest finished runs of a journal, by age and by size. */
-import { rm, stat, writeFile } from 'node:fs/promises';
+import { rename, rm, stat, truncate, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { codeOf, messageOf } from '../io/errors.js';
 import { MINUTE } from '../text/duration.js';
-import { readDropped, saveDropped, withDropped } from './dropped.js';
+import { dropMarker, recordAfter, saveRecord } from './dropped.js';
 import { RUN_SUFFIX } from './entries.js';
+import { readRun } from './reader.js';
 import { inspectRun, listRuns, type RunFile } from './run-files.js';
 
 const LOCK = 'retention.lock';
@@ -31,6 +32,8 @@ export function bytesOf(runs: readonly RunFile[]): number {
 export class Retention {
   /** A finished run never changes, so its file is looked into once. */
   private known = new Map<string, RunFile>();
+  /** Runs whose chain is broken. To drop one would hide that, and its end may have been backdated to have it dropped. */
+  private readonly broken = new Set<string>();
 
   constructor(
     private readonly folder: string,
@@ -45,7 +48,9 @@ export class Retention {
     try {
       if (this.due(await this.survey(signal), needed).length > 0)
         // Another process may have swept since the survey.
-        await this.locked(async () => this.drop(this.due(await this.survey(signal), needed), gone));
+        await this.locked(async () =>
+          this.drop(await this.intactDue(await this.survey(signal), needed, signal), gone),
+        );
     } catch (error) {
       problem = `retention cannot drop runs from ${this.folder}: ${messageOf(error)}`;
     }
@@ -73,27 +78,61 @@ export class Retention {
     const oldest = this.now().getTime() - this.policy.maxAgeMs;
     let excess = bytesOf(runs) - this.policy.maxBytes;
     return runs.flatMap(({ id, bytes, endedAt }) => {
-      if (endedAt === undefined || spared.includes(id) || (endedAt >= oldest && excess <= 0)) return [];
+      if (
+        endedAt === undefined ||
+        spared.includes(id) ||
+        this.broken.has(id) ||
+        (endedAt >= oldest && excess <= 0)
+      )
+        return [];
       excess -= bytes;
       return id;
     });
   }
 
-  /** The record goes first. On a full volume it goes as soon as the first runs have made room for it. */
-  private async drop(going: readonly string[], gone: Set<string>): Promise<void> {
+  private async intactDue(
+    runs: readonly RunFile[],
+    needed: string | undefined,
+    signal: AbortSignal,
+  ): Promise<string[]> {
+    const intact: string[] = [];
+    for (const id of this.due(runs, needed)) {
+      if (signal.aborted) break;
+      const chained = this.known.get(id)?.head !== undefined;
+      // One that is too large to read must still make room.
+      const run = chained ? await readRun(this.folder, id).catch(() => undefined) : undefined;
+      if (run && run.damage.length > 0) this.broken.add(id);
+      else intact.push(id);
+    }
+    return intact;
+  }
+
+  /** The record goes first. On a full volume it goes as soon as the first runs have made room, and a marker until then. */
+  private async drop(ids: readonly string[], gone: Set<string>): Promise<void> {
     const { folder } = this;
-    const due = new Set(going);
-    const staying = [...this.known.keys()].filter((id) => !due.has(id));
-    const time = this.now().toISOString();
-    const record = await withDropped(folder, await readDropped(folder), { going, staying, time });
+    const [first, last] = [ids[0], ids.at(-1)];
+    if (first === undefined || last === undefined) return;
+    const [due, runs] = [new Set(ids), [...this.known.values()]];
+    const record = await recordAfter(folder, {
+      going: runs.filter(({ id }) => due.has(id)),
+      staying: runs.filter(({ id }) => !due.has(id)),
+      time: this.now().toISOString(),
+    });
+    const marker = join(folder, dropMarker({ first, last }));
     let saved = false;
-    for (const id of going) {
-      saved ||= await hadRoom(saveDropped(folder, record));
-      await rm(join(folder, id + RUN_SUFFIX), { force: true });
+    const save = async (): Promise<boolean> => (saved ||= await hadRoom(saveRecord(folder, record)));
+    for (const id of ids) {
+      const file = join(folder, id + RUN_SUFFIX);
+      if ((await save()) || id !== first) await rm(file, { force: true });
+      else await rename(file, marker).then(() => truncate(marker));
       gone.add(id);
     }
-    if (!saved && gone.size > 0 && !(await hadRoom(saveDropped(folder, record))))
-      throw new Error(`${going[0]} to ${going.at(-1)} are gone, and there is still no room to record that`);
+    await save();
+    // The marker may hold the volume's last inode.
+    await rm(marker, { force: true });
+    if (await save()) return;
+    await hadRoom(writeFile(marker, ''));
+    throw new Error(`${first} to ${last} are gone, and there is still no room to record that`);
   }
 
   /** Leaves the work to another process that is at it. A volume too full for the lock must still be swept. */

@@ -47,6 +47,10 @@ export async function listRuns(folder: string): Promise<string[]> {
   }
 }
 
+export async function isGone(folder: string, id: string): Promise<boolean> {
+  return (await lstat(join(folder, id + RUN_SUFFIX)).catch(codeOf)) === 'ENOENT';
+}
+
 export function spaceFor(size: number): number {
   return Math.max(LEAST_BYTES, Math.ceil(size / BLOCK_BYTES) * BLOCK_BYTES);
 }

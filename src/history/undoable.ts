@@ -1,6 +1,6 @@
 /** Reads a run for a rollback, which must not rest on lines that the rest of the journal contradicts. */
 import { InputError } from '../io/errors.js';
-import { HEAD_FILE, readHead } from './head.js';
+import { HEAD_FILE, headLinks, lostLine, readHead } from './head.js';
 import { readChained } from './reader.js';
 import type { Run } from './run.js';
 import { inspectRun, listRuns } from './run-files.js';
@@ -21,17 +21,12 @@ export async function readUndoable(folder: string, id: string): Promise<Run> {
   return denied ? { ...run, damage: [lostLine(denied[1], id)] } : run;
 }
 
-export function lostLine(witness: string, id: string): string {
-  return `run ${id} no longer has a line that ${witness} saw: it was cut short or rewritten`;
-}
-
 /** For each hash that the run is known to have had, who says so. */
 async function witnessesOf(folder: string, id: string): Promise<Map<string, string>> {
   const [ids, head] = [await listRuns(folder), await readHead(folder)];
   const at = ids.indexOf(id);
   const witnesses = new Map<string, string>();
-  for (const { run, hash } of head ? [head.last, ...head.open] : [])
-    if (run === id) witnesses.set(hash, HEAD_FILE);
+  for (const { run, hash } of headLinks(head)) if (run === id) witnesses.set(hash, HEAD_FILE);
   for (const other of ids.slice(Math.max(0, at - NEIGHBOURS), at + NEIGHBOURS + 1))
     for (const { run, hash } of (await inspectRun(folder, other))?.follows ?? [])
       if (run === id) witnesses.set(hash, `run ${other}`);

@@ -1,7 +1,8 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
+import { openJournal } from '../../src/history/writer.js';
 import { nodeNamed, writeOf } from '../support/fake-node.js';
 
 /** A journal that lasts as long as the test, with these lines for each run. A line that is text is written as it is. */
@@ -39,4 +40,41 @@ export function addRun(folder, daysAgo, { finished = true, ...header } = {}) {
   mkdirSync(folder, { recursive: true });
   writeFileSync(join(folder, `${id}.jsonl`), texts.join(''));
   return id;
+}
+
+/** A run of the real writer, with one write on disk and no outcome yet. */
+export async function begun(folder, daysAgo = 0, header = {}) {
+  const journal = openJournal(
+    folder,
+    { command: 'apply', user: 'u', ...header },
+    () => new Date(timeOf(daysAgo)),
+  );
+  await journal.intend(nodeNamed('n1'), writeOf('add active traps A'));
+  return journal;
+}
+
+export async function ended(folder, daysAgo = 0, header = {}) {
+  const journal = await begun(folder, daysAgo, header);
+  await journal.settle(1, { status: 'done' });
+  await journal.close();
+  return journal;
+}
+
+export function editRun(folder, id, edit) {
+  const file = join(folder, `${id}.jsonl`);
+  const lines = edit(readFileSync(file, 'utf8').trimEnd().split('\n'));
+  writeFileSync(file, lines.map((line) => `${line}\n`).join(''));
+}
+
+/** The lines as a release before the chain would have written them. */
+export const asVersion1 = (lines) =>
+  lines.map((text) => {
+    const line = JSON.parse(text);
+    return JSON.stringify({ ...line, version: line.version && 1, hash: undefined, follows: undefined });
+  });
+
+/** Makes a journal of one run, or of runs that all get this, into one of version 1, whose lines a test can edit. */
+export function unchain(folder, ids) {
+  for (const id of ids) editRun(folder, id, asVersion1);
+  rmSync(join(folder, 'head.json'));
 }

@@ -122,7 +122,7 @@ describe('retention', () => {
 
   it.each([
     ['damaged', '{"version":1,"dro', 'is damaged'],
-    ['of a later version', '{"version":2}', 'use a newer acmsctl'],
+    ['of a later version', '{"version":3}', 'use a newer acmsctl'],
   ])('drops nothing while its record is %s', async (_, text, words) => {
     const site = journal('ff');
     fs.writeFileSync(join(site.folder, 'retention.json'), text);

@@ -1,6 +1,7 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { unchain } from '../history/folders.js';
 import { logins, nodesOf, openSite, refuse, statuses } from './site.js';
 
 const ACC_TRAP = { entity: 'acc', name: '*', parameter: 'exists' };
@@ -22,6 +23,7 @@ describe('"rollback last", typed again', () => {
     refuse(site.nodes[1]);
     expect([(await first(site)).status, site.values()]).toEqual([1, [20, 30]]);
     site.nodes[1].log.intercept = undefined;
+    unchain(site.journal, site.runIds());
     const [applied, rolledBack] = site.runIds();
     const { status, stderr } = await site.rollback();
     expect([status, site.values()]).toEqual([0, [20, 20]]);
@@ -297,6 +299,12 @@ describe('a run with lines missing', () => {
 
   it('is not one that was killed: that is taken back, with a warning', async () => {
     const site = await damaged((lines) => lines.slice(0, -3));
+    expect([await site.rollback(), site.values()]).toMatchObject([
+      { status: 1, stderr: expect.stringContaining('it was cut short or rewritten') },
+      [30, 30],
+    ]);
+    // A run that was killed never put its end in the head.
+    rmSync(join(site.journal, 'head.json'));
     expect([await site.rollback(), site.values()]).toMatchObject([
       { status: 0, stderr: expect.stringContaining('has no end') },
       [20, 20],

@@ -82,11 +82,15 @@ function narrowLines(rows: readonly (readonly string[])[], style: Style): string
   });
 }
 
-export function droppedText(dropped: readonly Stretch[], style: Style): string {
+export function droppedWords(dropped: readonly Stretch[]): string | undefined {
   const runs = dropped.reduce((sum, each) => sum + each.runs, 0);
   const last = dropped.at(-1)?.last;
-  if (last === undefined) return '';
-  return page([[printable(`Retention has dropped ${count(runs, 'run')}, up to ${last}.`)]], style);
+  return last && `Retention has dropped ${count(runs, 'run')}, up to ${last}.`;
+}
+
+export function droppedText(dropped: readonly Stretch[], style: Style): string {
+  const words = droppedWords(dropped);
+  return words === undefined ? '' : page([[printable(words)]], style);
 }
 
 export function runText(run: Run, style: Style): string {

@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { unchain } from '../../history/folders.js';
 import { logins, only, openSite, statuses } from '../../safety/site.js';
 import { runHere } from '../../support/in-process.js';
 
@@ -56,6 +57,7 @@ it("a rollback of the operator's run says that the next pass reverts it, and wha
   const site = await openSite(1, { site: logins(30) });
   await site.apply();
   expect((await site.rollback('last', '--dry-run')).stderr).toBe('');
+  unchain(site.journal, site.runIds());
   const file = join(site.journal, `${site.runIds()[0]}.jsonl`);
   writeFileSync(file, readFileSync(file, 'utf8').replace('"command":"apply"', '"command":"operator"'));
   expect((await site.rollback('last', '--dry-run')).stderr).toMatch(
