@@ -6,7 +6,7 @@ import { displayName, type AcmsNode, type Named } from '../model/node.js';
 import type { AcmsWaiver } from '../model/waiver.js';
 import { MANIFEST_LIMITS } from './limits.js';
 import { byPlace, placeText, type Problem } from './problem.js';
-import { parseResource, type ParseOptions } from './resource.js';
+import { OUR_OUTPUT, parseResource, type ParseOptions } from './resource.js';
 import { yamlDocuments } from './yaml/documents.js';
 
 export class Collector {
@@ -67,6 +67,7 @@ export class Collector {
   private add(value: unknown, locate: Locator): number {
     if (this.full) return 1;
     const { kind, items } = dataOf(value);
+    if (OUR_OUTPUT.includes(textOf(kind) ?? '')) return 1;
     if (textOf(kind)?.endsWith('List') && Array.isArray(items)) {
       const counts = listOf(items).map((item, index) =>
         this.add(item, (path) => locate(['items', index, ...path])),

@@ -28,11 +28,15 @@ export interface ParseOptions {
   readonly unpinned?: boolean;
 }
 
-/** What we write ourselves, and people save beside their manifests. */
 const NO_HOST_KEY =
   'is missing; "acmsctl doctor --pin" writes it. If the node is down, comment its AcmsNode out for now';
 
-const OUR_OUTPUT = ['AcmsDriftReport', 'AcmsPlan', 'AcmsApplyResult'];
+/** What we write ourselves, and people save beside their manifests. */
+export const OUR_OUTPUT = [
+  ...['AcmsDriftReport', 'AcmsPlan', 'AcmsApplyResult', 'AcmsComparison', 'AcmsDiagnosis'],
+  ...['AcmsJournalVerification', 'AcmsRestart'],
+  ...['AcmsNodeTablesList', 'AcmsNodeStatusList', 'AcmsLogRecordList', 'AcmsRunList', 'AcmsSettingList'],
+];
 
 const NOWHERE: Locator = () => undefined;
 

@@ -48,6 +48,12 @@ describe('reading a waiver', () => {
     ]);
   });
 
+  it('takes an offset as date +%z prints it', () => {
+    expect(read(waiver([LOGINS], { expires: '2027-01-05T10:00:00+0100' })).waivers[0].expires).toBe(
+      '2027-01-05T09:00:00Z',
+    );
+  });
+
   it.each([
     [[], {}, 'names nothing'],
     [[{ ...LOGINS, key: 'max_login' }], {}, 'did you mean max_logins?'],
@@ -118,6 +124,18 @@ describe('validate', () => {
   ])('warns that %j will never open', (windows) => {
     expect(warnings({ windows })).toEqual([expect.stringContaining('will open again')]);
   });
+});
+
+describe("a command's saved output", () => {
+  it.each(['AcmsNodeTablesList', 'AcmsRunList', 'AcmsDiagnosis'])(
+    'of the kind %s is no manifest, and no error',
+    (kind) => {
+      expect(read(NODE, { apiVersion: NODE.apiVersion, kind, items: [{ name: 'n1' }] })).toMatchObject({
+        problems: [],
+        nodes: [{ name: 'n1' }],
+      });
+    },
+  );
 });
 
 describe('a file with a waiver', () => {

@@ -74,8 +74,10 @@ export function agoText(milliseconds: number): string {
   return unit === undefined ? '<1m ago' : `${durationText(milliseconds - (milliseconds % unit))} ago`;
 }
 
-export function ageHtml({ ageMs, freshness }: NodeNow): Content {
+export function ageHtml({ ageMs, freshness, item }: NodeNow): Content {
   if (ageMs === undefined) return 'not yet';
   if (ageMs === Infinity) return markup`<b class="old">at an unknown time</b>`;
-  return freshness === 'old' ? markup`<b class="old">${agoText(ageMs)}</b>` : agoText(ageMs);
+  if (freshness === 'old') return markup`<b class="old">${agoText(ageMs)}</b>`;
+  const { state, skipped } = item.report;
+  return state === 'Unknown' && !skipped ? markup`tried ${agoText(ageMs)}` : agoText(ageMs);
 }

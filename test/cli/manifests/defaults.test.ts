@@ -45,7 +45,7 @@ describe('.acmsctl.yaml', () => {
     const report = await run(['drift', '-o', 'json']);
     expect((await run(['drift', '--from', '-'], { input: report.stdout })).status).toBe(2);
     expect((await run(['plan', '--out', 'plan.json'])).status).toBe(2);
-    expect((await run(['apply', '--plan', 'plan.json', '-k', '.'])).stderr).toContain('--plan cannot be used with -k');
+    expect((await run(['apply', '--plan', 'plan.json', '-k', '.'])).stderr).toContain('has no kustomization.yaml');
     expect(existsSync(join(folder, 'log'))).toBe(false);
     expect((await run(['apply', '--plan', 'plan.json', '--yes'])).status).toBe(0);
     expect(readdirSync(join(folder, 'log')).filter((name) => name.endsWith('.jsonl'))).toHaveLength(1);
