@@ -74,7 +74,8 @@ export async function reconcileNode(
     controls: source.controls,
     ignoreWindows: options.ignoreWindows,
   };
-  const gate: Gate = (write) => controlledBy(write, start) ?? options.gate(write, observed);
+  const gate: Gate = (write) =>
+    controlledBy(write, start) ?? source.withheld?.(write) ?? options.gate(write, observed);
   const { open, held } = throughGate(plan.writes, gate, scene);
   const result = withHeld(await applyWrites(open, scene, options), plan.writes, held);
   const end = momentOf(source, observed);

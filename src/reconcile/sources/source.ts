@@ -30,6 +30,8 @@ export interface Source {
   /** The writes were approved as they stand, so the node gets all of them or none. */
   readonly approved?: boolean;
   readonly controls?: Controls;
+  /** Why a write is held for the whole run, whatever the time. */
+  readonly withheld?: (write: Write) => string | undefined;
   /** The time that `controls` are held against. Left out: the system's. */
   readonly now?: () => Date;
   /** What to read. It is asked again after each read, until it names nothing new. */

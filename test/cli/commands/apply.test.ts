@@ -107,7 +107,7 @@ describe('plan and apply', () => {
     [['plan', '--timeout', '5'], 'with its unit'],
     [['plan', '--concurrency', '0'], 'from 1 up'],
     [['plan', '-l', ''], 'not a label requirement'],
-    [['apply', '--plan', 'p.json', '-f', 'x'], 'cannot be used with'],
+    [['apply', '--no-manifests', '-f', 'x'], 'only for --plan'],
     [['plan', '-f', ''], 'an empty path'],
     [['rollback', '', '--yes'], 'the run is empty'],
     [['plan', '--out', '-'], 'use -o json'],
