@@ -7,8 +7,8 @@ import { withSideEffects } from '../reconcile/apply/side-effects.js';
 import { overlaps } from '../reconcile/plan/shared.js';
 import { NOTHING_WAIVED, waiverOf, type Waived } from '../reconcile/plan/waived.js';
 import { pick } from '../reconcile/plan/writes.js';
-import type { Write } from '../reconcile/port.js';
-import type { Reconciled } from '../reconcile/reconcile.js';
+import type { Session, Write } from '../reconcile/port.js';
+import { reconcileNode, type Reconciled, type ReconcileOptions } from '../reconcile/reconcile.js';
 import type { Source } from '../reconcile/sources/source.js';
 import { fromJournal, type Written } from './rollback.js';
 
@@ -29,6 +29,22 @@ export function fromHalted(
       return fromJournal(node, rest).wanted(observed);
     },
   };
+}
+
+/** Takes the writes back under the waivers of the source that made them, and says what came of each. */
+export async function reverseHalted(
+  node: AcmsNode,
+  written: readonly Written[],
+  { controls, now }: Pick<Source, 'controls' | 'now'>,
+  session: Session,
+  options: ReconcileOptions,
+): Promise<NonNullable<Outcome['undo']>[]> {
+  const reversed = await reconcileNode(
+    fromHalted(node, written, controls?.waivers ?? [], now),
+    session,
+    options,
+  );
+  return written.map((each) => undoOf(each, reversed));
 }
 
 /** A waived value has often been changed by hand since, which must not keep the others from going back. */

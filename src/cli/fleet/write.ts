@@ -16,12 +16,14 @@ import { distinctWrites } from '../../reconcile/plan/shared.js';
 import { reconcileNode, type ReconcileOptions } from '../../reconcile/reconcile.js';
 import { OPEN } from '../../reconcile/rollout/gate.js';
 import { withFlags, type Rollout } from '../../reconcile/rollout/policies.js';
+import type { Halt } from '../../reconcile/rollout/waves.js';
 import { fromFile, type Origin } from '../../reconcile/sources/earlier-plan.js';
 import { fromManifests } from '../../reconcile/sources/manifests.js';
 import type { Source } from '../../reconcile/sources/source.js';
 import { structured } from '../../report/formats/structured.js';
 import { resultsDocument, resultsText } from '../../report/plan/results.js';
 import { planText } from '../../report/plan/text.js';
+import { printable } from '../../text/printable.js';
 import { count } from '../../text/words.js';
 import type { WritingFlags } from '../flags.js';
 import type { Fleet } from '../manifests/load.js';
@@ -32,6 +34,7 @@ import { currentUser, journalFolder } from './journal.js';
 import { planFleet, showCanaryNotes } from './plan.js';
 import { sweeper } from './retention.js';
 import { sayIfUnchecked } from './unchecked.js';
+import { healthyWaves } from './waves.js';
 
 export interface Run {
   readonly flags: WritingFlags & RetentionFlags;
@@ -73,14 +76,25 @@ export async function applyPlanned(
 ): Promise<void> {
   const { flags, terminal, open } = run;
   const originOf = (each: NodePlan): Origin =>
-    sourceOf?.(each.node) ?? (plan.rollbackOf === undefined ? fromFile(each) : fromSavedRollback(each));
+    sourceOf?.(each.node) ??
+    (plan.rollbackOf === undefined
+      ? fromFile(each)
+      : { ...fromSavedRollback(each), controls: each.controls });
   try {
     requireCanary(flags, plan);
     const rollouts = withFlags(declared, policyOf(flags), plan.nodes);
     showCanaryNotes(rollouts, plan.nodes, terminal);
     if (await confirmed(plan, run)) {
+      const waves = await healthyWaves(rollouts, journalFolder(flags), open, terminal);
       await journaled(plan, run, (options) =>
-        applyPlans(plan.nodes, { ...options, rollouts, originOf, saved: !sourceOf, each: open.each }),
+        applyPlans(plan.nodes, {
+          ...options,
+          ...waves,
+          rollouts,
+          originOf,
+          saved: !sourceOf,
+          each: open.each,
+        }),
       );
     } else {
       terminal.err('Nothing was written.');
@@ -125,16 +139,28 @@ async function confirmed({ nodes }: FleetPlan, { flags, terminal, open }: Run): 
 async function journaled(
   { commit, rollbackOf }: Pick<RunHeader, 'commit' | 'rollbackOf'>,
   { flags, terminal, open, header }: Run,
-  apply: (options: Omit<ReconcileOptions, 'gate'>) => Promise<Applied[]>,
+  apply: (options: Omit<ReconcileOptions, 'gate'> & { onHalt: (halt: Halt) => void }) => Promise<Applied[]>,
 ): Promise<void> {
   const journal = openJournal(journalFolder(flags), { ...header, user: currentUser(), commit, rollbackOf });
+  const halts: Halt[] = [];
+  const onHalt = ({ rollout, reason }: Halt): void => {
+    halts.push({ rollout, reason });
+    if (rollout.onFailure === 'rollback')
+      terminal.err(printable(`Taking ${rollout.config?.name ?? 'the change'} back: ${reason}`));
+  };
   const { undo, maxDeletes, output } = flags;
+  const ignoreWindows = flags.ignoreWindows !== undefined;
   const sweep = sweeper(flags, terminal, open.signal, rollbackOf);
   // Before, to make room on a full disk, and after, to count this run too.
   await sweep();
-  const applied = await apply({ journal, signal: open.signal, undo, maxDeletes }).finally(() =>
-    journal.close(),
-  );
+  const applied = await apply({
+    journal,
+    signal: open.signal,
+    undo,
+    maxDeletes,
+    ignoreWindows,
+    onHalt,
+  }).finally(() => journal.close());
   await sweep();
   const id = journal.isEmpty ? undefined : journal.id;
 
@@ -142,7 +168,7 @@ async function journaled(
   terminal.out(
     output === 'text'
       ? resultsText(applied, terminal.colors)
-      : structured(resultsDocument(applied, { run: id, commit }), output),
+      : structured(resultsDocument(applied, { run: id, commit }, halts), output),
   );
   sayIfUnchecked(
     applied.map(({ after }) => after),

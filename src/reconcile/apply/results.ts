@@ -4,6 +4,7 @@ import type { Values } from '../../model/table.js';
 import type { NodePlan } from '../plan/plan.js';
 import type { Write } from '../port.js';
 import type { Held } from '../rollout/gate.js';
+import type { Baseline } from '../rollout/health.js';
 
 /**
  * - `done`: a read showed it.
@@ -16,6 +17,15 @@ import type { Held } from '../rollout/gate.js';
 export const WRITE_STATUSES = ['done', 'already', 'partial', 'failed', 'unknown', 'skipped'] as const;
 export type WriteStatus = (typeof WRITE_STATUSES)[number];
 
+/** A node that a write reached, and that then failed its soak. */
+export interface FailedSoak {
+  /** By `displayName`. */
+  readonly node: string;
+  readonly reason: string;
+  /** What ran on it before. */
+  readonly ran: Baseline;
+}
+
 export interface Outcome {
   readonly status: WriteStatus;
   /** Why it is not `done`. It can hold the node's own messages. */
@@ -26,6 +36,8 @@ export interface Outcome {
   readonly sideEffects?: Pick<Write, 'values' | 'before'>;
   /** Set once an undo was tried. */
   readonly undo?: { readonly status: 'undone' | 'failed'; readonly message?: string };
+  /** In the journal, once a soak has failed. */
+  readonly unhealthy?: readonly FailedSoak[];
 }
 
 export interface WriteRecord extends Outcome {
@@ -35,10 +47,10 @@ export interface WriteRecord extends Outcome {
 /**
  * - `unchanged`: there was nothing to write.
  * - `applied`: every write is done, or was already.
- * - `failed`: a write is not done; the records say which, and what was undone.
+ * - `failed`: a write is not done; the records say which, and what was undone. Or the node is `unhealthy`.
  * - `refused`: nothing more was sent, for `reasons`.
  * - `interrupted`: the run was stopped first. Nothing is undone then.
- * - `halted`: the gate held writes back, for `reasons`. Any others are done.
+ * - `halted`: the gate held writes back, for `reasons`. Any others are done, or were taken back.
  */
 export type ApplyStatus = 'unchanged' | 'applied' | 'failed' | 'refused' | 'interrupted' | 'halted';
 
@@ -47,6 +59,8 @@ export interface NodeResult {
   readonly status: ApplyStatus;
   readonly records: readonly WriteRecord[];
   readonly reasons: readonly string[];
+  /** Why it failed its soak. */
+  readonly unhealthy?: readonly string[];
 }
 
 export interface Applied {

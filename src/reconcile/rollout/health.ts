@@ -79,6 +79,14 @@ export function ailmentsOf(baseline: Baseline, status: NodeStatus): string[] {
   return (ofAcms.length > 0 ? ofAcms : ailments).map(({ ran, ailment }) => `${titleOf(ran)} ${ailment}`);
 }
 
+/** Those of the processes that are not known to run, whether or not they have restarted since. */
+export function stillDown(ran: Baseline, status: NodeStatus): string[] {
+  return ran.flatMap((each) => {
+    const state = stateOf(status, each.entity, each.name);
+    return state === 'running' ? [] : `${titleOf(each)} is ${state} now`;
+  });
+}
+
 function ailmentOf(ran: Ran, status: NodeStatus): string | undefined {
   const { entity, name = '' } = ran;
   const now = status.processes.find((each) => each.entity === entity && each.name === name);

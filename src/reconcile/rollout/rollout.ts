@@ -70,7 +70,8 @@ export function advance(policy: RolloutPolicy, progress: Progress, members: read
   const [admitted, rest] = [members.filter(isAdmitted), members.filter((member) => !isAdmitted(member))];
   // A node that needs no write proves nothing, and one that is down has not been harmed: neither is given a place.
   const waiting = rest.filter(({ state, named }) => state === 'Waiting' || (named && state === 'Unreported'));
-  const total = admitted.length + waiting.length;
+  const reached = rest.filter(({ state, unhealthy }) => state === 'Soaking' || unhealthy !== undefined);
+  const total = admitted.length + waiting.length + reached.length;
 
   const halt = failureOf(policy, progress, members, total);
   if (halt) return { ...progress, phase: 'Halted', halt };
@@ -125,8 +126,8 @@ function failureOf(
       ? member.state === 'Failed' || member.partlyRead
       : member.state === 'Failed' && (progress.admitted.has(member.name) || member.unhealthy !== undefined),
   );
-  // While only canaries have been written to, whatever the change has harmed is one of them.
-  const onlyCanaries = progress.canaries.size > 0 && progress.canaries.size === progress.admitted.size;
+  // Until a wave follows the canaries, whatever the change has harmed is one of them.
+  const onlyCanaries = progress.canaries.size === progress.admitted.size;
   const canaries = failed.filter(
     ({ name, named }) => named === true || onlyCanaries || progress.canaries.has(name),
   );

@@ -18,6 +18,15 @@ export interface NodeProgress {
   pending: readonly Write[];
   /** A write failed, or the node was refused, or it could not be read in full. */
   failed: boolean;
+  /** The writes that have reached it, from a fellow member too, and whose soak has yet to be judged. */
+  soaking?: readonly Write[];
+  /** Why it failed a soak, and of which writes. */
+  unhealthy?: { readonly why: readonly string[]; readonly writes: readonly Write[] };
+}
+
+export interface Halt {
+  readonly rollout: Rollout;
+  readonly reason: string;
 }
 
 export function notStarted(plan: NodePlan): NodeProgress {
@@ -38,7 +47,10 @@ export class Waves {
   private readonly tracksOf = new Map<string, Track[]>();
   private readonly writesOf: ReadonlyMap<string, readonly Write[]>;
 
-  constructor(rollouts: readonly Rollout[], nodes: readonly NodeProgress[]) {
+  constructor(
+    rollouts: readonly Rollout[],
+    private readonly nodes: readonly NodeProgress[],
+  ) {
     this.writesOf = new Map(nodes.map(({ plan }) => [displayName(plan.node), plan.writes]));
     this.tracks = rollouts.map((rollout) => {
       const named = new Set(rollout.canaries);
@@ -61,9 +73,24 @@ export class Waves {
   /** Lets each rollout start its next wave, or halt. With `node`, only the rollouts that it is a member of. */
   advance(node?: AcmsNode): void {
     for (const track of node ? this.on(node) : this.tracks) {
-      const members = track.nodes.map((each) => this.member(track, each));
+      // A shared write can reach a node that needs none of its own.
+      const reached = this.nodes.filter(
+        (each) => soakState(track, each) !== undefined && !this.on(each.plan.node).includes(track),
+      );
+      const members = [...track.nodes, ...reached].map((each) => this.member(track, each));
       track.progress = advance(track.rollout, track.progress, members);
     }
+  }
+
+  /** A config's rollout has also halted if that of the flags has, over one of its nodes. */
+  halts(): Halt[] {
+    const ofRun = this.tracks.find(({ rollout }) => !rollout.config)?.progress.halt;
+    return this.tracks.flatMap(({ rollout, progress, nodes }) => {
+      const isHit = ({ plan }: NodeProgress): boolean =>
+        ofRun?.failed.includes(displayName(plan.node)) === true;
+      const halt = progress.halt ?? (progress.phase !== 'Complete' && nodes.some(isHit) ? ofRun : undefined);
+      return halt ? [{ rollout, reason: halt.reason }] : [];
+    });
   }
 
   lets(node: AcmsNode, write: Write): boolean {
@@ -126,7 +153,8 @@ export class Waves {
     return [...configs, ...ofRun.filter((track) => !first || namesIt(track))];
   }
 
-  private member(track: Track, { plan, pending, failed }: NodeProgress): Member {
+  private member(track: Track, progress: NodeProgress): Member {
+    const { plan, pending, failed } = progress;
     const { node } = plan;
     const name = displayName(node);
     const gates = plan.writes.map((write) => this.gating(node, write));
@@ -142,8 +170,19 @@ export class Waves {
       partlyRead: failed,
       reach: reachOf(plan.writes).length,
       ...track.coverageOf(plan),
+      ...soakState(track, progress),
     };
   }
+}
+
+/** A rollout waits for the soak of each write that it stages, even if the soak is another's. */
+function soakState(
+  { rollout }: Track,
+  { plan, soaking, unhealthy, failed }: NodeProgress,
+): Pick<Member, 'state' | 'unhealthy'> | undefined {
+  const isOurs = (write: Write): boolean => stages(rollout, plan.node, write);
+  if (unhealthy?.writes.some(isOurs)) return { state: 'Failed', unhealthy: unhealthy.why.join('; ') };
+  return !failed && soaking?.some(isOurs) ? { state: 'Soaking' } : undefined;
 }
 
 /** For a rollout over all writes, the values at stake are those that some node should have and cannot take. */

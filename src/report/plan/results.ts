@@ -9,6 +9,7 @@ import {
   type WriteStatus,
 } from '../../reconcile/apply/results.js';
 import { applyStatus } from '../../reconcile/exit-status.js';
+import type { Halt } from '../../reconcile/rollout/waves.js';
 import { count } from '../../text/words.js';
 import { groupNodes, nodesIn, type NodeGroup } from '../findings/node-groups.js';
 import { nodeHeading } from '../findings/text.js';
@@ -66,28 +67,34 @@ export function resultsText(outcomes: readonly Applied[], style: Style): string 
 
 function extentOf({ status, records }: Story): string {
   if (status !== 'halted' && status !== 'refused') return '';
+  if (records.some(({ undo }) => undo?.status === 'failed')) return ', and not taken back in full';
+  if (records.some(({ undo }) => undo)) return ', and taken back';
   return records.some(isMet) ? ', after some of its writes' : ', nothing was written';
 }
 
 function storyBlock({ nodes, value }: NodeGroup<Story>, verdict: string, style: Style): string[] {
-  const isOnlyReason = ({ message }: WriteRecord): boolean =>
-    value.reasons.length === 1 && value.reasons[0] === message;
+  const withoutRepeats = ({ message, undo, ...record }: WriteRecord): WriteRecord => ({
+    ...record,
+    message: value.reasons.length === 1 && value.reasons[0] === message ? undefined : message,
+    undo: undo && value.reasons.includes(undo.message ?? '') ? { status: undo.status } : undo,
+  });
   return [
     ...nodeHeading(nodes, style, verdict),
     ...indent(value.reasons.flatMap(messageLines)),
-    ...indent(
-      value.records.flatMap((record) =>
-        recordLines(isOnlyReason(record) ? { ...record, message: undefined } : record, inset(style)),
-      ),
-    ),
+    ...indent(value.records.flatMap((record) => recordLines(withoutRepeats(record), inset(style)))),
   ];
 }
 
-export function recordLines({ write, status, message, fields, undo }: WriteRecord, style: Style): string[] {
+export function recordLines(
+  { write, status, message, fields, undo, unhealthy }: WriteRecord,
+  style: Style,
+): string[] {
   const undone = undo?.status === 'undone';
   const [words, hue] = undone && status === 'done' ? (['undone', 'yellow'] as const) : WRITE_WORDS[status];
   const [head = '', ...changes] = writeLines(write, inset(style, STATUS_WIDTH), fields);
   const remarks = messageLines(message ?? '');
+  for (const { node, reason } of unhealthy ?? [])
+    remarks.push(...messageLines(`${node} failed its soak: ${reason}`));
   if (status === 'unknown' && !undone) remarks.push('It was sent, and may have taken effect.');
   if (undone && status !== 'done') remarks.push(style.yellow('Undone: the earlier values are back.'));
   if (undo?.status === 'failed')
@@ -135,18 +142,32 @@ function summaryOf(outcomes: readonly Applied[], remainder: Remainder, troubled:
 export function resultsDocument(
   applied: readonly Applied[],
   origin: { run?: string; commit?: string },
+  halts: readonly Halt[] = [],
 ): object {
-  const nodes = applied.map(({ result: { node, status, reasons, records }, after }) => {
+  const nodes = applied.map(({ result: { node, status, reasons, records, unhealthy }, after }) => {
     const writes = records.map(({ write, ...outcome }) => ({ ...write, ...outcome }));
     return {
       name: node.name,
       namespace: node.namespace,
       status,
       reasons,
+      unhealthy,
+      holds: after.holds,
       writes,
       findings: after.findings,
       unmet: after.unmet,
     };
   });
-  return { apiVersion: API_VERSION, kind: 'AcmsApplyResult', ...origin, nodes };
+  const halted = halts.map(({ rollout, reason }) => ({
+    config: rollout.config && displayName(rollout.config),
+    reason,
+    onFailure: rollout.onFailure ?? 'halt',
+  }));
+  return {
+    apiVersion: API_VERSION,
+    kind: 'AcmsApplyResult',
+    ...origin,
+    ...(halts.length > 0 && { halts: halted }),
+    nodes,
+  };
 }

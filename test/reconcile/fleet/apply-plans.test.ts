@@ -55,7 +55,14 @@ async function run(asked, rollouts, { meanwhile = () => undefined, twins = false
   };
   const applied = await applyPlans(
     plans,
-    first.options({ rollouts, each, originOf: fromFile, saved, signal: stopper.signal }),
+    first.options({
+      rollouts,
+      each,
+      originOf: fromFile,
+      saved,
+      soak: { earlier: [] },
+      signal: stopper.signal,
+    }),
   );
   return {
     applied,
