@@ -3,7 +3,8 @@ import type { FailedSoak } from '../reconcile/apply/results.js';
 import type { EarlierFailure } from '../reconcile/fleet/soaks.js';
 import { WATCHED } from '../reconcile/rollout/health.js';
 import { nodeKey } from './entries.js';
-import { listRuns, readRun } from './reader.js';
+import { readRun } from './reader.js';
+import { listRuns } from './run-files.js';
 import { TEXT, array, guard, record } from './shapes.js';
 
 const RUNS_RECALLED = 100;

@@ -13,9 +13,11 @@ import { preconditionsOf } from '../reconcile/plan/preconditions.js';
 import { reachOf } from '../reconcile/plan/shared.js';
 import type { Write } from '../reconcile/port.js';
 import type { Source, Wanted } from '../reconcile/sources/source.js';
-import { droppedNote, findRun, listRuns, readRun } from './reader.js';
+import { droppedNote, findRun } from './reader.js';
 import { assessRollback, runningTargets } from './rollback-findings.js';
 import type { Entry, Run } from './run.js';
+import { listRuns } from './run-files.js';
+import { readUndoable } from './undoable.js';
 
 export interface RunToTakeBack {
   readonly run: Run;
@@ -28,10 +30,10 @@ export interface RunToTakeBack {
  * Only its id takes a rollback back.
  */
 export async function runToTakeBack(folder: string, wanted: string): Promise<RunToTakeBack> {
-  const run = whole(await readRun(folder, await findRun(folder, wanted)));
+  const run = whole(await readUndoable(folder, await findRun(folder, wanted)));
   if (wanted === 'last' && run.rollbackOf !== undefined) {
     if ((await listRuns(folder)).includes(run.rollbackOf))
-      return { run: whole(await readRun(folder, run.rollbackOf)), finishing: run.id };
+      return { run: whole(await readUndoable(folder, run.rollbackOf)), finishing: run.id };
     const why = await droppedNote(folder, run.rollbackOf);
     throw new InputError(
       `the last run, ${run.id}, is a rollback of run ${run.rollbackOf}, which is not in ${folder}${why === undefined ? '' : ` (${why})`}; to put that change back, name ${run.id}`,

@@ -1,4 +1,5 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { HeldSessions } from '../../src/reconcile/fleet/sessions.js';
 import { systemClock } from '../../src/runtime/clock.js';
 import { collectAll } from '../support/monitor.js';
 import { STAGED, WAYS, logins, nodesOf, on, only, openSite, refuse, statuses } from './site.js';
@@ -8,13 +9,18 @@ const soaked = (more = {}) => ({ rollout: { canary: 1, batchSize: 1, soak: '30s'
 const BACK = { onFailure: 'rollback' };
 const JSON_OUT = ['-o', 'json'];
 
-/** Each wait passes at once, after the event with its number, from 1. The result lists the waits. */
+/** Time passes at once. Each wait of 30 s or more ends with the event of its number, from 1. The result lists them. */
 function soaking(events = {}) {
   const waits = [];
+  let passed = 0;
   const spy = vi.spyOn(systemClock, 'after').mockImplementation((ms, action) => {
     const timer = setImmediate(async () => {
-      waits.push(ms);
-      await events[waits.length]?.();
+      passed += ms;
+      if (passed >= 30_000) {
+        waits.push(passed);
+        passed = 0;
+        await events[waits.length]?.();
+      }
       action();
     });
     return () => clearImmediate(timer);
@@ -181,7 +187,6 @@ describe('a rollout with a soak', () => {
 
   it('holds no login while it waits', async () => {
     const site = await openSite(2, { prod: logins(30, soaked()) });
-    const { HeldSessions } = await import('../../src/reconcile/fleet/sessions.js');
     const hold = vi.spyOn(HeldSessions.prototype, 'hold');
     onTestFinished(() => hold.mockRestore());
     const held = [];

@@ -11,6 +11,7 @@ import { NAME_LABEL, matches } from '../../model/selector.js';
 import { leftChange, type Applied } from '../../reconcile/apply/results.js';
 import { applyStatus } from '../../reconcile/exit-status.js';
 import { applyPlans } from '../../reconcile/fleet/apply-plans.js';
+import { openWrites, standing } from '../../reconcile/plan/held.js';
 import type { NodePlan } from '../../reconcile/plan/plan.js';
 import { distinctWrites } from '../../reconcile/plan/shared.js';
 import { reconcileNode, type ReconcileOptions } from '../../reconcile/reconcile.js';
@@ -76,10 +77,7 @@ export async function applyPlanned(
 ): Promise<void> {
   const { flags, terminal, open } = run;
   const originOf = (each: NodePlan): Origin =>
-    sourceOf?.(each.node) ??
-    (plan.rollbackOf === undefined
-      ? fromFile(each)
-      : { ...fromSavedRollback(each), controls: each.controls });
+    sourceOf?.(each.node) ?? (plan.rollbackOf === undefined ? fromFile(each) : fromSavedRollback(each));
   try {
     requireCanary(flags, plan);
     const rollouts = withFlags(declared, policyOf(flags), plan.nodes);
@@ -122,8 +120,11 @@ function requireCanary({ canary }: WritingFlags, { nodes }: FleetPlan): void {
   );
 }
 
-async function confirmed({ nodes }: FleetPlan, { flags, terminal, open }: Run): Promise<boolean> {
-  const changing = nodes.filter(({ writes }) => writes.length > 0);
+async function confirmed(plan: FleetPlan, { flags, terminal, open }: Run): Promise<boolean> {
+  const nodes = plan.nodes.map((each) => standing(each, new Date(), flags.ignoreWindows !== undefined));
+  const changing = nodes
+    .map((each) => ({ ...each, writes: openWrites(each) }))
+    .filter(({ writes }) => writes.length > 0);
   if (open.signal.aborted) return false;
   if (flags.yes || changing.length === 0) return true;
   const text = planText(nodes, terminal.colors);
@@ -141,12 +142,22 @@ async function journaled(
   { flags, terminal, open, header }: Run,
   apply: (options: Omit<ReconcileOptions, 'gate'> & { onHalt: (halt: Halt) => void }) => Promise<Applied[]>,
 ): Promise<void> {
-  const journal = openJournal(journalFolder(flags), { ...header, user: currentUser(), commit, rollbackOf });
+  const journal = openJournal(journalFolder(flags), {
+    ...header,
+    user: currentUser(),
+    commit,
+    rollbackOf,
+    ignoredWindows: flags.ignoreWindows,
+  });
   const halts: Halt[] = [];
   const onHalt = ({ rollout, reason }: Halt): void => {
     halts.push({ rollout, reason });
     if (rollout.onFailure === 'rollback')
-      terminal.err(printable(`Taking ${rollout.config?.name ?? 'the change'} back: ${reason}`));
+      terminal.err(
+        printable(
+          `${rollout.config?.name ?? 'The rollout'} has halted, so whatever it wrote is taken back: ${reason}`,
+        ),
+      );
   };
   const { undo, maxDeletes, output } = flags;
   const ignoreWindows = flags.ignoreWindows !== undefined;
@@ -168,14 +179,15 @@ async function journaled(
   terminal.out(
     output === 'text'
       ? resultsText(applied, terminal.colors)
-      : structured(resultsDocument(applied, { run: id, commit }, halts), output),
+      : structured(resultsDocument(applied, { run: id, head: journal.head, commit }, halts), output),
   );
   sayIfUnchecked(
     applied.map(({ after }) => after),
     terminal,
   );
-  if (output !== 'text' || id === undefined) return;
+  if (id === undefined) return;
   const changed = rollbackOf === undefined && applied.some(({ result }) => result.records.some(leftChange));
   const hint = `\nTo take it back, with the same connection and journal flags:\n  acmsctl rollback ${id}`;
-  terminal.err(`Journal: run ${id}.${changed ? hint : ''}`);
+  if (output === 'text') terminal.err(`Journal: run ${id}.${changed ? hint : ''}`);
+  if (journal.head !== undefined) terminal.err(`Journal head: ${journal.head}`);
 }

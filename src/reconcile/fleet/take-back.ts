@@ -24,6 +24,8 @@ interface Means {
   readonly options: Omit<ReconcileOptions, 'gate'>;
 }
 
+const STOPPED = { status: 'failed', message: 'not sent: the run was stopped' } as const;
+
 export async function takeBack(
   rollout: Rollout,
   why: string,
@@ -34,7 +36,6 @@ export async function takeBack(
     ledger.inEffect(node).filter(({ write }) => stages(rollout, node, write));
   const changed = runs.filter((run) => writtenTo(run).length > 0);
   await each(changed, 'Taking back', async (run, session) => {
-    if (options.signal.aborted) return;
     const written = writtenTo(run);
     const journal: Journal = {
       intend(node, write) {
@@ -48,10 +49,10 @@ export async function takeBack(
     };
     // To undo a reversal that fails half way would put the change back. It deletes only rows that this run added.
     const own = { ...options, journal, gate: OPEN, undo: false, maxDeletes: Infinity };
-    const undos = await reverse(run, written, session, own);
+    const undos = options.signal.aborted ? [] : await reverse(run, written, session, own);
     for (const [index, booked] of written.entries()) {
-      const found = undos[index];
-      const undo = found?.status === 'undone' ? { ...found, message: why } : found;
+      const found = undos[index] ?? STOPPED;
+      const undo = found.status === 'undone' ? { ...found, message: why } : found;
       await ledger.amend(booked, { undo });
       for (const other of [run, ...run.neighbours])
         if (arrivesAt(booked.write, run.plan.node, other.plan.node)) other.takenBack(booked.write, undo, why);

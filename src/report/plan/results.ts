@@ -132,6 +132,7 @@ function summaryOf(outcomes: readonly Applied[], remainder: Remainder, troubled:
     [nodesIn(remainder.skipped), 'skipped'],
     [unread.size, 'not read in full'],
     [nodesIn(remainder.drift), 'still drifted'],
+    [nodesIn(remainder.waived), 'with waived drift'],
     [nodesIn(remainder.pending), 'waiting for a restart'],
   ]);
   const written =
@@ -141,7 +142,7 @@ function summaryOf(outcomes: readonly Applied[], remainder: Remainder, troubled:
 
 export function resultsDocument(
   applied: readonly Applied[],
-  origin: { run?: string; commit?: string },
+  origin: { run?: string; head?: string; commit?: string },
   halts: readonly Halt[] = [],
 ): object {
   const nodes = applied.map(({ result: { node, status, reasons, records, unhealthy }, after }) => {
