@@ -1185,6 +1185,30 @@ struct log_query {
     int severity;
 };
 
+/* Stopping and starting. MGMT_WARN is a failure, with the messages of the operator command. */
+
+struct exc_start {
+    int client_id;
+    string appl_name<MGMT_S_ENTITY_NAME>;
+};
+
+struct exc_stop {
+    int client_id;
+    int cancel_sw;
+    string appl_name<MGMT_S_ENTITY_NAME>;
+};
+
+struct command_messages {
+    message_list cmd_output;
+};
+
+union command_outcome switch (int status) {
+case MGMT_FAIL:
+    int rc;
+default:
+    command_messages data;
+};
+
 program ACMSMGMT_RPC {
     version ACMSMGMT_VERSION {
         interface_reply ACMSMGMT_LIST_INTERFACES(caller) = 1;
@@ -1197,6 +1221,12 @@ program ACMSMGMT_RPC {
         ser_reply ACMSMGMT_LIST_SERVER(ser_query) = 8;
         ser_outcome ACMSMGMT_SET_SERVER(ser_change) = 9;
         log_reply ACMSMGMT_LIST_LOG(log_query) = 10;
+        command_outcome ACMSMGMT_START_EXC(exc_start) = 11;
+        command_outcome ACMSMGMT_STOP_EXC(exc_stop) = 12;
+        command_outcome ACMSMGMT_START_QTI(caller) = 13;
+        command_outcome ACMSMGMT_STOP_QTI(caller) = 14;
+        command_outcome ACMSMGMT_START_TSC(caller) = 15;
+        command_outcome ACMSMGMT_STOP_TSC(caller) = 16;
     } = 1;
     version ACMSMGMT_VERSION_2 {
         version_reply ACMSMGMT_GET_VERSION(caller) = 1;

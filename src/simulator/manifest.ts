@@ -1,5 +1,6 @@
 import { JUMP_USER, SSH_USER, type JumpHost } from './fleet.js';
 import type { ServedNode } from './served-node.js';
+import { RESTART_PROCEDURES } from './terminal/site-procedures.js';
 
 export const SECRET_NAME = 'acms-ssh';
 export const JUMP_SECRET_NAME = 'acms-jump';
@@ -53,7 +54,7 @@ export function manifestOf(
         ...(rpc.portmapperPort === undefined ? { port: rpc.port } : { portmapperPort: rpc.portmapperPort }),
         ...(tunnel && { tunnel }),
       },
-      ...(ssh && { ssh }),
+      ...(ssh && { ssh, restart: RESTART_PROCEDURES }),
       ...(node.cluster && { cluster: { name: node.cluster.name, shares: node.cluster.shares } }),
       ...(activeVia === 'ssh' && { activeVia }),
     },

@@ -85,8 +85,8 @@ export class ServedNode {
 
   private faultFor(exchange: Exchange): FaultName | undefined {
     this.disarm?.();
-    if (this.silent) return 'hang';
-    const fault = this.onCall?.(exchange);
+    const fault = this.silent ? 'hang' : this.onCall?.(exchange);
+    this.node.operations.failing = fault === 'refused';
     if (fault === 'refused' && exchange.isWrite) this.refuseThisWrite();
     return fault;
   }

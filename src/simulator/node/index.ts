@@ -1,4 +1,4 @@
-export type { Target } from './acms.js';
+export type { Subsystem, Target } from './acms.js';
 export { CLASSES, COLLECTION_ENTITIES, weightOf } from './collections.js';
 export type { CollectionChanges, CollectionKey, CollectionRow } from './collections.js';
 export type { TableEditor } from './editor.js';
@@ -10,7 +10,8 @@ export { AUDIT_LEVELS, isFacility, logMessage, type LogSelection } from './log-f
 export { matches } from './wildcard.js';
 export type { Message } from './filters.js';
 export { INTERFACES, STATES } from './interfaces.js';
-export { SimulatedNode, type NodeOptions, type Part } from './node.js';
+export { SimulatedNode, type NodeOptions } from './node.js';
+export type { Part } from './operations.js';
 export { PARAMETERS, type ParameterRule } from './parameters.js';
 export { REASONS, Refusal, type Reason, type WriteResult } from './refusal.js';
 export { ACMS_VERSION, type Session } from './session.js';

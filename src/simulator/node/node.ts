@@ -5,6 +5,7 @@ import { ConfigEditor } from './editor.js';
 import { Events } from './events.js';
 import type { FilterTable } from './filters.js';
 import { Manager } from './manager.js';
+import { Operations, type Part } from './operations.js';
 import { Refusal } from './refusal.js';
 import { RIGHTS, Session, type Right } from './session.js';
 import { takeSnapshot, type NodeState, type Snapshot } from './snapshot.js';
@@ -22,9 +23,6 @@ export interface NodeOptions {
   readonly snmpDelayMs?: number;
 }
 
-/** What can be stopped and started. `manager` is the Remote Manager; `openvms` is everything. */
-export type Part = 'manager' | 'acms' | 'openvms' | Subsystem;
-
 /** An OpenVMS node with ACMS and its Remote Manager. It has no sockets and no timers. */
 export class SimulatedNode {
   readonly name: string;
@@ -34,6 +32,7 @@ export class SimulatedNode {
   readonly filters: FilterTable;
   readonly events: Events;
   readonly log = new WriteLog((request) => takeSnapshot(this.reachedBy(request)));
+  readonly operations = new Operations(this);
   /** What the node grants the one account that manages it. Tests change these. */
   readonly access = { proxy: true, rights: new Set<Right>(RIGHTS) };
   /** A person at the console, with every right and no need of a login. */
@@ -136,6 +135,16 @@ export class SimulatedNode {
     else this.acms.start(part);
   }
 
+  /** ACMS alone, as ACMS/START SYSTEM starts it. `start` stands for the site's whole startup. */
+  startSystem(subsystems: readonly Subsystem[]): void {
+    const all: Subsystem[] = [
+      'tsc',
+      'qti',
+      ...this.acms.applications.map(({ name }) => ({ application: name })),
+    ];
+    this.startAcms(all.filter((each) => !subsystems.includes(each)));
+  }
+
   private reachedBy({ layer, table }: WriteRequest): NodeState {
     if (table === 'system' || table === 'applications' || table === 'servers') return { acms: this.acms };
     if (layer === 'stored') return { stored: this.configFile };
@@ -158,7 +167,7 @@ export class SimulatedNode {
   }
 
   /** ACMS sizes the collection table and fills it from the file as it starts (sections 9.4 and 9.10.1). */
-  private startAcms(): void {
+  private startAcms(except = this.options.neverStarted): void {
     if (this.acms.running) return;
     this.slots = this.startupFile.parameters.get('total_entity_slots');
     const tables = this.manager?.tables;
@@ -167,6 +176,6 @@ export class SimulatedNode {
       tables.collections = new CollectionTable(this.now, rows, this.slots);
       tables.parameters.values = { ...tables.parameters.values, total_entity_slots: this.slots };
     }
-    this.acms.start(undefined, this.options.neverStarted);
+    this.acms.start(undefined, except);
   }
 }

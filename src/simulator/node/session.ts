@@ -8,6 +8,7 @@ import type { InterfaceName, InterfaceRow, State } from './interfaces.js';
 import { loadOf, type Load, type LoadHost } from './load.js';
 import type { LogRecord, LogSelection } from './log-file.js';
 import type { Manager } from './manager.js';
+import type { Operation, Operations } from './operations.js';
 import { Refusal, type WriteResult } from './refusal.js';
 import { SETTINGS, type Layer, type ProcessName, type Values } from './settings.js';
 import type { Tables } from './tables.js';
@@ -36,6 +37,7 @@ export interface SessionHost extends LoadHost {
   readonly events: Events;
   readonly filters: FilterTable;
   readonly log: WriteLog;
+  readonly operations: Operations;
 }
 
 export interface CollectionPage {
@@ -63,6 +65,12 @@ export class Session extends TableEditor {
     if (this.holds(right)) return;
     this.node.events.report('sec', 'warn', `A caller without ACMS$MGMT_${right} was refused`);
     throw new Refusal('NORIGHT', `the account does not hold ACMS$MGMT_${right}`);
+  }
+
+  /** Stops or starts something. Returns the operator command's message if that failed. */
+  operate(operation: Operation): string | undefined {
+    this.requireRight('OPER');
+    return this.node.operations.run(operation);
   }
 
   version(): string {

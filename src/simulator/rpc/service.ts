@@ -3,10 +3,11 @@ import { Refusal, type Session, type SimulatedNode } from '../node/index.js';
 import { ENTITY_CALLS } from './entity-calls.js';
 import { LOG_CALLS } from './log-calls.js';
 import { MANAGER_CALLS } from './manager-calls.js';
+import { OPERATOR_CALLS } from './operator-calls.js';
 import { WireCall, type Handler } from './wire.js';
 
 const HANDLERS: ReadonlyMap<string, Handler> = new Map(
-  Object.entries({ ...MANAGER_CALLS, ...ENTITY_CALLS, ...LOG_CALLS }),
+  Object.entries({ ...MANAGER_CALLS, ...ENTITY_CALLS, ...LOG_CALLS, ...OPERATOR_CALLS }),
 );
 
 /** `GET_PARAM` for `acmsmgmt_get_param_2`. */

@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import { UTILITY_IMAGES } from '../../dcl/syntax/utility-commands.js';
 import { formatTime, type Cluster, type Share, type SimulatedNode } from '../node/index.js';
 import type { Image, Machine } from './dcl/process.js';
+import { SITE_FILES } from './site-procedures.js';
 import { CONFIG_FILE } from './utilities/acmscfg.js';
 import { SERVER_NODE } from './utilities/acmsmgr.js';
 
@@ -15,6 +16,7 @@ export const MANAGER_IMAGE = 'ACMS$MGMT_SVR';
 const SYSTEM_FILES = [
   ['SYS$STARTUP:ACMS$MGMT_ENV.COM', ENVIRONMENT],
   ['SYS$STARTUP:ACMS$MGMT_STARTUP.COM', `$ MCR ${MANAGER_IMAGE}\n`],
+  ...SITE_FILES,
 ] as const;
 
 const SHARABLE_FILES = new Map<string, Share>([

@@ -7,6 +7,7 @@ import { runVerb } from './dcl/verbs.js';
 import { MANAGER_IMAGE, machineOf } from './machine.js';
 import type { Quirks } from './quirks.js';
 import { Screen } from './screen.js';
+import { QUEUES_IMAGE } from './site-procedures.js';
 import { Acmscfg } from './utilities/acmscfg.js';
 import { Acmsmgr } from './utilities/acmsmgr.js';
 import { Logins } from './utilities/logins.js';
@@ -55,7 +56,8 @@ export function openSession(options: SessionOptions): TerminalSession {
   const images = new Map([
     [UTILITY_IMAGES.ACMSCFG, imageOf('ACMSCFG', new Acmscfg(node, quirks), options)],
     [UTILITY_IMAGES.ACMSMGR, imageOf('ACMSMGR', new Acmsmgr(node, logins, quirks), options)],
-    [MANAGER_IMAGE, managerImage(node)],
+    [MANAGER_IMAGE, imageThat(() => node.start('manager'))],
+    [QUEUES_IMAGE, imageThat(() => node.operations.startQueues())],
   ]);
   const machine = machineOf(node, images);
   const process = new DclProcess(machine, username.toUpperCase(), new Screen(quirks), BUILT_INS);
@@ -92,9 +94,9 @@ function imageOf(name: Utility, program: Program, { onCommand }: SessionOptions)
   };
 }
 
-function managerImage(node: SimulatedNode): Image {
+function imageThat(act: () => void): Image {
   return () => {
-    node.start('manager');
+    act();
     return SUCCESS;
   };
 }

@@ -122,20 +122,31 @@ export class Acmsmgr extends Program {
     const qualifiers = new Qualifiers(command.qualifiers);
     if (object === 'FILTER') editFilters(session, verb, qualifiers, process);
     else if (verb === 'RESET') session.resetLog(object === 'LOG' ? 'manager' : 'errors');
-    else if (verb === 'START' || verb === 'STOP') this.startOrStop(session, command, qualifiers);
+    else if (verb === 'START' || verb === 'STOP') return this.startOrStop(session, command, qualifiers);
     else return editTable(session, command, this.name) ?? setEntity(session, entityKind(command), qualifiers);
     return undefined;
   }
 
-  private startOrStop(session: Session, { verb, object }: UtilityCommand, qualifiers: Qualifiers): void {
+  private startOrStop(
+    session: Session,
+    { verb, object }: UtilityCommand,
+    qualifiers: Qualifiers,
+  ): WriteResult | undefined {
     const part =
       object === 'EXC'
         ? { application: qualifiers.text('APPLICATION') ?? missing('APPLICATION') }
         : PARTS[object];
     if (part === undefined) throw notSimulated(`${verb} ${object}`);
-    session.requireRight('OPER');
-    if (verb === 'START') this.node.start(part);
-    else this.node.stop(part);
+    const failure = session.operate({
+      action: verb === 'START' ? 'start' : 'stop',
+      part,
+      cancel: qualifiers.has('CANCEL'),
+      qti: qualifiers.has('QTI'),
+      terminals: !qualifiers.has('NOTERMINALS'),
+    });
+    return failure === undefined
+      ? undefined
+      : { refused: { [verb.toLowerCase()]: 'FAIL' }, messages: [failure] };
   }
 }
 

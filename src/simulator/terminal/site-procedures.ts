@@ -1,0 +1,41 @@
+/** The command procedures that a site writes for itself, as every simulated node has them. */
+
+export const RESTART_PROCEDURES = {
+  acms: 'SITE$COM:RESTART_ACMS.COM',
+  manager: 'SITE$COM:RESTART_MANAGER.COM',
+} as const;
+
+/** It stands for ACMS/START QUEUE, since the simulator has no ACMS command. */
+export const QUEUES_IMAGE = 'SITE$START_QUEUES';
+
+const RESTART_ACMS = `$ ON WARNING THEN EXIT $STATUS
+$ @SYS$STARTUP:ACMS$MGMT_ENV.COM
+$ IF P1 .EQS. "CANCEL" THEN ACMSMGR STOP SYSTEM/CANCEL
+$ IF P1 .NES. "CANCEL" THEN ACMSMGR STOP SYSTEM
+$ ACMSMGR START SYSTEM/NOTERMINALS
+$ names = P3 + P4 + P5 + P6 + P7 + P8
+$ n = 0
+$ next:
+$ name = F$ELEMENT(n, ",", names)
+$ IF name .EQS. "" .OR. name .EQS. "," THEN GOTO subsystems
+$ ACMSMGR START EXC/APPLICATION='name'
+$ n = n + 1
+$ GOTO next
+$ subsystems:
+$ IF F$LOCATE("TERMINALS", P2) .LT. F$LENGTH(P2) THEN ACMSMGR START TERMINALS
+$ IF F$LOCATE("QTI", P2) .EQ. F$LENGTH(P2) THEN EXIT 1
+$ ACMSMGR START QTI
+$ @SITE$COM:START_QUEUES.COM
+`;
+
+const RESTART_MANAGER = `$ ON WARNING THEN EXIT $STATUS
+$ @SYS$STARTUP:ACMS$MGMT_ENV.COM
+$ ACMSMGR STOP MANAGER
+$ @SYS$STARTUP:ACMS$MGMT_STARTUP.COM
+`;
+
+export const SITE_FILES = [
+  [RESTART_PROCEDURES.acms, RESTART_ACMS],
+  [RESTART_PROCEDURES.manager, RESTART_MANAGER],
+  ['SITE$COM:START_QUEUES.COM', `$ MCR ${QUEUES_IMAGE}\n`],
+] as const;
