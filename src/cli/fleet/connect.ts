@@ -1,5 +1,6 @@
 /** The connection flags to a way of running work on nodes. */
 import { readFileSync } from 'node:fs';
+import { PasswordTrials } from '../../dcl/password-trials.js';
 import { connector } from '../../drivers/connect.js';
 import type { CredentialSource } from '../../drivers/credentials.js';
 import { loadProtocol, type Protocol } from '../../drivers/rpc/index.js';
@@ -22,6 +23,7 @@ export interface OpenFleet {
   readonly concurrency: number;
   readonly protocol: Protocol;
   readonly credentials: CredentialSource;
+  readonly trials: PasswordTrials;
   readonly log: Log;
   /** Aborted by Ctrl-C or SIGTERM. */
   readonly signal: AbortSignal;
@@ -36,20 +38,23 @@ export interface OpenFleet {
 interface OpenOptions {
   /** The command only reads, and runs until it is stopped. So a signal is no failure, and secrets may change meanwhile. */
   readonly endless?: boolean;
+  /** Says what the first Ctrl-C means, where that is more than that no further write is sent. */
+  readonly onStop?: () => void;
 }
 
 export async function openFleet(
   flags: ConnectionFlags,
   terminal: Terminal,
-  { endless = false }: OpenOptions = {},
+  { endless = false, onStop = () => terminal.err('Stopping: no further write is sent.') }: OpenOptions = {},
 ): Promise<OpenFleet> {
   const protocol = await loadProtocol({ idl: flags.idl, aliases: flags.aliases });
   const log = flags.verbose ? (await import('../terminal/verbose-log.js')).verboseLog(terminal) : SILENT_LOG;
   const secrets = (): CredentialSource => secretsFolder(flags.secrets, process.env.SSH_AUTH_SOCK);
   const credentials: CredentialSource = endless ? (node, owner) => secrets()(node, owner) : secrets();
   const concurrency = Math.min(flags.concurrency, nodesThatFit());
+  const trials = new PasswordTrials();
   const sessions = new HeldSessions(
-    connector({ protocol, credentials, timeoutMs: flags.timeout, log }),
+    connector({ protocol, credentials, timeoutMs: flags.timeout, log, trials }),
     concurrency,
   );
   const { connect } = sessions;
@@ -59,10 +64,11 @@ export async function openFleet(
     concurrency,
     protocol,
     credentials,
+    trials,
     log,
     signal: interruption(() => {
       if (endless) return;
-      terminal.err('Stopping: no further write is sent.');
+      onStop();
       terminal.exit(1);
     }),
     async each(nodes, label, work) {

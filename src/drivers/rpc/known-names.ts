@@ -3,6 +3,7 @@ import { TABLES } from '../../model/catalogue/index.js';
 import { layersOf, TABLE_NAMES, type TableName } from '../../model/table.js';
 import { baseName } from '../../oncrpc/index.js';
 import { LIST_LOG, monitorFields, PROCESS_STATES } from './monitor/vocabulary.js';
+import { CANCEL_SWITCH, RESTART_CALLS } from './restart-vocabulary.js';
 import { OUTCOMES, REASONS } from './statuses.js';
 import {
   CALLS,
@@ -20,7 +21,11 @@ import {
 
 export function knownProcedures(): string[] {
   const calls = Object.values(CALLS).flatMap(({ read, writes }) => [read, ...Object.values(writes)]);
-  return [GET_VERSION, ...calls, ...Object.values(LIST_LOG)].map(([name]) => name);
+  return [GET_VERSION, ...calls, ...Object.values(LIST_LOG), ...restartCalls()].map(([name]) => name);
+}
+
+function restartCalls(): Spellings[] {
+  return Object.values(RESTART_CALLS).flatMap(({ stop, start }) => [stop, start]);
 }
 
 export function knownConstants(): string[] {
@@ -37,7 +42,7 @@ export function knownConstants(): string[] {
 }
 
 export function knownFields(): string[] {
-  return [...settingFields(), ...monitorFields()];
+  return [...settingFields(), ...monitorFields(), ...CANCEL_SWITCH];
 }
 
 /** Those of the calls that read and write settings. */
@@ -60,9 +65,25 @@ function fieldsOf(table: TableName): Spellings[] {
 const CHANGES_THE_NODE = /(^|_)(SET|ADD|DEL|DELETE|SAVE)(_|$)/i;
 const OPERATES_THE_NODE = /STOP|START|RESET|REPLACE|SHUT/i;
 
-/** Whether `theirs` may be called in place of `ours`: never one that stops ACMS, a write for a read, or another of ours. */
+/** Words in a procedure's name that say what it does, and to what. */
+const MEANINGS = [
+  /STOP|SHUT/i,
+  /START/i,
+  /RESTART|RESET|REPLACE|CANCEL|(^|_)(GET|LIST|SHOW)(_|$)/i,
+  CHANGES_THE_NODE,
+  /TSC|TERM/i,
+  /QTI/i,
+  /EXC|APP/i,
+  /ACC|SYS|TRACE|MGR|MANAGER|SERVER|ALL/i,
+];
+
+/**
+ * Whether `theirs` may be called in place of `ours`: never a write for a read, or another of ours. A stop or a
+ * start stands only for the same thing, done to the same process.
+ */
 export function mayStandFor(theirs: string, ours: string): boolean {
   const others = knownProcedures().filter((name) => name !== ours);
   if (others.some((name) => baseName(name) === baseName(theirs))) return false;
+  if (OPERATES_THE_NODE.test(ours)) return MEANINGS.every((words) => words.test(theirs) === words.test(ours));
   return !OPERATES_THE_NODE.test(theirs) && (CHANGES_THE_NODE.test(ours) || !CHANGES_THE_NODE.test(theirs));
 }

@@ -65,7 +65,7 @@ function refusalsOf(call: BoundCall, { data }: Reply, write: Write, columns: rea
 }
 
 /** The node's own messages, from the commands that it ran. */
-function outputOf(call: BoundCall, { data }: Reply): string[] {
+export function outputOf(call: BoundCall, { data }: Reply): string[] {
   const output = data && call.find(data.type, PLUMBING.output);
   if (!data || output?.type.kind !== 'list') return [];
   const lines = valueAt(data.value, output);

@@ -58,6 +58,7 @@ export function procedureFor(plan: NodePlan, { plannedAgainst, commit }: Provena
 function noChanges({ skipped, findings }: NodePlan, hasGaps: boolean): string[] {
   if (hasGaps) return [say('No changes could be planned. See NOT COVERED in this procedure.'), EXIT_FAILED];
   if (skipped === 'Suspended') return [say('Nothing to do: the node is suspended.'), '$ EXIT 1'];
+  if (stateOf(findings) === 'Waived') return [say('Nothing to do: what differs is waived.'), '$ EXIT 1'];
   const audited = stateOf(findings) === 'Drifted';
   return [say(audited ? 'Nothing to do: what differs is only audited.' : 'Nothing to change.'), '$ EXIT 1'];
 }

@@ -1,0 +1,148 @@
+/** The one place where the port that stops and starts things is opened. */
+import { restartConnector } from '../../../drivers/restart/connect.js';
+import { openJournal } from '../../../history/writer.js';
+import { InputError } from '../../../io/errors.js';
+import { displayName, type AcmsNode } from '../../../model/node.js';
+import { isSeen } from '../../../reconcile/restart/outages.js';
+import {
+  isReady,
+  planRestart,
+  type RestartOptions,
+  type RestartPlan,
+} from '../../../reconcile/restart/plan.js';
+import {
+  restartNodes,
+  restartStatus,
+  untouched,
+  type RestartResult,
+} from '../../../reconcile/restart/rolling.js';
+import { fromManifests } from '../../../reconcile/sources/manifests.js';
+import type { Source } from '../../../reconcile/sources/source.js';
+import { structured } from '../../../report/formats/structured.js';
+import { restartDocument } from '../../../report/restart/document.js';
+import { restartPlanText, restartResultsText, stepText } from '../../../report/restart/text.js';
+import { pause, systemClock } from '../../../runtime/clock.js';
+import { printable } from '../../../text/printable.js';
+import { count, someOf } from '../../../text/words.js';
+import type { ConnectionFlags, JournalFlags, ManifestFlags, WindowFlags } from '../../flags.js';
+import { loadFleet, openFleet } from '../../fleet/connect.js';
+import { interruption } from '../../fleet/interruption.js';
+import { currentUser, journalFolder } from '../../fleet/journal.js';
+import { sweeper } from '../../fleet/retention.js';
+import { sayIfUnchecked } from '../../fleet/unchecked.js';
+import type { RetentionFlags } from '../../retention-flags.js';
+import type { Terminal } from '../../terminal/terminal.js';
+
+export interface RestartFlags
+  extends ManifestFlags, ConnectionFlags, JournalFlags, RetentionFlags, WindowFlags {
+  readonly dryRun?: boolean;
+  readonly yes?: boolean;
+  readonly cancel?: boolean;
+  readonly stopQueues?: boolean;
+  /** In milliseconds. */
+  readonly wait: number;
+  readonly maxDeletes: number;
+  readonly output: 'text' | 'json' | 'yaml';
+}
+
+const STOPPING =
+  'Stopping: nothing more is stopped. What is down is first started again and checked.\n' +
+  'Press Ctrl-C again to leave at once: that can leave it down, and cuts off a procedure where it stands.';
+
+export async function run(flags: RestartFlags, terminal: Terminal): Promise<void> {
+  const { dryRun = false, cancel = false, stopQueues = false, maxDeletes, output } = flags;
+  const fleet = await loadFleet(flags, terminal, { prunes: true });
+  if (!dryRun && !flags.yes && !terminal.interactive)
+    throw new InputError(
+      'there is no terminal to ask on; see the plan with --dry-run, and pass --yes to restart without asking',
+    );
+  const abandon = new AbortController();
+  const open = await openFleet(flags, terminal, {
+    onStop() {
+      terminal.err(STOPPING);
+      interruption(() => abandon.abort());
+    },
+  });
+  const { signal, protocol, credentials, trials, log } = open;
+  const restarterOf = restartConnector({
+    protocol,
+    credentials,
+    trials,
+    log,
+    timeoutMs: flags.timeout,
+    procedureMs: flags.wait,
+  });
+  const sourceOf = (node: AcmsNode): Source =>
+    fromManifests(node, fleet.desired(node), () => systemClock.now());
+  const ignoreWindows = flags.ignoreWindows !== undefined;
+  const options: RestartOptions = {
+    cancel,
+    stopQueues,
+    maxDeletes,
+    ignoreWindows,
+    signal,
+    fleet: fleet.allNodes,
+  };
+  const plans = await open.each(fleet.nodes, 'Reading', (node, session) => {
+    const restarter = restarterOf(node);
+    return planRestart(sourceOf(node), session, restarter, options).finally(() => restarter.close());
+  });
+
+  const ready = plans.filter(isReady);
+  const shown = restartPlanText(plans.map(untouched), cancel, terminal.colors);
+  if (output === 'text') terminal.out(shown);
+  else if (!dryRun && !flags.yes) terminal.err(shown);
+  sayIfUnchecked(plans, terminal);
+  const commit = await fleet.commit();
+  const finish = (results: readonly RestartResult[], run?: { run: string; head?: string }): void => {
+    terminal.exit(restartStatus(results, dryRun));
+    if (output !== 'text')
+      terminal.out(structured(restartDocument(results, { dryRun, commit, ...run }), output));
+  };
+  if (ready.length === 0 || !allSeen(plans, terminal) || dryRun) return finish(plans.map(untouched));
+  const question = `Restart these on ${count(ready.length, 'node')}, one at a time?`;
+  if (signal.aborted || !(flags.yes || (await terminal.confirm(question, signal)))) {
+    terminal.err('Nothing was restarted.');
+    return finish(plans.map(untouched));
+  }
+
+  const source = [...(flags.filename ?? []), ...(flags.kustomize ?? []).map((folder) => `-k ${folder}`)].join(
+    ' ',
+  );
+  const header = {
+    command: 'restart',
+    source,
+    user: currentUser(),
+    commit,
+    ignoredWindows: flags.ignoreWindows,
+  };
+  const journal = openJournal(journalFolder(flags), header, () => systemClock.now());
+  await sweeper(flags, terminal, signal, undefined)();
+  const results = await restartNodes(plans, {
+    ...options,
+    sourceOf,
+    restarterOf,
+    journal,
+    connect: open.sessions.connect,
+    waitMs: flags.wait,
+    abandon: abandon.signal,
+    elapsed: () => systemClock.elapsed(),
+    pause: (milliseconds, until) => pause(systemClock, milliseconds, until),
+    onStep: (node, step) => terminal.err(stepText(node, step)),
+  }).finally(() => journal.close());
+  if (output === 'text') terminal.out(`\n${restartResultsText(results, terminal.colors)}`);
+  finish(results, journal.isEmpty ? undefined : { run: journal.id, head: journal.head });
+  if (!journal.isEmpty)
+    terminal.err(`Journal: run ${journal.id}.${journal.head ? `\nJournal head: ${journal.head}` : ''}`);
+}
+
+/** A node that does not answer may be down, and the others may then be all that is left. */
+function allSeen(plans: readonly RestartPlan[], terminal: Terminal): boolean {
+  const unseen = plans.filter(({ status }) => !isSeen(status)).map(({ node }) => displayName(node));
+  const advice = 'To go on without, choose the others with -l or --node.';
+  if (unseen.length > 0)
+    terminal.err(
+      printable(`No node is restarted while it is not known what runs on ${someOf(unseen, 5)}. ${advice}`),
+    );
+  return unseen.length === 0;
+}
