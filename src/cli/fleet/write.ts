@@ -18,7 +18,7 @@ import { reconcileNode, type ReconcileOptions } from '../../reconcile/reconcile.
 import { OPEN } from '../../reconcile/rollout/gate.js';
 import { withFlags, type Rollout } from '../../reconcile/rollout/policies.js';
 import type { Halt } from '../../reconcile/rollout/waves.js';
-import { fromFile, type Origin } from '../../reconcile/sources/earlier-plan.js';
+import { asAskedAbout, fromFile, type Origin } from '../../reconcile/sources/earlier-plan.js';
 import { fromManifests } from '../../reconcile/sources/manifests.js';
 import type { Source } from '../../reconcile/sources/source.js';
 import { structured } from '../../report/formats/structured.js';
@@ -76,13 +76,17 @@ export async function applyPlanned(
   sourceOf?: (node: AcmsNode) => Source,
 ): Promise<void> {
   const { flags, terminal, open } = run;
-  const originOf = (each: NodePlan): Origin =>
-    sourceOf?.(each.node) ?? (plan.rollbackOf === undefined ? fromFile(each) : fromSavedRollback(each));
+  const asked = new Date();
+  const originOf = (each: NodePlan): Origin => {
+    const origin =
+      sourceOf?.(each.node) ?? (plan.rollbackOf === undefined ? fromFile(each) : fromSavedRollback(each));
+    return flags.yes ? origin : asAskedAbout(origin, each, asked, flags.ignoreWindows !== undefined);
+  };
   try {
     requireCanary(flags, plan);
     const rollouts = withFlags(declared, policyOf(flags), plan.nodes);
     showCanaryNotes(rollouts, plan.nodes, terminal);
-    if (await confirmed(plan, run)) {
+    if (await confirmed(plan, asked, run)) {
       const waves = await healthyWaves(rollouts, journalFolder(flags), open, terminal);
       await journaled(plan, run, (options) =>
         applyPlans(plan.nodes, {
@@ -120,8 +124,8 @@ function requireCanary({ canary }: WritingFlags, { nodes }: FleetPlan): void {
   );
 }
 
-async function confirmed(plan: FleetPlan, { flags, terminal, open }: Run): Promise<boolean> {
-  const nodes = plan.nodes.map((each) => standing(each, new Date(), flags.ignoreWindows !== undefined));
+async function confirmed(plan: FleetPlan, asked: Date, { flags, terminal, open }: Run): Promise<boolean> {
+  const nodes = plan.nodes.map((each) => standing(each, asked, flags.ignoreWindows !== undefined));
   const changing = nodes
     .map((each) => ({ ...each, writes: openWrites(each) }))
     .filter(({ writes }) => writes.length > 0);
