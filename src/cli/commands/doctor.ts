@@ -57,7 +57,12 @@ async function run(flags: Flags, terminal: Terminal): Promise<void> {
   });
   const nodes = census.complete(examined);
   if (capture !== undefined) {
-    for (const node of nodes) await saveCapture(capture, node, { 'steps.json': structured(node, 'json') });
+    // A capture inside a folder of manifests must not be taken for one.
+    for (const node of nodes)
+      await saveCapture(capture, node, {
+        'steps.json': structured(node, 'json'),
+        '.acmsignore': 'steps.json\n',
+      });
   }
 
   const report = { apiVersion: API_VERSION, kind: 'AcmsDiagnosis', nodes };

@@ -58,6 +58,7 @@ it('captures replies and screens, but not a password that the node echoes', asyn
     readdirSync(saved).map((name) => [name, readFileSync(join(saved, name), 'utf8')]),
   );
   expect(files).toEqual({
+    '.acmsignore': 'steps.json\n',
     'rpc.txt': expect.stringMatching(/# ACMSMGMT_GET_PARAM.*\n[\da-f]{8} 00000001 /),
     'ssh.txt': expect.stringMatching(/\$ ACMSCFG SHOW PARAMETER[^]*max_logins[^]*\$ ACMSMGR LOGIN/i),
     'steps.json': expect.stringContaining('LOGIN failed'),
