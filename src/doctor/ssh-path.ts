@@ -38,8 +38,11 @@ export async function walkSsh(nodeCheck: NodeCheck, utilities: UtilityDrivers): 
     await utilities.connect(nodeCheck.signal);
     list.ok(LOGIN, `${ssh.username} reaches DCL`);
   } catch (error) {
-    // A slow login and a menu name their own remedies, and the secret is not at fault.
-    const refused = error instanceof ShellError && error.step === 'credentials';
+    // A slow login, a menu and a key that cannot be read name their own remedies, and the account is not at fault.
+    const refused =
+      error instanceof ShellError &&
+      error.step === 'credentials' &&
+      !/ssh-privatekey (is|cannot|holds) /.test(error.message);
     list.fail(LOGIN, messageOf(error), refused ? { remedy: fixLogin(ssh.username) } : {});
     return undefined;
   }

@@ -3,9 +3,16 @@ import { join, resolve } from 'node:path';
 import { createFiles } from '../../importer/site/create.js';
 import { parseLogin, readHosts } from '../../importer/site/hosts.js';
 import { HOSTS_LIMITS } from '../../importer/site/hosts-table.js';
-import { secretsOf, siteFiles, type SiteOptions } from '../../importer/site/site-files.js';
+import {
+  JUMP_SECRET,
+  NODE_SECRET,
+  secretsOf,
+  siteFiles,
+  type SiteOptions,
+} from '../../importer/site/site-files.js';
 import { InputError } from '../../io/errors.js';
 import { MIB, readText } from '../../io/read-text.js';
+import { wrap } from '../../report/formats/wrap.js';
 import { printable } from '../../text/printable.js';
 import { shellWord } from '../../text/shell-word.js';
 import { count } from '../../text/words.js';
@@ -41,12 +48,29 @@ export async function init(folder: string, flags: InitFlags, terminal: Terminal)
       'Put the private key or the password in one of these, which Git ignores:',
       ...['ssh-privatekey', 'password'].map((key) => `  ${join(folder, 'secrets', name, key)}`),
     ]),
+    ...(await keyAdvice(folder, options)),
     'Next:',
     ...(resolve(folder) === resolve() ? [] : [`  cd ${shellWord(folder)}`]),
     '  acmsctl doctor --pin',
   ];
   terminal.err(notes.map(printable).join('\n'));
   terminal.out(lines.map(printable).join('\n'));
+}
+
+/** A locked key would otherwise first show as a failed login on every node. */
+async function keyAdvice(folder: string, { key, jumpKey }: SiteOptions): Promise<string[]> {
+  const lines: string[] = [];
+  for (const [secret, text] of [
+    [NODE_SECRET, key],
+    [JUMP_SECRET, jumpKey],
+  ] as const) {
+    if (text === undefined) continue;
+    const { readPrivateKey } = await import('../../dcl/ssh/private-key.js');
+    const read = await readPrivateKey(text, undefined);
+    if (typeof read === 'string')
+      lines.push(...wrap(`${join(folder, 'secrets', secret, 'ssh-privatekey')} ${read}.`, 80));
+  }
+  return lines;
 }
 
 async function optionsOf(flags: InitFlags): Promise<SiteOptions> {

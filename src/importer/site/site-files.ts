@@ -6,8 +6,8 @@ import { structured } from '../../report/formats/structured.js';
 import type { NewFile } from './create.js';
 import type { Host, Login } from './hosts.js';
 
-const NODE_SECRET = 'acms-ssh';
-const JUMP_SECRET = 'acms-jump';
+export const NODE_SECRET = 'acms-ssh';
+export const JUMP_SECRET = 'acms-jump';
 const IDL_FILE = 'ACMSMGMT_RPC.X';
 
 export interface SiteOptions {

@@ -40,7 +40,7 @@ const OF_APPLICATION: readonly Title[] = ['USERS', 'TASKS', 'WAITING', 'PROCS', 
 const NOT_COLLECTED = 'n/c';
 const UNREAD = '?';
 const REASONS_SHOWN = 4;
-const COLLECT = `${NOT_COLLECTED}: not collected. Add these lines to an AcmsConfig's spec, then apply it:`;
+const COLLECT = `${NOT_COLLECTED}: not collected. Add this to an enforced AcmsConfig's spec, then apply it:`;
 
 export function statusText(items: readonly StatusItem[], style: Style, details: boolean): string {
   const tables = new Tables(style);

@@ -1,3 +1,4 @@
+import { generateKeyPairSync } from 'node:crypto';
 import {
   existsSync,
   mkdirSync,
@@ -34,6 +35,18 @@ it('needs only the hosts, and then says where the secret goes', async () => {
   });
   expect(read('secrets/acms-ssh/.gitignore')).toBe('*\n');
   expect(read('.gitignore')).toContain('/secrets/');
+});
+
+it('says that a locked key needs its passphrase', async () => {
+  const { init, file } = bench();
+  const locked = generateKeyPairSync('ed25519').privateKey.export({
+    type: 'pkcs8',
+    format: 'pem',
+    cipher: 'aes-128-cbc',
+    passphrase: 'sesame',
+  });
+  const { status, stdout } = await init('--key', file('key', locked));
+  expect([status, stdout]).toEqual([0, expect.stringMatching(/ssh-privatekey\sis\slocked[^]*"passphrase"/)]);
 });
 
 it('takes the account, the password, the IDL and a jump host', async () => {

@@ -1,4 +1,5 @@
 import { readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { generateKeys } from '../../../src/simulator/terminal/keys.js';
 import { scratch } from '../../support/cli.js';
@@ -20,6 +21,7 @@ async function unpinned(count, options = {}, change = undefined) {
   for (const served of fleet.nodes) served.onCall = ({ via }) => void (via === 'ssh' && calls++);
   return {
     fleet,
+    folder: dirname(nodes),
     pin: (more = [], answer = undefined) =>
       runHere(['doctor', '--pin', '--timeout', '30s', ...flags, ...more], answer),
     ssh: () => JSON.parse(readFileSync(nodes, 'utf8')).items.map(({ spec }) => spec.ssh),
@@ -64,6 +66,20 @@ it('does not point to the import while a node that was left out has no key', asy
   const { stderr } = await pin(['--yes', '--node', 'node1']);
   expect(stderr).toContain('Not pinned yet: node2.');
   expect(stderr).not.toContain('Next:');
+});
+
+it('leaves a folder of manifests readable when it captures into it', async () => {
+  const { pin, folder } = await unpinned(1);
+  await pin(['--yes', '--capture', join(folder, 'capture')]);
+  expect(await runHere(['validate', '-f', folder])).toMatchObject({ status: 0 });
+});
+
+it('does not blame the account for a key that cannot be read', async () => {
+  const { pin, folder } = await unpinned(1);
+  writeFileSync(join(folder, 'secrets', 'acms-ssh', 'ssh-privatekey'), 'no key');
+  const { stdout } = await pin(['--yes']);
+  expect(stdout).toContain('ssh-privatekey cannot be read');
+  expect(stdout).not.toContain('AUTHORIZE');
 });
 
 it('pins only the nodes that are chosen', async () => {
