@@ -34,6 +34,8 @@ const mayImport = {
   ],
 };
 
+const ONLY_RESTART = 'Only acmsctl restart stops or starts anything.';
+
 const folders = [...Object.keys(mayImport), 'cli'];
 
 const importRules = Object.entries(mayImport).map(([folder, allowed]) => {
@@ -82,6 +84,24 @@ export default defineConfig(
           'CallExpression[callee.property.name="write"][arguments.length=2][arguments.0.name="write"]',
           'CallExpression[callee.property.name="write"][callee.object.callee.property.name="driver"]',
         ].map((selector) => ({ selector, message: 'Write to a node through reconcileNode.' })),
+        { selector: 'ImportExpression[source.value=/drivers.restart|restart.run/]', message: ONLY_RESTART },
+      ],
+    },
+  },
+  {
+    files: ['src/**/*.ts'],
+    ignores: ['src/cli/commands/restart/*.ts', 'src/drivers/restart/*.ts'],
+    rules: {
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              regex: '(^|/)(drivers|\\.\\.?)/restart/(connect|rpc|dcl)\\.js$|/restart/run\\.js$',
+              message: ONLY_RESTART,
+            },
+          ],
+        },
       ],
     },
   },

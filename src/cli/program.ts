@@ -18,6 +18,7 @@ import * as logs from './commands/logs/command.js';
 import * as operator from './commands/operator.js';
 import * as plan from './commands/plan.js';
 import * as render from './commands/render/command.js';
+import * as restart from './commands/restart/command.js';
 import * as rollback from './commands/rollback.js';
 import * as serve from './commands/serve/command.js';
 import * as sim from './commands/sim/command.js';
@@ -46,6 +47,7 @@ const COMMANDS = [
   doctor,
   history,
   rollback,
+  restart,
   serve,
   operator,
   sim,
@@ -57,7 +59,8 @@ Exit status:
   0  done, or in sync
   1  bad input, a failed write, an enforced value that apply could not set,
      a node or layer that could not be read, or a run that checked nothing
-  2  plan has changes, drift found drift, or compare a difference`;
+  2  plan has changes, drift found drift, compare a difference,
+     or restart leaves something waiting`;
 
 export function createProgram(terminal: Terminal): Command {
   const program = new Command('acmsctl')

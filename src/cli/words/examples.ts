@@ -8,6 +8,7 @@ export const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
     'acmsctl waive --node orders1 --for 4h --reason INC-4711',
     'acmsctl waive --from reports.json --node orders1 --for 4h --reason INC-4711',
   ],
+  restart: ['acmsctl restart -f fleet --dry-run', 'acmsctl restart -f fleet --node orders1'],
   validate: ['acmsctl validate -f fleet --strict'],
   plan: [
     'acmsctl plan -f fleet -l env=prod',
