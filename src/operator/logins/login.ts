@@ -9,6 +9,8 @@ export interface Login extends Pick<RefusedLogin, 'secret' | 'secretVersion' | '
   readonly fingerprint: string;
   /** Of all that the Secret holds. */
   readonly content: string;
+  /** Where they are about to be sent, once that is known. */
+  readonly place?: string;
 }
 
 /** OpenVMS counts a password that ACMSMGR LOGIN refuses and one that SSH refuses against the same account. */

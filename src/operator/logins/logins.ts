@@ -66,11 +66,11 @@ export class Logins {
     const ssh = login('ssh', owner === 'jump' && jump ? jump.username : username);
     use.logins.push(ssh);
     this.checkNotRefused(ssh);
-    const guarded = { ...credentials, guard: this.guard(entry, ssh) };
+    const guarded = { ...credentials, guard: this.guard(entry, use, ssh) };
     if (owner === 'jump' || acmsmgr.access !== 'login') return guarded;
     const manager = login('acmsmgr', acmsmgr.username ?? username);
     use.logins.push(manager);
-    return { ...guarded, acmsmgrGuard: this.guard(entry, manager) };
+    return { ...guarded, acmsmgrGuard: this.guard(entry, use, manager) };
   };
 
   /** Before each pass, and when a node is gone. */
@@ -87,7 +87,7 @@ export class Logins {
     if (use) use.waitsFor = refusal ? 'refusal' : 'secret';
     if (!refusal) return undefined;
     return (
-      `${describe(refusal)}. They are sent to no node until the Secret changes, or the spec or the annotation ` +
+      `${describe(refusal)}. They are ${refusal.local ? 'not sent there again' : 'sent to no node'} until the Secret changes, or the spec or the annotation ` +
       `${RECONCILE_ANNOTATION} of a node that names it, such as ${refusal.node.name}.\n${refusal.record.message ?? ''}`.trim()
     );
   }
@@ -121,9 +121,13 @@ export class Logins {
     return due;
   }
 
-  private guard(entry: NodeEntry, login: Login): LoginGuard {
+  private guard(entry: NodeEntry, use: Use, anywhere: Login): LoginGuard {
     return async (place, signal) => {
-      const verdict = await this.trials.turn(login, signal, () => this.refusals.add(entry, login, place));
+      const login = { ...anywhere, place };
+      use.logins.push(login);
+      const verdict = await this.trials.turn(login, signal, (local) =>
+        this.refusals.add(entry, login, place, local),
+      );
       if (this.refusals.of(login)) verdict('unknown');
       this.checkNotRefused(login);
       return verdict;
@@ -136,6 +140,6 @@ export class Logins {
   }
 }
 
-function describe({ record: { place, username, secret, time } }: Refusal): string {
-  return `${place} refused the credentials of ${username} in the Secret ${secret} at ${time}`;
+function describe({ record: { place, username, secret, time }, local }: Refusal): string {
+  return `${place} ${local ? 'kept hanging up on' : 'refused'} the credentials of ${username} in the Secret ${secret} at ${time}`;
 }

@@ -15,6 +15,8 @@ export interface Refusal {
   readonly record: RefusedLogin;
   /** Of one that was found in a status, this is known once its Secret has been read. */
   readonly login?: Login;
+  /** Only its own place is spared, since others accept the credentials. No status keeps it. */
+  readonly local?: boolean;
 }
 
 /**
@@ -23,10 +25,7 @@ export interface Refusal {
  */
 export class Refusals {
   private readonly standing = new Map<string, Refusal>();
-  private readonly index = new EntryIndex<Refusal>(({ node, record, login }) => [
-    node.uid,
-    ...(login ? [login.fingerprint] : [unidentifiedIn(node.namespace), sourceOf(node.namespace, record)]),
-  ]);
+  private readonly index = new EntryIndex<Refusal>(termsOf);
   /** By refusal, what `inputsOf` gave at the last review. */
   private lastInputs = new Map<string, string>();
   /** The nodes whose statuses no longer say what stands. */
@@ -38,11 +37,11 @@ export class Refusals {
     private readonly clock: Clock,
   ) {}
 
-  add(node: NodeEntry, login: Login, place: string): void {
+  add(node: NodeEntry, login: Login, place: string, local: boolean): void {
     const { secret, secretVersion, username, via } = login;
     const [time, inputs] = [timestamp(this.clock.now()), this.inputsOf(node.namespace, secret)];
     const refusal = refusalAt(node, { secret, secretVersion, username, via, place, time, inputs });
-    this.put(refusal.key, { ...refusal, login });
+    this.put(refusal.key, { ...refusal, login, local });
   }
 
   /** Keeps the words with which the pass that met a refusal failed. No later pass will hear them. */
@@ -68,7 +67,8 @@ export class Refusals {
   }
 
   of(login: Login): Refusal | undefined {
-    return [...this.index.in(login.fingerprint), ...this.index.in(sourceOf(login.namespace, login))][0];
+    const terms = [login.fingerprint, sourceOf(login.namespace, login), placeOf(login, login.place)];
+    return terms.flatMap((term) => [...this.index.in(term)])[0];
   }
 
   /** Finds out what was refused before this process knew of it, so that a copy in another Secret is not sent either. */
@@ -81,8 +81,11 @@ export class Refusals {
     const before = this.lastInputs;
     this.lastInputs = new Map();
     for (const { key, node, record } of this.standing.values()) {
-      const exists = this.inventory.nodes.get(node.key)?.uid === node.uid;
-      const inputs = exists ? this.inputsOf(node.namespace, record.secret) : '';
+      // A node that is gone, or has been given another Secret, no longer speaks against this one.
+      const sharers = this.inventory.nodeSet.namingSecret(node.namespace, record.secret);
+      const inputs = sharers.some(({ uid }) => uid === node.uid)
+        ? this.inputsOf(node.namespace, record.secret)
+        : '';
       this.lastInputs.set(key, inputs);
       // Only once the changes have paused: to annotate a hundred nodes is one request, and earns one try.
       if (inputs !== record.inputs && inputs === before.get(key)) this.put(key, undefined);
@@ -135,6 +138,15 @@ function refusalAt({ key, uid, name, namespace }: NodeEntry, record: RefusedLogi
     node: { key, uid, name, namespace },
     record,
   };
+}
+
+function termsOf({ node, record, login, local }: Refusal): string[] {
+  if (!login) return [node.uid, unidentifiedIn(node.namespace), sourceOf(node.namespace, record)];
+  return local ? [placeOf(login, record.place)] : [node.uid, login.fingerprint];
+}
+
+function placeOf({ fingerprint }: Login, place = ''): string {
+  return `${fingerprint} at ${place}`;
 }
 
 function isOlder(version: string, than: string): boolean {

@@ -13,12 +13,17 @@ interface Trial {
 /** Credentials go to one place at a time until one has accepted them, and again after any doubt. */
 export class LoginTrials {
   private readonly trials = new Map<string, Trial>();
+  /** By credentials and place. A login elsewhere says nothing for a place that has another password. */
+  private readonly silences = new Map<string, number>();
 
-  /** Resolves at this login's turn. `onRefused` is told before the next one gets its turn. */
+  /**
+   * Resolves at this login's turn. `onRefused` is told before the next one gets its turn.
+   * `local`: the place keeps hanging up on credentials that others accept.
+   */
   async turn(
-    { fingerprint }: Login,
+    { fingerprint, place = '' }: Login,
     signal: AbortSignal | undefined,
-    onRefused: () => void,
+    onRefused: (local: boolean) => void,
   ): Promise<Verdict> {
     const trial = this.trials.get(fingerprint) ?? {
       turns: new PasswordTrials(),
@@ -35,7 +40,12 @@ export class LoginTrials {
       const silent = outcome === 'unanswered';
       const refused =
         outcome === 'refused' || (silent && !trial.proved && ++trial.unanswered >= MAX_UNANSWERED);
-      if (refused) onRefused();
+      const here = `${fingerprint} ${place}`;
+      const silences = (this.silences.get(here) ?? 0) + Number(silent);
+      const local = !refused && silences >= MAX_UNANSWERED;
+      if (refused || local || outcome === 'accepted') this.silences.delete(here);
+      else if (silent) this.silences.set(here, silences);
+      if (refused || local) onRefused(local);
       if ((refused || (silent && trial.proved)) && this.trials.get(fingerprint) === trial)
         this.trials.delete(fingerprint);
       leave(outcome === 'accepted' ? outcome : 'unknown');

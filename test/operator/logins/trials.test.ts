@@ -4,8 +4,8 @@ import { LoginTrials, MAX_UNANSWERED } from '../../../src/operator/logins/trials
 async function refusalsAfter(outcomes) {
   const trials = new LoginTrials();
   let refusals = 0;
-  for (const outcome of outcomes)
-    (await trials.turn({ fingerprint: 'f' }, undefined, () => refusals++))(outcome);
+  for (const [index, outcome] of outcomes.entries())
+    (await trials.turn({ fingerprint: 'f', place: `node${index}` }, undefined, () => refusals++))(outcome);
   return refusals;
 }
 
