@@ -3,6 +3,7 @@ import type { Log } from '../../io/log.js';
 import type { Labels } from '../../model/node.js';
 import { jittered, pause, type Clock } from '../../runtime/clock.js';
 import { withChildSignal } from '../../runtime/signals.js';
+import { COORDINATOR_ANNOTATION } from '../resources/names.js';
 import { CONFLICT, NOT_FOUND, refusedWith, unlessRefused } from './api.js';
 import { microTime, type Lease, type LeaseRecord } from './lease.js';
 
@@ -61,12 +62,12 @@ export class Election {
   }
 
   private async acquire(signal: AbortSignal): Promise<Hold | undefined> {
-    const { lease, identity, durationMs, clock, log } = this.options;
+    const { lease, identity, durationMs, clock } = this.options;
     const record = await lease.read(signal);
     const { holderIdentity, leaseDurationSeconds, leaseTransitions } = record?.spec ?? {};
     const theirsMs = leaseDurationSeconds === undefined ? durationMs : leaseDurationSeconds * 1000;
     const free = record ? !holderIdentity || holderIdentity === identity : !this.rivalSeen;
-    if (!free && !this.rivalSeen) log.info('Standing by.', { lease: lease.name, holder: holderIdentity });
+    if (record && !free && !this.rivalSeen) this.standBy(record);
     if (record) this.rivalSeen = !free;
     if (!free && lease.unchangedMs < theirsMs) return undefined;
     const taken = {
@@ -77,6 +78,19 @@ export class Election {
         leaseTransitions === undefined ? 0 : leaseTransitions + Number(holderIdentity !== identity),
     };
     return unlessRefused(this.claim(record, taken, signal), CONFLICT);
+  }
+
+  /** A shard marks the Lease on which it coordinates. Whoever would not mark it is an operator without shards. */
+  private standBy({ metadata, spec: { holderIdentity: holder } }: LeaseRecord): void {
+    const { lease, log, annotate } = this.options;
+    const heldByShard = metadata.annotations?.[COORDINATOR_ANNOTATION] === holder;
+    const about = { lease: lease.name, holder };
+    if (heldByShard && annotate?.({})?.[COORDINATOR_ANNOTATION] === undefined)
+      log.warn(
+        'Standing by, since shards are running. Stop either them or this operator, which has no shards.',
+        about,
+      );
+    else log.info('Standing by.', about);
   }
 
   private async claim(

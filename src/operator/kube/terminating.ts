@@ -24,6 +24,7 @@ interface Doubt {
  */
 export class TerminatingNamespaces {
   private readonly doubts = new Map<string, Doubt>();
+  private readonly met = new Set<string>();
 
   constructor(
     private readonly api: KubeApi,
@@ -34,8 +35,12 @@ export class TerminatingNamespaces {
     this.doubts.set(namespace, { since: this.clock.elapsed() });
   }
 
-  /** Asks the server only after a deletion. Rejects if the server cannot say. */
+  /** Asks the server the first time, as deletions may have come before us, and after each deletion. Rejects if the server cannot say. */
   async includes(namespace: string, signal: AbortSignal): Promise<boolean> {
+    // With no deletion to go by, a plain 403 means only that we may not record Events.
+    if (!this.met.has(namespace) && !this.doubts.has(namespace))
+      this.doubts.set(namespace, { since: -Infinity });
+    this.met.add(namespace);
     const doubt = this.doubts.get(namespace);
     if (!doubt) return false;
     doubt.asking ??= this.ask(namespace, doubt, signal).finally(() => (doubt.asking = undefined));
