@@ -97,7 +97,7 @@ describe('a canary', () => {
       const writes = site.writeCounts();
       const again = await site.apply();
       expect([again.status, site.writeCounts()]).toEqual([1, writes]);
-      expect(again.stdout).toContain('it failed the soak of run');
+      expect(again.stdout).toContain('1 node failed an earlier soak; node1 is unhealthy');
 
       site.nodes[0].start(ORDERS);
       expect([(await site.apply()).status, site.values().join()]).toEqual([0, '30,30']);

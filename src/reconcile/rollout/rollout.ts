@@ -133,8 +133,10 @@ function failureOf(
   );
   const allowed = nodesIn(policy.maxFailures, total, Math.floor);
   if (canaries.length === 0 && failed.length <= allowed) return undefined;
-  const reason =
-    canaries.length > 0
+  const isLeftOver = progress.admitted.size === 0 && !canaries.some(({ named }) => named);
+  const reason = isLeftOver
+    ? `${count(failed.length, 'node')} failed an earlier soak`
+    : canaries.length > 0
       ? `${count(canaries.length, 'canary node')} failed or could not be read (${someOf(namesOf(canaries), NAMES_SHOWN)})`
       : `${count(failed.length, 'node')} failed, and the limit is ${allowed}`;
   const [ill] = [...canaries, ...failed].filter(({ unhealthy }) => unhealthy !== undefined);
