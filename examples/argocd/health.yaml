@@ -1,4 +1,4 @@
-# Teaches Argo CD the conditions of AcmsNode and AcmsConfig. Merge it into your argocd-cm:
+# Teaches Argo CD the conditions of AcmsNode, AcmsConfig and AcmsWaiver. Merge it into your argocd-cm:
 #   kubectl -n argocd patch configmap argocd-cm --patch-file health.yaml
 apiVersion: v1
 kind: ConfigMap
@@ -25,10 +25,11 @@ data:
     local status = "Degraded"
     if ready.status == "True" then
       status = "Healthy"
-    elseif ready.reason == "Suspended" then
+    elseif ready.reason == "Suspended" or ready.reason == "ConfigSuspended" then
       status = "Suspended"
     elseif conditions.Reconciling and not failing[ready.reason] then
       status = "Progressing"
     end
     return { status = status, message = ready.message }
   resource.customizations.health.acmsoperator.io_AcmsConfig: *health
+  resource.customizations.health.acmsoperator.io_AcmsWaiver: *health

@@ -5,7 +5,8 @@ import { byName, type AcmsNode } from '../model/node.js';
 import { matches } from '../model/selector.js';
 import type { Context } from './context.js';
 import { Cache } from './kube/cache.js';
-import { CONFIGS, NODES, keyOf } from './kube/objects.js';
+import { CONFIGS, NODES, WAIVERS, keyOf } from './kube/objects.js';
+import { OptionalCache } from './kube/optional-cache.js';
 import { assign, type Assignment } from './nodes/assignment.js';
 import { ConfigSet, selectorsOf } from './resources/config-set.js';
 import {
@@ -17,10 +18,12 @@ import {
   type NodeEntry,
 } from './resources/entries.js';
 import { NodeSet } from './resources/node-set.js';
+import { readWaiver, WaiverSet, type NodeWaivers, type WaiverEntry } from './waivers/waiver-set.js';
 
 export interface InventoryListener {
   nodeChanged(before: NodeEntry | undefined, after: NodeEntry | undefined): void;
-  configChanged(before: ConfigEntry | undefined, after: ConfigEntry | undefined): void;
+  configChanged?(before: ConfigEntry | undefined, after: ConfigEntry | undefined): void;
+  waiverChanged?(before: WaiverEntry | undefined, after: WaiverEntry | undefined): void;
   becameCurrent(): void;
 }
 
@@ -30,13 +33,15 @@ function valid(nodes: readonly NodeEntry[]): AcmsNode[] {
   return nodes.flatMap(({ parsed }) => parsed.value ?? []);
 }
 
-/** Every node and config, of all shards: the status of a config is counted from the status of its nodes. */
+/** Every node, config and waiver, of all shards: the status of a config is counted from the status of its nodes. */
 export class Inventory {
   readonly nodes: Cache<NodeEntry>;
   readonly configs: Cache<ConfigEntry>;
+  readonly waivers: OptionalCache<WaiverEntry>;
   readonly nodeSet = new NodeSet();
   readonly listeners = new Set<InventoryListener>();
   private readonly configSets = new Map<string, ConfigSet>();
+  private waiverSet: WaiverSet | undefined;
   /** The same list each time, until a spec or a label changes. */
   private selections = new WeakMap<AcmsConfig, readonly AcmsNode[]>();
   private readonly surroundings: Surroundings = {
@@ -75,17 +80,26 @@ export class Inventory {
       read: readConfig,
       onChange: (before, after) => {
         this.fileConfig(before, after);
-        for (const listener of this.listeners) listener.configChanged(before, after);
+        for (const listener of this.listeners) listener.configChanged?.(before, after);
+      },
+    });
+    this.waivers = new OptionalCache({
+      ...shared,
+      resource: WAIVERS,
+      read: readWaiver,
+      onChange: (before, after) => {
+        if (before?.parsed !== after?.parsed) this.waiverSet = undefined;
+        for (const listener of this.listeners) listener.waiverChanged?.(before, after);
       },
     });
   }
 
   get current(): boolean {
-    return this.nodes.current && this.configs.current;
+    return this.nodes.current && this.configs.current && this.waivers.current;
   }
 
   async run(signal: AbortSignal): Promise<void> {
-    await Promise.all([this.nodes.run(signal), this.configs.run(signal)]);
+    await Promise.all([this.nodes.run(signal), this.configs.run(signal), this.waivers.run(signal)]);
   }
 
   /** Whether this shard's selector picks the node. A cluster goes with its first member, so that one process writes its files. */
@@ -135,7 +149,13 @@ export class Inventory {
     const foreign = this.membersOf(node).find(
       ({ status }) => status.shard !== undefined && status.shard !== node.status.shard,
     );
-    return assign(node, this.configsOf(node), this.surroundings, foreign?.name);
+    return assign(node, this.configsOf(node), this.surroundings, foreign?.name, this.waiversOf(node));
+  }
+
+  private waiversOf({ parsed: { value: node } }: NodeEntry): NodeWaivers {
+    this.waiverSet ??= new WaiverSet(this.waivers.values());
+    const known = node ? this.waiverSet.bearingOn(node, this.surroundings.neighboursOf(node)) : { valid: [] };
+    return { ...known, unreadable: this.waivers.lack === 'forbidden' };
   }
 
   private membersOf({ parsed }: NodeEntry): NodeEntry[] {

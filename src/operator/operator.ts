@@ -8,6 +8,7 @@ import { Election, type ElectionOptions, type Term } from './kube/election.js';
 import { Lease } from './kube/lease.js';
 import { Controller } from './nodes/controller.js';
 import { COORDINATOR_ANNOTATION, leaseName } from './resources/names.js';
+import { WaiverStatuses } from './waivers/statuses.js';
 
 /** How long applies in flight may go on after a request to stop. Kubernetes allows 30 s by default. */
 const GRACE_MS = 20_000;
@@ -73,9 +74,13 @@ export class Operator {
   /** The leaders of the shards elect one of their number to coordinate. Without shards there is only one. */
   private coordinate(shardTerm: Term, inventory: Inventory, stop: AbortSignal): Promise<void> {
     const lead = (term: Term): Promise<void> =>
-      untilEither(stop, term.signal, (stopping) =>
-        new Coordinator(underTerm(this.context, term, stopping), inventory).run(),
-      );
+      untilEither(stop, term.signal, async (stopping) => {
+        const context = underTerm(this.context, term, stopping);
+        await Promise.all([
+          new Coordinator(context, inventory).run(),
+          new WaiverStatuses(context, inventory).run(),
+        ]);
+      });
     return this.context.settings.shard
       ? electionFor(this.context, undefined, () => ({
           [COORDINATOR_ANNOTATION]: this.context.settings.identity,

@@ -11,12 +11,13 @@ const all = (health, reasons, ...verdicts) =>
 
 // prettier-ignore
 const VERDICTS = [
-  ...all('ready', 'InSync PendingRestart NothingDeclared', 'Current', 'Healthy'),
-  ...all('reconciling', 'NoShard WaitingForRollout RollingOut NodesPending', 'InProgress', 'Progressing'),
+  ...all('ready', 'InSync PendingRestart NothingDeclared Waived Active Expired', 'Current', 'Healthy'),
+  ...all('reconciling', 'NoShard WaitingForRollout RollingOut NodesPending OutsideWindow Soaking', 'InProgress', 'Progressing'),
   ...all('reconciling', 'Unreachable Unread ApplyFailed NodesFailed', 'InProgress', 'Degraded'),
   ...all('idle', 'Drifted NoNodesSelected', 'InProgress', 'Degraded'),
-  ...all('idle', 'Suspended', 'InProgress', 'Suspended'),
+  ...all('idle', 'Suspended ConfigSuspended', 'InProgress', 'Suspended'),
   ...all('stalled', 'Invalid InvalidConfig RolloutHalted NoCanary ApplyFailed CredentialsRefused Held', 'Failed', 'Degraded'),
+  ...all('stalled', 'InvalidWaiver WaiversUnreadable Unhealthy', 'Failed', 'Degraded'),
   ...all('stalled', 'Conflict Unsafe TooManyDeletes Unwritable Stale', 'Failed', 'Degraded'),
 ];
 

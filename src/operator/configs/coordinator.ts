@@ -122,12 +122,15 @@ export class Coordinator implements InventoryListener {
       revisionOf: (name) => this.inventory.configNamed(config.namespace, name)?.revision,
     };
     const status = configStatus(config, nodesOf(config, nodes, cluster), clock.now());
-    if (canonicalJson(status) === canonicalJson(config.status)) return { result: 'done' };
+    const opensInMs =
+      status.nextWindow === undefined ? undefined : Date.parse(status.nextWindow) - clock.now().getTime();
+    if (canonicalJson(status) === canonicalJson(config.status))
+      return { result: 'done', againWithinMs: opensInMs };
 
     const quietMs = (this.writtenAt.get(key) ?? -Infinity) + PROGRESS_MS - clock.elapsed();
     if (quietMs > 0 && onlyProgress(config.status, status)) return { result: 'done', againWithinMs: quietMs };
     await this.write(config, status);
-    return { result: 'done' };
+    return { result: 'done', againWithinMs: opensInMs };
   }
 
   /** A rollout must not advance from a stale copy. If the config has changed, its watch brings another pass. */
@@ -152,6 +155,11 @@ export class Coordinator implements InventoryListener {
 /** Whether a change is no more than nodes reporting in. */
 function onlyProgress(before: ConfigStatus, after: ConfigStatus): boolean {
   const gist = (status: ConfigStatus): string =>
-    canonicalJson([status.observedGeneration, conditionOf(status, 'Ready')?.reason, status.rollout]);
+    canonicalJson([
+      status.observedGeneration,
+      conditionOf(status, 'Ready')?.reason,
+      status.rollout,
+      status.beforeFreeze?.specDigest,
+    ]);
   return Boolean(after.pending || after.waiting) && gist(before) === gist(after);
 }

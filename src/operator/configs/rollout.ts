@@ -6,6 +6,7 @@ import { admits, advance, type Member, type Progress } from '../../reconcile/rol
 import { completedSpecOf, packSpec } from '../resources/completed-spec.js';
 import type { ConfigEntry } from '../resources/entries.js';
 import type { RolloutStatus } from '../resources/status.js';
+import { freezeOf } from './freeze.js';
 import type { ConfigNodes, SelectedNode } from './members.js';
 
 export function policyOf({ parsed }: ConfigEntry): RolloutPolicy | undefined {
@@ -15,11 +16,8 @@ export function policyOf({ parsed }: ConfigEntry): RolloutPolicy | undefined {
 /** Whether the config must not write to the node yet. Only a status that says otherwise lets it. */
 export function holdsBack(config: ConfigEntry, node: string): boolean {
   if (!policyOf(config)) return false;
-  const { rollout } = config.status;
-  return (
-    rollout?.generation !== config.generation ||
-    !admits({ phase: rollout.phase, admitted: config.admitted }, node)
-  );
+  const { rollout, admitted } = config;
+  return !rollout || !admits({ phase: rollout.phase, admitted }, node);
 }
 
 /** Whether a node that the config has only now come to select will wait for a wave, or is in one. */
@@ -38,24 +36,24 @@ export function lacksCanary(config: ConfigEntry, { canaries }: ConfigNodes): boo
   return policyOf(config)?.canarySelector !== undefined && canaries.length === 0;
 }
 
-export function nextRollout(config: ConfigEntry, nodes: ConfigNodes): RolloutStatus | undefined {
+export function nextRollout(config: ConfigEntry, nodes: ConfigNodes, now: Date): RolloutStatus | undefined {
   const before = config.status.rollout;
   // The next valid spec still needs `completedSpec`.
   if (!config.parsed.value) return before;
   const policy = policyOf(config);
   if (!policy) return undefined;
 
-  const { generation, resume } = config;
-  const rollout: RolloutStatus =
-    before?.generation === generation
-      ? { ...before, lastHandledResume: resume }
-      : {
-          generation,
-          phase: 'Progressing',
-          wave: 0,
-          lastHandledResume: resume,
-          ...completedSpecOf(before),
-        };
+  const { generation, specDigest, resume } = config;
+  const rollout: RolloutStatus = config.rollout
+    ? { ...config.rollout, generation, specDigest, lastHandledResume: resume }
+    : {
+        generation,
+        specDigest,
+        phase: 'Progressing',
+        wave: 0,
+        lastHandledResume: resume,
+        ...completedSpecOf(before ?? config.status.beforeFreeze),
+      };
   switch (rollout.phase) {
     case 'Halted':
       // Counting the resume changes the revision, so each node must report again and those that failed try again.
@@ -63,11 +61,21 @@ export function nextRollout(config: ConfigEntry, nodes: ConfigNodes): RolloutSta
         ? { ...rollout, phase: 'Progressing', failed: undefined, resumes: (rollout.resumes ?? 0) + 1 }
         : rollout;
     case 'Complete':
-    case 'Progressing':
-      return lacksCanary(config, nodes) && rollout.phase === 'Progressing'
-        ? rollout
-        : statusOf(advance(policy, progressOf(rollout), membersOf(nodes)), rollout, config);
+    case 'Progressing': {
+      if (lacksCanary(config, nodes) && rollout.phase === 'Progressing') return rollout;
+      const frozen = freezeOf(config, now) !== undefined;
+      const next = advance(policy, progressOf(rollout), membersOf(nodes));
+      // A freeze can last for weeks. No wave starts in it, and a node that is merely down in it halts nothing.
+      const waits =
+        frozen &&
+        (next.wave > rollout.wave || (next.halt !== undefined && !isHarmed(nodes, next.halt.failed)));
+      return waits ? rollout : statusOf(next, rollout, config);
+    }
   }
+}
+
+function isHarmed({ selected }: ConfigNodes, failed: readonly string[]): boolean {
+  return selected.some(({ node }) => failed.includes(node.name) && node.status.backoff !== undefined);
 }
 
 function progressOf({ phase, wave, admitted = [], canaries, untried }: RolloutStatus): Progress {

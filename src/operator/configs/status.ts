@@ -1,10 +1,13 @@
 import { lostCanary } from '../../model/config.js';
+import type { Hold } from '../../model/controls.js';
+import { byName } from '../../model/node.js';
 import { count, someOf } from '../../text/words.js';
 import type { Notice } from '../kube/events.js';
 import { conditionOf, conditionsFor, type Readiness } from '../resources/conditions.js';
-import type { ConfigEntry } from '../resources/entries.js';
+import type { ConfigEntry, NodeEntry } from '../resources/entries.js';
 import { RESUME_ANNOTATION } from '../resources/names.js';
 import type { ConfigStatus, NodeCounts, RolloutStatus } from '../resources/status.js';
+import { freezeOf, specBeforeFreeze } from './freeze.js';
 import type { ConfigNodes, SelectedNode } from './members.js';
 import { lacksCanary, nextRollout } from './rollout.js';
 
@@ -12,13 +15,16 @@ const NAMES_SHOWN = 5;
 
 export function configStatus(config: ConfigEntry, nodes: ConfigNodes, now: Date): ConfigStatus {
   const counts = countsOf(nodes.selected);
-  const rollout = nextRollout(config, nodes);
-  const readiness = readinessOf(config, nodes, counts, rollout);
+  const rollout = nextRollout(config, nodes, now);
+  const freeze = freezeOf(config, now);
+  const readiness = readinessOf(config, nodes, counts, rollout, freeze);
   return {
     observedGeneration: config.generation,
     lastHandledReconcileAt: config.request,
     mode: config.parsed.value?.mode,
     ...counts,
+    nextWindow: freeze?.opens,
+    beforeFreeze: specBeforeFreeze(config, now),
     rollout,
     conditions: conditionsFor(readiness, config.generation, config.status.conditions, now),
   };
@@ -36,6 +42,7 @@ function countsOf(members: readonly SelectedNode[]): NodeCounts {
     waiting: of('Waiting'),
     suspended: of('Suspended'),
     pendingRestart: of('PendingRestart'),
+    waived: of('Waived') || undefined,
   };
 }
 
@@ -44,6 +51,7 @@ function readinessOf(
   nodes: ConfigNodes,
   counts: NodeCounts,
   rollout: RolloutStatus | undefined,
+  freeze: Hold | undefined,
 ): Readiness {
   const [{ parsed }, members] = [config, nodes.selected];
   if (parsed.problem !== undefined) return { health: 'stalled', reason: 'Invalid', message: parsed.problem };
@@ -69,13 +77,28 @@ function readinessOf(
   const stalled = firstStalled(members);
   if (stalled) return stalled;
 
-  const message = summary(members, counts);
+  const cause = freeze ? { reason: freeze.cause, message: `${freeze.message}.` } : frozenByOthers(members);
+  const message = [summary(members, counts, cause !== undefined), cause?.message ?? []].flat().join(' ');
+  if (counts.waiting > 0 && cause)
+    return cause.reason === 'OutsideWindow'
+      ? { health: 'reconciling', reason: 'OutsideWindow', message }
+      : { health: 'idle', reason: 'Suspended', message };
   if (counts.waiting > 0) return { health: 'reconciling', reason: 'RollingOut', message };
   if (counts.pending > 0) return { health: 'reconciling', reason: 'NodesPending', message };
   if (counts.failed > 0) return { health: 'reconciling', reason: 'NodesFailed', message };
   if (counts.drifted > 0) return { health: 'idle', reason: 'Drifted', message };
+  if (counts.waived) return { health: 'ready', reason: 'Waived', message };
   if (counts.inSync === 0) return { health: 'idle', reason: 'Suspended', message };
   return { health: 'ready', reason: counts.pendingRestart > 0 ? 'PendingRestart' : 'InSync', message };
+}
+
+/** The Ready of the first node by name, if all that wait do so for a frozen config that shares their writes. */
+function frozenByOthers(members: readonly SelectedNode[]): Pick<Readiness, 'reason' | 'message'> | undefined {
+  const waiting = members.filter(({ state }) => state === 'Waiting').map(({ node }) => node);
+  const isFrozen = ({ status }: NodeEntry): boolean =>
+    ['OutsideWindow', 'ConfigSuspended'].includes(conditionOf(status, 'Ready')?.reason ?? '');
+  const [first] = waiting.every(isFrozen) ? waiting.sort(byName) : [];
+  return first && conditionOf(first.status, 'Ready');
 }
 
 /** By name, so that the message does not depend on the order in which nodes were cached. */
@@ -94,16 +117,23 @@ function firstStalled(members: readonly SelectedNode[]): Readiness | undefined {
 const LISTED: readonly (readonly [SelectedNode['state'], string])[] = [
   ['Failed', 'Failed'],
   ['Drifted', 'Drifted'],
+  ['Waived', 'Waived'],
   ['Waiting', 'Waiting for their wave'],
   ['Pending', 'Pending, or in no running shard'],
   ['PendingRestart', 'Waiting for a restart'],
   ['Suspended', 'Suspended'],
 ];
 
-function summary(members: readonly SelectedNode[], { inSync, selected }: NodeCounts): string {
+function summary(
+  members: readonly SelectedNode[],
+  { inSync, selected }: NodeCounts,
+  frozen: boolean,
+): string {
   const lists = LISTED.flatMap(([wanted, label]) => {
     const names = members.filter(({ state }) => state === wanted).map(({ node }) => node.name);
-    return names.length > 0 ? `${label}: ${someOf(names.sort(), NAMES_SHOWN)}.` : [];
+    return names.length > 0
+      ? `${frozen && wanted === 'Waiting' ? 'Waiting' : label}: ${someOf(names.sort(), NAMES_SHOWN)}.`
+      : [];
   });
   return [`${inSync} of ${count(selected, 'node')} in sync.`, ...lists].join(' ');
 }
@@ -112,7 +142,9 @@ function summary(members: readonly SelectedNode[], { inSync, selected }: NodeCou
 export function configNotices(before: ConfigStatus, after: ConfigStatus): Notice[] {
   const notices: Notice[] = [];
   const { rollout } = after;
-  const earlier = before.rollout?.generation === rollout?.generation ? before.rollout : undefined;
+  const isSame =
+    before.rollout?.generation === rollout?.generation || before.rollout?.specDigest === rollout?.specDigest;
+  const earlier = isSame ? before.rollout : undefined;
   const normal = (reason: string, message: string): number =>
     notices.push({ type: 'Normal', reason, message });
   if (rollout?.phase === 'Progressing' && earlier?.phase === 'Halted')
@@ -131,7 +163,8 @@ export function configNotices(before: ConfigStatus, after: ConfigStatus): Notice
   const [was, ready] = [conditionOf(before, 'Ready'), conditionOf(after, 'Ready')];
   const news = ready?.reason !== was?.reason || ready?.observedGeneration !== was?.observedGeneration;
   if (ready && news && ready.reason !== 'RollingOut' && ready.reason !== 'NodesPending') {
-    const type = ready.status === 'True' || ready.reason === 'Suspended' ? 'Normal' : 'Warning';
+    const type =
+      ready.status === 'True' || ['Suspended', 'OutsideWindow'].includes(ready.reason) ? 'Normal' : 'Warning';
     notices.push({ type, reason: ready.reason, message: ready.message });
   }
   return notices;

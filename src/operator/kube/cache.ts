@@ -53,6 +53,11 @@ export class Cache<T extends Versioned> {
     this.store(key, this.options.read(object, known));
   }
 
+  /** For a kind that the server no longer has. */
+  clear(): void {
+    for (const key of this.objects.keys()) this.store(key, undefined);
+  }
+
   /** Keeps the cache until the signal aborts. It never rejects. */
   run(signal: AbortSignal): Promise<void> {
     return this.source.run(signal);

@@ -46,6 +46,8 @@ export interface ListWatchOptions {
   name?: string;
   /** The server is asked to end each watch within this time. One that outlives it by half is taken for dead. */
   watchMs: number;
+  /** Told of each failure. True if the owner has dealt with it, and it need not be logged. Must not reject. */
+  excuses?: (error: unknown, signal: AbortSignal) => Promise<boolean>;
   clock: Clock;
   log: Log;
 }
@@ -95,7 +97,7 @@ export class ListWatch {
         if (error === signal.reason) return;
         if (!this.mayResume(error)) this.version = undefined;
         failures = clock.elapsed() - started > LONGEST_RETRY_MS ? 1 : failures + 1;
-        this.report(error, failures);
+        if (!(await this.options.excuses?.(error, signal))) this.report(error, failures);
         const asked = Math.min(
           error instanceof ApiError ? (error.retryAfterMs ?? 0) : 0,
           LONGEST_RETRY_AFTER_MS,

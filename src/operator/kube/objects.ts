@@ -31,6 +31,7 @@ export interface Resource {
 
 export const NODES: Resource = { apiVersion: API_VERSION, kind: 'AcmsNode', plural: 'acmsnodes' };
 export const CONFIGS: Resource = { apiVersion: API_VERSION, kind: 'AcmsConfig', plural: 'acmsconfigs' };
+export const WAIVERS: Resource = { apiVersion: API_VERSION, kind: 'AcmsWaiver', plural: 'acmswaivers' };
 export const REPORTS: Resource = {
   apiVersion: API_VERSION,
   kind: 'AcmsDriftReport',

@@ -8,6 +8,7 @@ import { byName, type AcmsNode } from '../../model/node.js';
 import { clip } from '../../text/words.js';
 import { holdsBack } from '../configs/rollout.js';
 import type { ConfigEntry, NodeEntry } from '../resources/entries.js';
+import type { NodeWaivers } from '../waivers/waiver-set.js';
 
 /** The longest that `drift --from` accepts. */
 const MAX_COMMIT = 200;
@@ -19,12 +20,13 @@ export interface Assignment {
   readonly configs: readonly ConfigEntry[];
   /** Those of them whose rollout has not reached the node. */
   readonly held: readonly ConfigEntry[];
-  /** Changes with any of the specs, and when the user asks for a pass. */
+  /** Changes with any of the specs, also a waiver's, and when the user asks for a pass. */
   readonly inputs: string;
   /** A member of the node's cluster that another shard has not let go of yet. */
   readonly foreignMember: string | undefined;
   /** Another AcmsNode with the same address. */
   readonly twin: AcmsNode | undefined;
+  readonly waivers: NodeWaivers;
   desired(node: AcmsNode): Desired;
 }
 
@@ -34,6 +36,7 @@ export function assign(
   configs: readonly ConfigEntry[],
   fleet: Surroundings,
   foreignMember: string | undefined,
+  waivers: NodeWaivers,
 ): Assignment {
   const versions = configs.map(({ revision, request }) => [revision, request]);
   const node = entry.parsed.value;
@@ -42,8 +45,12 @@ export function assign(
     entry,
     configs,
     held: configs.filter((config) => holdsBack(config, entry.name)),
-    inputs: digest([entry.uid, entry.generation, entry.request, versions]),
-    desired: (each) => desiredAmong(each, fleet),
+    inputs: digest([entry.uid, entry.generation, entry.request, versions, ...waivers.valid]),
+    waivers,
+    desired: (each) => {
+      const desired = desiredAmong(each, fleet);
+      return waivers.valid.length > 0 ? { ...desired, waivers: waivers.valid } : desired;
+    },
     foreignMember,
     twin: twins.sort(byName)[0],
   };
@@ -66,6 +73,8 @@ export function sameAssignment(a: Assignment, b: Assignment): boolean {
     a.entry.labelsDigest === b.entry.labelsDigest &&
     a.entry.release === b.entry.release &&
     held(a) === held(b) &&
+    a.waivers.invalid?.name === b.waivers.invalid?.name &&
+    a.waivers.unreadable === b.waivers.unreadable &&
     a.twin === b.twin &&
     a.foreignMember === b.foreignMember
   );

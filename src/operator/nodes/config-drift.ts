@@ -1,18 +1,19 @@
 /** Which configs a node differs from. A finding names one source, but several configs can ask for one value. */
 import { desiredFor } from '../../manifests/merge.js';
 import type { AcmsConfig } from '../../model/config.js';
-import { isDrift, type Finding } from '../../model/report.js';
+import type { Finding } from '../../model/report.js';
 import type { Observed } from '../../reconcile/observe.js';
 import type { NodePlan } from '../../reconcile/plan/plan.js';
 import { fromManifests } from '../../reconcile/sources/manifests.js';
 
-/** The configs that the plan's drift names, and those that would by themselves find some of the same. */
+/** The configs that the plan's drift of one kind names, and those that would by themselves find some of the same. */
 export function driftedFrom(
   configs: readonly AcmsConfig[],
   { node, findings }: NodePlan,
   observed: Observed,
+  isOfKind: (finding: Finding) => boolean,
 ): string[] {
-  const drift = findings.filter(isDrift);
+  const drift = findings.filter(isOfKind);
   if (drift.length === 0) return [];
   const found = new Set(drift.map(gist));
   const alone = (config: AcmsConfig): readonly Finding[] =>

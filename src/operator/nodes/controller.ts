@@ -13,6 +13,7 @@ import { TerminatingNamespaces } from '../kube/terminating.js';
 import { Logins } from '../logins/logins.js';
 import { concerns, sameInputs, type ConfigEntry, type NodeEntry } from '../resources/entries.js';
 import { ShardClaims } from '../shards/claims.js';
+import type { WaiverEntry } from '../waivers/waiver-set.js';
 import { DriftReports } from './drift-reports.js';
 import { Holds } from './holds.js';
 import { NodePass } from './pass.js';
@@ -32,6 +33,8 @@ export class Controller implements InventoryListener {
   private readonly terminating: TerminatingNamespaces;
   /** Nodes that are due, but wait for a cache to catch up or for a commit to arrive in full. */
   private readonly deferred = new Set<string>();
+  /** Nodes whose last pass could not know of all waivers. */
+  private readonly blind = new Set<string>();
   private readonly settling: Settling;
 
   constructor(
@@ -143,7 +146,23 @@ export class Controller implements InventoryListener {
     }
   }
 
+  /** A waiver protects from the moment that it is in the cache. One that goes may be half of a commit that replaces it. */
+  waiverChanged(before: WaiverEntry | undefined, after: WaiverEntry | undefined): void {
+    if (before?.parsed === after?.parsed) return;
+    const { nodeSet } = this.inventory;
+    const nodes = [before, after].flatMap((each) =>
+      each ? nodeSet.matching(each.namespace, each.selector) : [],
+    );
+    if (before && !after) this.terminating.sawDeletionIn(before.namespace);
+    if (before) this.defer(nodes);
+    else for (const key of this.ownAround(nodes)) this.queue.add(key);
+  }
+
   becameCurrent(): void {
+    if (this.inventory.waivers.lack !== 'forbidden') {
+      for (const key of this.blind) this.deferred.add(key);
+      this.blind.clear();
+    }
     this.release();
   }
 
@@ -161,9 +180,16 @@ export class Controller implements InventoryListener {
 
   /** A change that affects none of our nodes still shows that more may be on its way. */
   private defer(nodes: readonly NodeEntry[]): void {
-    const affected = nodes.flatMap((node) => [node, ...this.inventory.nodeSet.neighboursOf(node)]);
-    for (const node of affected) if (this.isOurs(node)) this.deferred.add(node.key);
+    for (const key of this.ownAround(nodes)) this.deferred.add(key);
     this.settling.noteChange();
+  }
+
+  /** The keys of those of the nodes and their neighbours that are ours. */
+  private ownAround(nodes: readonly NodeEntry[]): string[] {
+    return nodes
+      .flatMap((node) => [node, ...this.inventory.nodeSet.neighboursOf(node)])
+      .filter((node) => this.isOurs(node))
+      .map(({ key }) => key);
   }
 
   private release(): void {
@@ -195,6 +221,7 @@ export class Controller implements InventoryListener {
       if (!assignment) return await this.claim(node);
       if (!this.inventory.wants(node)) return await this.nodePass.letGo(assignment);
 
+      if (assignment.waivers.unreadable) this.blind.add(key);
       const stopTimer = metrics.passSeconds.startTimer();
       const end = await this.nodePass.run(assignment, () => !this.queue.stopped);
       stopTimer();

@@ -1,6 +1,6 @@
 import { canonicalJson, digest } from '../../data/digest.js';
 import { dataOf, textOf } from '../../data/parsed.js';
-import type { Correction, Finding, Report } from '../../model/report.js';
+import { stateOf, STATES, type Correction, type Finding, type Report } from '../../model/report.js';
 import {
   confirmedBy,
   INTERVAL_ANNOTATION,
@@ -163,6 +163,6 @@ function bounded(report: Report, recent: readonly Correction[], known: ReportEnt
 }
 
 /** What is left out first ranks last. */
-function rank({ type }: Finding): number {
-  return type === 'Unread' ? -2 : ['PendingRestart', 'Unmanaged'].indexOf(type);
+function rank(finding: Finding): number {
+  return STATES.indexOf(stateOf([finding]));
 }

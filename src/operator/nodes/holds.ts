@@ -3,9 +3,11 @@
  * stages it. Such a change is held on each node until a person releases it. `status.selection` remembers what the
  * node last followed, so this needs no finalizer, and holds also for a change made while no operator ran.
  */
+import { holdOf, type Hold } from '../../model/controls.js';
 import type { Clock } from '../../runtime/clock.js';
 import { durationText, MINUTE } from '../../text/duration.js';
 import { count } from '../../text/words.js';
+import { scheduleIn } from '../configs/freeze.js';
 import { policyOf, stagesNewcomers } from '../configs/rollout.js';
 import type { Inventory } from '../inventory.js';
 import { timestamp } from '../resources/conditions.js';
@@ -19,6 +21,8 @@ export const RELABEL_LIMITS = { staged: 1, plain: 3, windowMs: 10 * MINUTE } as 
 export interface HoldDecision {
   /** Why the node gets no writes. */
   readonly reason: string | undefined;
+  /** When the hold ends by itself, if it does. */
+  readonly until: string | undefined;
   /** `differs`: the node was not shown to have all that its present configs ask. */
   selectionAfter(differs: boolean): Selection;
 }
@@ -46,18 +50,25 @@ export class Holds {
     const before = entry.status.selection;
     const pending = before && !isReleased(entry) ? before : undefined;
     const moved = pending && this.movedBy(entry, pending);
+    const freeze = pending && this.leftFreeze(entry, pending, configs);
     const reason = terminating
       ? 'the namespace is being deleted'
-      : pending && (this.deletion(entry, pending, configs) ?? (moved && this.excess(entry, moved)));
+      : pending &&
+        (this.deletion(entry, pending, configs) ??
+          (freeze && `${freeze.config} was deleted or has lost this node, and ${freeze.message}`) ??
+          (moved && this.excess(entry, moved)));
     const staged = configs.filter(policyOf).map(({ name, uid }) => ({ name, uid }));
+    const scheduled = configs.flatMap((config) => scheduleIn(config) ?? []);
     return {
       reason,
+      until: freeze?.opens,
       selectionAfter: (differs) => {
         if (before && entry.parsed.value?.spec.suspend) return before;
         if (before && reason !== undefined && differs) return { ...before, held: true };
         return {
           labels: entry.labels,
           staged: staged.length > 0 ? staged : undefined,
+          scheduled: scheduled.length > 0 ? scheduled : undefined,
           relabelTime: moved ? timestamp(this.clock.now()) : before?.relabelTime,
           lastHandledRelease: entry.release,
         };
@@ -79,6 +90,22 @@ export class Holds {
     return gone.length > 0
       ? `${gone.map(({ name }) => name).join(', ')} had a rollout and was deleted`
       : undefined;
+  }
+
+  /** A node does not get out of a freeze by losing the config. One that is gone keeps the windows that it had. */
+  private leftFreeze(
+    entry: NodeEntry,
+    { scheduled = [] }: Selection,
+    configs: readonly ConfigEntry[],
+  ): Hold | undefined {
+    return scheduled
+      .filter(({ config }) => !configs.some(({ name }) => name === config))
+      .map((remembered) => {
+        const config = this.inventory.configNamed(entry.namespace, remembered.config);
+        const schedule = config?.parsed.value ? scheduleIn(config) : remembered;
+        return schedule && holdOf(schedule, this.clock.now());
+      })
+      .find(Boolean);
   }
 
   /** The configs that select the node by its old labels or its new, if these are not the same. */

@@ -75,6 +75,8 @@ export class NodePass {
       gate.outdated = !mayBegin() || !this.stillStands(assignment);
       return !gate.outdated && waitLeft(before.backoff, clock.now()) === 0;
     };
+    const began = clock.now().getTime();
+    await this.parts.inventory.waivers.confirmAbsence(term.signal);
     const hold = holds.decide(assignment, await terminating.includes(entry.namespace, term.signal));
     const options = { connect: this.connect, mayWrite, hold: hold.reason };
     const synced = await this.turns.take(node, () => syncNode(node, assignment, options, this.context));
@@ -93,7 +95,8 @@ export class NodePass {
 
     const selection = hold.selectionAfter(remaining.writes.length > 0 || isIncomplete(remaining));
     const history = this.updateHistory(assignment, sync, { ...before, selection });
-    if (gate.outdated) return { result: 'done', againWithinMs: 0 };
+    const dueInMs = nextDue(assignment, sync, hold.until, began) - clock.now().getTime();
+    if (gate.outdated || dueInMs <= 0) return { result: 'done', againWithinMs: 0 };
     const reported = await this.record(
       assignment,
       summaryOfSync(assignment, sync, history, clock.now()),
@@ -101,7 +104,7 @@ export class NodePass {
     );
 
     const failed = !reported || (unread && sync.refusedLogin === undefined) || history.backoff;
-    const againWithinMs = waitLeft(history.backoff, clock.now()) || undefined;
+    const againWithinMs = Math.min(waitLeft(history.backoff, clock.now()) || Infinity, dueInMs);
     return { result: failed ? 'failed' : 'done', againWithinMs, idle };
   }
 
@@ -212,4 +215,19 @@ export class NodePass {
     else this.unrecorded.set(entry.uid, history);
     return reportFault === undefined;
   }
+}
+
+/** The first moment after `since` at which time alone changes what a pass would do or say. */
+function nextDue(
+  { waivers }: Assignment,
+  { freezes = [] }: NodeSync,
+  holdEnds: string | undefined,
+  since: number,
+): number {
+  const times = [
+    ...waivers.valid.map(({ expires }) => expires),
+    ...freezes.map(({ opens }) => opens),
+    holdEnds,
+  ];
+  return Math.min(...times.map((time) => Date.parse(time ?? '')).filter((time) => time > since));
 }

@@ -52,7 +52,8 @@ export function invalidity({ entry, configs, twin }: Assignment): Readiness | un
 
 /** The first thing, in order of urgency, that stands between the node and its configs. */
 export function readinessOf(
-  { remaining, heldBy, reachable, hold, refusedLogin }: NodeSync,
+  { waivers }: Assignment,
+  { remaining, heldBy, reachable, hold, refusedLogin, blind, freezes = [] }: NodeSync,
   backoff: Backoff | undefined,
 ): Readiness {
   const { skipped, refusals, findings } = remaining;
@@ -71,6 +72,15 @@ export function readinessOf(
   }
   if (refusedLogin !== undefined)
     return { health: 'stalled', reason: 'CredentialsRefused', message: refusedLogin };
+  if (waivers.invalid) {
+    const message = `No writes while the AcmsWaiver ${waivers.invalid.name} is invalid: ${waivers.invalid.problem}`;
+    return { health: 'stalled', reason: 'InvalidWaiver', message };
+  }
+  if (blind) {
+    const message =
+      'No writes, since the operator may not list and watch acmswaivers, and one may cover what differs. Grant its service account that right.';
+    return { health: 'stalled', reason: 'WaiversUnreadable', message };
+  }
   if (hold !== undefined) {
     const message = `No writes, since ${hold}. The AcmsDriftReport lists what would change. Take that back, or give this node's annotation ${RELEASE_ANNOTATION} a new value.`;
     return { health: 'stalled', reason: 'Held', message };
@@ -82,6 +92,16 @@ export function readinessOf(
     const reason = reachable === false ? 'Unreachable' : 'Unread';
     return { health: 'reconciling', reason, message: someOf([...unread], SHOWN, '\n') };
   }
+  if (freezes.length > 0) {
+    const message = `Writes wait, since ${someOf(
+      freezes.map((each) => each.message),
+      SHOWN,
+      ', and ',
+    )}.`;
+    return freezes.some(({ cause }) => cause === 'OutsideWindow')
+      ? { health: 'reconciling', reason: 'OutsideWindow', message }
+      : { health: 'idle', reason: 'ConfigSuspended', message };
+  }
   if (heldBy.length > 0) {
     const message = `The rollout of ${heldBy.join(', ')} has not reached this node.`;
     return { health: 'reconciling', reason: 'WaitingForRollout', message };
@@ -90,6 +110,13 @@ export function readinessOf(
   if (drift.length > 0) {
     const message = `${count(drift.length, 'difference')}: ${someOf(drift.map(placeOf), SHOWN)}. See the AcmsDriftReport.`;
     return { health: 'idle', reason: 'Drifted', message };
+  }
+  if (stateOf(findings) === 'Waived') {
+    const each = findings.flatMap(({ waiver }) =>
+      waiver ? `${waiver.name} until ${waiver.expires} (${waiver.reason})` : [],
+    );
+    const message = `${count(each.length, 'difference')} waived by ${someOf([...new Set(each)], SHOWN)}. See the AcmsDriftReport.`;
+    return { health: 'ready', reason: 'Waived', message };
   }
   return stateOf(findings) === 'PendingRestart'
     ? {
@@ -111,7 +138,7 @@ function failureReadiness({ attempts, retryTime, message }: Backoff): Readiness 
 
 export function syncStateOf(
   config: string,
-  { remaining, waiting, driftedFrom }: NodeSync,
+  { remaining, waiting, driftedFrom, waivedFrom }: NodeSync,
   backoff: Backoff | undefined,
 ): SyncState {
   if (backoff || remaining.refusals.length > 0) return 'Failed';
@@ -120,5 +147,6 @@ export function syncStateOf(
     remaining.findings.filter(({ type, source }) => type === 'Unread' || source === config),
   );
   if (state === 'Unknown') return 'Failed';
-  return driftedFrom.includes(config) ? 'Drifted' : state;
+  if (driftedFrom.includes(config)) return 'Drifted';
+  return waivedFrom?.includes(config) ? 'Waived' : state;
 }

@@ -1,9 +1,11 @@
-/** Which rollouts a write waits for. */
+/** Which rollouts and which windows a write waits for. */
+import type { Hold } from '../../model/controls.js';
 import type { AcmsNode } from '../../model/node.js';
 import type { Observed } from '../../reconcile/observe.js';
 import { changesOf } from '../../reconcile/plan/changes.js';
 import type { Write } from '../../reconcile/port.js';
 import { fromManifests } from '../../reconcile/sources/manifests.js';
+import { freezeOf } from '../configs/freeze.js';
 import { policyOf } from '../configs/rollout.js';
 import type { ConfigEntry } from '../resources/entries.js';
 import { desiredBefore, type Assignment } from './assignment.js';
@@ -18,16 +20,37 @@ export function stagersOf(
   assignment: Assignment,
   observed: Observed,
 ): ConfigEntry[] {
-  const wasWanted = (config: ConfigEntry): boolean => {
-    if (config.earlier?.partial) return false;
-    const { writes } = fromManifests(node, desiredBefore(assignment, node, config)).wanted(observed);
-    const earlier = new Set(writes.flatMap(effectsOf));
-    return effectsOf(write).every((effect) => earlier.has(effect));
-  };
   return assignment.configs.filter(
-    (config) =>
-      policyOf(config) && (write.sources.includes(config.name) || (config.earlier && !wasWanted(config))),
+    (config) => policyOf(config) && hasSay(config, write, node, assignment, observed),
   );
+}
+
+/** The same for the configs that may not be written now: what one drops during a freeze is not handed on. */
+export function freezesOn(
+  write: Write,
+  node: AcmsNode,
+  assignment: Assignment,
+  observed: Observed,
+  now: Date,
+): Hold[] {
+  return assignment.configs.flatMap((config) => {
+    const freeze = freezeOf(config, now);
+    return freeze && hasSay(config, write, node, assignment, observed) ? freeze : [];
+  });
+}
+
+function hasSay(
+  config: ConfigEntry,
+  write: Write,
+  node: AcmsNode,
+  assignment: Assignment,
+  observed: Observed,
+): boolean {
+  if (write.sources.includes(config.name) || config.earlier?.partial) return true;
+  if (!config.earlier) return false;
+  const { writes } = fromManifests(node, desiredBefore(assignment, node, config)).wanted(observed);
+  const earlier = new Set(writes.flatMap(effectsOf));
+  return !effectsOf(write).every((effect) => earlier.has(effect));
 }
 
 function effectsOf(write: Write): string[] {

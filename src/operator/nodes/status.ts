@@ -44,6 +44,7 @@ export interface PassSummary {
   readonly report: Report;
   readonly drift?: number;
   readonly reachable?: boolean;
+  readonly nextWindow?: string;
   /** The node is left for another shard to claim. */
   readonly lettingGo?: boolean;
   stateWith(config: string): Omit<NodeConfigStatus, 'name' | 'revision'>;
@@ -57,10 +58,11 @@ export function summaryOfSync(
 ): PassSummary {
   const { report } = reportOf(sync.remaining, { takenAt: timestamp(now), commit: commitOf(assignment) });
   return {
-    readiness: readinessOf(sync, backoff),
+    readiness: readinessOf(assignment, sync, backoff),
     report,
     drift: report.findings.filter(isDrift).length,
     reachable: sync.reachable,
+    nextWindow: sync.freezes?.flatMap(({ opens }) => opens ?? []).sort()[0],
     stateWith(config) {
       const { untried = [], unwritable } = sync.remaining.coverage?.[config] ?? {};
       return {
@@ -127,6 +129,7 @@ export function nodeStatus(
     selection,
     repairs: repairs.length > 0 ? repairs : undefined,
     lastChangeTime,
+    nextWindow: summary.nextWindow,
     conditions: conditionsFor(readiness, entry.generation, entry.status.conditions, now, symptoms),
   };
 }
@@ -181,6 +184,8 @@ export function changeNotice(drifted: boolean, corrections: readonly Correction[
 /** Reasons that come and go in the ordinary course of a change. */
 const ROUTINE = new Set([undefined, 'InSync', 'NothingDeclared', 'WaitingForRollout', 'NoShard']);
 
+const AS_TOLD = new Set(['Suspended', 'ConfigSuspended', 'OutsideWindow']);
+
 /** The events for a change of status. */
 export function nodeNotices(before: NodeStatus, after: NodeStatus): Notice[] {
   const symptoms = ['Flapping', 'ReportOutdated'].flatMap((type): Notice[] => {
@@ -195,6 +200,6 @@ function readinessNotice(before: NodeStatus, after: NodeStatus): Notice | undefi
   const [was, ready] = [conditionOf(before, 'Ready'), conditionOf(after, 'Ready')];
   if (!ready || (ready.reason === was?.reason && ready.message === was.message)) return undefined;
   if (ROUTINE.has(ready.reason) && ROUTINE.has(was?.reason)) return undefined;
-  const expected = ready.status === 'True' || ready.reason === 'Suspended' || ROUTINE.has(ready.reason);
+  const expected = ready.status === 'True' || AS_TOLD.has(ready.reason) || ROUTINE.has(ready.reason);
   return { type: expected ? 'Normal' : 'Warning', reason: ready.reason, message: ready.message };
 }

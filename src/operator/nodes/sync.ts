@@ -1,5 +1,7 @@
 /** The part of a pass that talks to the node. */
+import type { Hold } from '../../model/controls.js';
 import type { AcmsNode } from '../../model/node.js';
+import { isDrift, stateOf } from '../../model/report.js';
 import { matches } from '../../model/selector.js';
 import type { Journal } from '../../reconcile/apply/journal.js';
 import type { NodeResult } from '../../reconcile/apply/results.js';
@@ -16,7 +18,7 @@ import type { Term } from '../kube/election.js';
 import type { ConfigEntry } from '../resources/entries.js';
 import { commitOf, type Assignment } from './assignment.js';
 import { driftedFrom } from './config-drift.js';
-import { stagersOf } from './staging.js';
+import { freezesOn, stagersOf } from './staging.js';
 
 export interface NodeSync {
   /** What is left to do afterwards, held writes included. */
@@ -31,6 +33,12 @@ export interface NodeSync {
   readonly early?: ReadonlyMap<string, number>;
   /** The configs that ask for something that the node lacks. */
   readonly driftedFrom: readonly string[];
+  /** Those that ask for something that it lacks under a waiver. */
+  readonly waivedFrom?: readonly string[];
+  /** The configs that are suspended or outside their windows, and so hold a write back. */
+  readonly freezes?: readonly Hold[];
+  /** It needs a write, and there may be a waiver of it that we cannot list. */
+  readonly blind?: boolean;
   /** Left out if the node was not contacted. */
   readonly reachable?: boolean;
   /** Why its writes wait for a person, if it needs any. */
@@ -49,14 +57,19 @@ export async function syncNode(
   node: AcmsNode,
   assignment: Assignment,
   { connect, mayWrite, hold }: SyncOptions,
-  { journals, settings, term }: LeaderContext,
+  { clock, journals, settings, term }: LeaderContext,
 ): Promise<NodeSync> {
-  const source = fromManifests(node, assignment.desired(node));
+  const source = fromManifests(node, assignment.desired(node), () => clock.now());
+  const { invalid, unreadable } = assignment.waivers;
+  const began = clock.now();
   const holdersOf = (write: Write, observed: Observed): ConfigEntry[] =>
     stagersOf(write, node, assignment, observed).filter((config) => holdsWrite(config, node.name, write));
   const gate: Gate = (write, observed) => {
     if (hold !== undefined) return hold;
     if (!mayWrite()) return 'the node may not be written to now';
+    if (invalid || unreadable) return 'a waiver may cover it';
+    const [freeze] = freezesOn(write, node, assignment, observed, clock.now());
+    if (freeze) return freeze.message;
     if (write.reaches && assignment.foreignMember !== undefined)
       return `another shard still has ${assignment.foreignMember}, which shares this file`;
     const [holder] = holdersOf(write, observed);
@@ -84,6 +97,13 @@ export async function syncNode(
     const selector = policyOf(config)?.canarySelector;
     return Number(selector !== undefined && matches(selector, node));
   };
+  const freezesAt = (time: Date): Hold[] =>
+    held.flatMap(({ write }) => freezesOn(write, node, assignment, observed, time));
+  // A window may have opened since the gate was asked. The pass that this is then due for follows at once.
+  const freezes = [
+    ...new Map([...freezesAt(began), ...freezesAt(clock.now())].map((each) => [each.config, each])).values(),
+  ];
+  const stopped = hold !== undefined || invalid !== undefined || unreadable;
   const reads = after.targets.map((target) => observed.get(target));
   return {
     remaining: after,
@@ -91,11 +111,18 @@ export async function syncNode(
     heldBy,
     hold: held.length > 0 ? hold : undefined,
     waiting:
-      heldBy.length > 0 || hold !== undefined
-        ? [...names(stagers.flat()), ...held.flatMap(({ write }) => write.sources)]
+      heldBy.length + freezes.length > 0 || stopped
+        ? [
+            ...names(stagers.flat()),
+            ...freezes.map(({ config }) => config),
+            ...held.flatMap(({ write }) => write.sources),
+          ]
         : [],
     early: new Map(assignment.configs.map((config) => [config.name, earliness(config, stagers, namesNode)])),
-    driftedFrom: driftedFrom(source.desired.configs, after, observed),
+    driftedFrom: driftedFrom(source.desired.configs, after, observed, isDrift),
+    waivedFrom: driftedFrom(source.desired.configs, after, observed, (each) => stateOf([each]) === 'Waived'),
+    freezes,
+    blind: unreadable && held.length > 0,
     reachable: !reads.some((read) => read.kind === 'unread' && read.unreachable),
   };
 }

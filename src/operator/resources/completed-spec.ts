@@ -3,7 +3,7 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { canonicalJson } from '../../data/digest.js';
 import { dataOf, type Data } from '../../data/parsed.js';
 import { MIB } from '../../io/read-text.js';
-import type { RolloutStatus } from './status.js';
+import type { KeptSpec } from './status.js';
 
 const MAX_PLAIN_BYTES = 32 * 1024;
 export const MAX_COMPRESSED_BYTES = 128 * 1024;
@@ -11,10 +11,7 @@ export const MAX_COMPRESSED_BYTES = 128 * 1024;
 const MAX_OBJECT_BYTES = 1.25 * MIB;
 const MAX_SPEC_BYTES = 8 * MIB;
 
-export type CompletedSpec = Pick<
-  RolloutStatus,
-  'completedSpec' | 'completedSpecGzip' | 'completedSpecPartial'
->;
+export type CompletedSpec = Omit<KeptSpec, 'specDigest'>;
 
 /** Of a spec that is too large even when compressed, only the selector is kept. */
 export function packSpec(spec: Data): CompletedSpec {

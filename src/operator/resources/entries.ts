@@ -10,7 +10,7 @@ import { someOf } from '../../text/words.js';
 import { CONFIGS, keyOf, shapes, type KubeObject } from '../kube/objects.js';
 import { completedSpecOf, unpackSpec } from './completed-spec.js';
 import { COMMIT_ANNOTATION, RECONCILE_ANNOTATION, RELEASE_ANNOTATION, RESUME_ANNOTATION } from './names.js';
-import type { ConfigStatus, NodeStatus } from './status.js';
+import type { ConfigStatus, KeptSpec, NodeStatus, RolloutStatus } from './status.js';
 import { configStatusSchema, nodeStatusSchema } from './status-schema.js';
 
 const PROBLEMS_SHOWN = 5;
@@ -25,7 +25,7 @@ export interface Entry extends Named {
 }
 
 /** A resource, or why it is invalid. */
-type Checked<T> =
+export type Checked<T> =
   { readonly value: T; readonly problem?: never } | { readonly value?: never; readonly problem: string };
 
 export interface NodeEntry extends Entry {
@@ -46,13 +46,17 @@ export interface ConfigEntry extends Entry {
   /** A selector that is itself invalid could have meant any node, so it selects all. */
   readonly selector: Selector;
   readonly spec: Data;
+  /** Of what is to be written. It leaves out when: `suspend` and `windows`. */
+  readonly specDigest: string;
+  /** `status.rollout`, if it is about this spec. */
+  readonly rollout: RolloutStatus | undefined;
   /** Nodes quote it in their status. It changes with the spec, and when a rollout is resumed. */
   readonly revision: string;
   readonly resume: string | undefined;
   readonly commit: string | undefined;
   readonly status: ConfigStatus;
   readonly admitted: ReadonlySet<string>;
-  /** While a rollout is under way: the config as it was when the last one completed. */
+  /** The config as it was when its last rollout completed, or else before its freeze, until the nodes may follow. */
   readonly earlier: Earlier | undefined;
 }
 
@@ -80,20 +84,30 @@ export function readConfig(object: KubeObject, before: ConfigEntry | undefined):
   const same = before && sameSpec(before, entry) ? before : undefined;
   const { parsed, selector } = same ?? parseConfig(object);
   const status = isConfigStatus(object.status) ? object.status : {};
-  const rollout = status.rollout?.generation === entry.generation ? status.rollout : undefined;
-  const stored = (each: ConfigStatus): string => canonicalJson(completedSpecOf(each.rollout));
+  const spec = same?.spec ?? dataOf(object.spec);
+  const specDigest = same?.specDigest ?? digest({ ...spec, suspend: undefined, windows: undefined });
+  const isCurrent =
+    status.rollout?.generation === entry.generation || status.rollout?.specDigest === specDigest;
+  const rollout = isCurrent ? status.rollout : undefined;
+  const followed = status.rollout
+    ? rollout?.phase === 'Complete'
+    : status.beforeFreeze?.specDigest === specDigest;
+  const kept = (each: ConfigStatus): KeptSpec | undefined => each.rollout ?? each.beforeFreeze;
+  const stored = (each: ConfigStatus): string => canonicalJson(completedSpecOf(kept(each)));
   const unchanged = same && stored(same.status) === stored(status) ? same.earlier : undefined;
   return {
     ...entry,
     parsed,
     selector,
-    spec: same?.spec ?? dataOf(object.spec),
+    spec,
+    specDigest,
+    rollout,
     revision: `${entry.uid.slice(0, 8)}.${entry.generation}.${rollout?.resumes ?? 0}`,
     resume: object.metadata.annotations?.[RESUME_ANNOTATION],
     commit: object.metadata.annotations?.[COMMIT_ANNOTATION],
     status,
     admitted: new Set(rollout?.admitted),
-    earlier: rollout?.phase === 'Complete' ? undefined : (unchanged ?? completedConfig(entry, status)),
+    earlier: followed ? undefined : (unchanged ?? completedConfig(entry, kept(status))),
   };
 }
 
@@ -105,8 +119,8 @@ export function concerns(
   return matches(selector, node) || (earlier !== undefined && matches(earlier.selector, node));
 }
 
-function completedConfig({ name, namespace }: Named, { rollout }: ConfigStatus): Earlier | undefined {
-  const { spec, partial = false } = unpackSpec(rollout) ?? {};
+function completedConfig({ name, namespace }: Named, kept: KeptSpec | undefined): Earlier | undefined {
+  const { spec, partial = false } = unpackSpec(kept) ?? {};
   if (!spec) return undefined;
   const { value } = parseConfig({
     apiVersion: API_VERSION,
@@ -122,11 +136,11 @@ export function sameInputs(a: NodeEntry, b: NodeEntry): boolean {
   return sameSpec(a, b) && a.labelsDigest === b.labelsDigest && a.deleting === b.deleting;
 }
 
-function sameSpec(a: Entry, b: Entry): boolean {
+export function sameSpec(a: Entry, b: Entry): boolean {
   return a.uid === b.uid && a.generation === b.generation;
 }
 
-function entryOf({ metadata }: KubeObject): Entry {
+export function entryOf({ metadata }: KubeObject): Entry {
   const { name, namespace, uid, resourceVersion, generation = 0, annotations } = metadata;
   const request = annotations?.[RECONCILE_ANNOTATION];
   return { key: keyOf(metadata), name, namespace, uid, resourceVersion, generation, request };
@@ -145,7 +159,7 @@ function parseConfig(object: unknown): Pick<ConfigEntry, 'parsed' | 'selector'> 
   return { parsed: { problem: describe(invalid?.problems ?? []) }, selector: invalid?.selector ?? [] };
 }
 
-function describe(problems: readonly Problem[]): string {
+export function describe(problems: readonly Problem[]): string {
   return someOf(
     problems.map((problem) => formatProblem(problem)),
     PROBLEMS_SHOWN,

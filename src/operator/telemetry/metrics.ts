@@ -7,7 +7,7 @@ import type { ConfigEntry, NodeEntry } from '../resources/entries.js';
 import type { Condition } from '../resources/status.js';
 
 const PREFIX = 'acms_operator_';
-const CONFIG_COUNTS = ['inSync', 'drifted', 'failed', 'pending', 'waiting', 'suspended'] as const;
+const CONFIG_COUNTS = ['inSync', 'waived', 'drifted', 'failed', 'pending', 'waiting', 'suspended'] as const;
 
 type Sample = readonly [labels: LabelValues<string>, value: number];
 
@@ -101,7 +101,10 @@ export class Metrics {
     );
     this.gauge('config_nodes', 'Nodes that a config selects, by state.', [...ofConfig, 'state'], () =>
       configs().flatMap((config) =>
-        CONFIG_COUNTS.map((state): Sample => [{ ...labelsOf(config), state }, config.status[state] ?? 0]),
+        CONFIG_COUNTS.filter((state) => state !== 'waived' || config.status.waived).map((state): Sample => [
+          { ...labelsOf(config), state },
+          config.status[state] ?? 0,
+        ]),
       ),
     );
     this.gauge('config_stalled', '1 for a config that is stalled.', [...ofConfig, 'reason'], () =>
