@@ -71,7 +71,7 @@ export class OperatorJournal {
   }
 
   private openRun(commit: string | undefined): ReturnType<OpenRun> {
-    const { folder, user, retention, clock } = this.options;
+    const { folder, user, retention, clock, log } = this.options;
     const run = openJournal(folder, { command: 'operator', user, commit }, () => clock.now());
     const until = clock.elapsed() + MAX_RUN_MS;
     const maxBytes = Math.min(MAX_RUN_BYTES, retention.maxBytes * SHARE);
@@ -89,6 +89,7 @@ export class OperatorJournal {
       isSpent: () => failed || run.bytes >= maxBytes || clock.elapsed() >= until,
       close: async () => {
         await run.close();
+        if (run.head !== undefined) log.info('Closed a run of the journal.', { run: run.id, head: run.head });
         this.written += spaceFor(run.bytes);
       },
     };

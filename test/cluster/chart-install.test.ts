@@ -50,6 +50,8 @@ const FLEET_RIGHTS = [
   'acmsdriftreports: get,list,watch,create,update,delete',
   'acmsnodes/status: patch',
   'acmsnodes: list,watch',
+  'acmswaivers/status: patch',
+  'acmswaivers: list,watch',
   'events: create,patch',
   'secrets: get',
 ];
@@ -89,7 +91,7 @@ describe('RBAC', () => {
       values: { rbac: { auditors: [{ kind: 'User', name: 'auditor' }] } },
     });
     expect(await rightsOf('auditor', 'audited')).toEqual(
-      ['acmsconfigs', 'acmsdriftreports', 'acmsnodes', 'events', 'leases'].map(
+      ['acmsconfigs', 'acmsdriftreports', 'acmsnodes', 'acmswaivers', 'events', 'leases'].map(
         (resource) => `${resource}: get,list,watch`,
       ),
     );

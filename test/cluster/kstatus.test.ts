@@ -17,7 +17,7 @@ const VERDICTS = [
   ...all('idle', 'Drifted NoNodesSelected', 'InProgress', 'Degraded'),
   ...all('idle', 'Suspended ConfigSuspended', 'InProgress', 'Suspended'),
   ...all('stalled', 'Invalid InvalidConfig RolloutHalted NoCanary ApplyFailed CredentialsRefused Held', 'Failed', 'Degraded'),
-  ...all('stalled', 'InvalidWaiver WaiversUnreadable Unhealthy', 'Failed', 'Degraded'),
+  ...all('stalled', 'InvalidWaiver WaiversUnreadable Unhealthy RolledBack RollbackFailed', 'Failed', 'Degraded'),
   ...all('stalled', 'Conflict Unsafe TooManyDeletes Unwritable Stale', 'Failed', 'Degraded'),
 ];
 

@@ -27,3 +27,10 @@ export function conditionsOf({ metadata, status }) {
 export const READY = 'Ready=True/InSync';
 export const stalled = (reason) => `Ready=False/${reason} Stalled=True/${reason}`;
 export const reconciling = (reason) => `Ready=False/${reason} Reconciling=True/${reason}`;
+
+export function waiverOf(name, expires, spec = {}) {
+  const settings = [{ table: 'parameters', key: 'max_logins' }];
+  return { ...configOf(name, { settings, reason: 'INC-4711', expires, ...spec }), kind: 'AcmsWaiver' };
+}
+
+export const only = (name) => ({ nodeSelector: { matchLabels: { 'acmsoperator.io/name': name } } });

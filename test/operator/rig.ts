@@ -57,6 +57,7 @@ export async function startRig(count, settings = {}, fleet = {}) {
     apply: (...configs) => configs.forEach((config) => fake.put('acmsconfigs', config)),
     nodeIs: reaches('acmsnodes'),
     configIs: reaches('acmsconfigs'),
+    waiverIs: reaches('acmswaivers'),
     report: (name) => fake.get('acmsdriftreports', name).report,
     async pass(name) {
       const token = crypto.randomUUID();

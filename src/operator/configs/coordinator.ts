@@ -122,15 +122,15 @@ export class Coordinator implements InventoryListener {
       revisionOf: (name) => this.inventory.configNamed(config.namespace, name)?.revision,
     };
     const status = configStatus(config, nodesOf(config, nodes, cluster), clock.now());
-    const opensInMs =
+    const opensInMs = (): number | undefined =>
       status.nextWindow === undefined ? undefined : Date.parse(status.nextWindow) - clock.now().getTime();
     if (canonicalJson(status) === canonicalJson(config.status))
-      return { result: 'done', againWithinMs: opensInMs };
+      return { result: 'done', againWithinMs: opensInMs() };
 
     const quietMs = (this.writtenAt.get(key) ?? -Infinity) + PROGRESS_MS - clock.elapsed();
     if (quietMs > 0 && onlyProgress(config.status, status)) return { result: 'done', againWithinMs: quietMs };
     await this.write(config, status);
-    return { result: 'done', againWithinMs: opensInMs };
+    return { result: 'done', againWithinMs: opensInMs() };
   }
 
   /** A rollout must not advance from a stale copy. If the config has changed, its watch brings another pass. */

@@ -1,7 +1,8 @@
 /** The nodes that a config's status is counted from, as their own statuses show them. */
 import { namedCanaries } from '../../model/config.js';
 import { concerns, type ConfigEntry, type NodeEntry } from '../resources/entries.js';
-import type { NodeConfigStatus, SyncState } from '../resources/status.js';
+import type { NodeConfigStatus, SyncState, Trial } from '../resources/status.js';
+import { trialOf } from '../trials/trials.js';
 
 export interface SelectedNode {
   readonly node: NodeEntry;
@@ -10,6 +11,8 @@ export interface SelectedNode {
   readonly hasShard: boolean;
   /** What its status says of the config, if that is current. */
   readonly reported?: NodeConfigStatus;
+  /** What the config's present rollout has done to it. */
+  readonly trial?: Trial;
 }
 
 export interface ConfigNodes {
@@ -27,7 +30,10 @@ export interface ClusterView {
 
 /** `nodes` are at least those that the config selects, and those that its `canarySelector` matches. */
 export function nodesOf(config: ConfigEntry, nodes: readonly NodeEntry[], cluster: ClusterView): ConfigNodes {
-  const counted = (node: NodeEntry): SelectedNode => selectedNode(config, node, cluster);
+  const counted = (node: NodeEntry): SelectedNode => ({
+    ...selectedNode(config, node, cluster),
+    trial: trialOf(config, node),
+  });
   const canaries = config.parsed.value ? namedCanaries(config.parsed.value, nodes) : [];
   return {
     selected: nodes.filter((node) => concerns(config, node)).map(counted),

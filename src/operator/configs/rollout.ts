@@ -4,10 +4,15 @@ import { placesOf } from '../../reconcile/plan/changes.js';
 import type { Write } from '../../reconcile/port.js';
 import { admits, advance, type Member, type Progress } from '../../reconcile/rollout/rollout.js';
 import { completedSpecOf, packSpec } from '../resources/completed-spec.js';
+import { conditionOf } from '../resources/conditions.js';
 import type { ConfigEntry } from '../resources/entries.js';
 import type { RolloutStatus } from '../resources/status.js';
+import { hasFailed, isUnjudged, rollsBack } from '../trials/trials.js';
 import { freezeOf } from './freeze.js';
 import type { ConfigNodes, SelectedNode } from './members.js';
+
+/** What was taken back goes out again in waves. */
+const FROM_THE_START = { wave: 0, admitted: undefined, canaries: undefined };
 
 export function policyOf({ parsed }: ConfigEntry): RolloutPolicy | undefined {
   return parsed.value && rolloutOf(parsed.value);
@@ -47,6 +52,7 @@ export function nextRollout(config: ConfigEntry, nodes: ConfigNodes, now: Date):
   const rollout: RolloutStatus = config.rollout
     ? { ...config.rollout, generation, specDigest, lastHandledResume: resume }
     : {
+        id: config.revision,
         generation,
         specDigest,
         phase: 'Progressing',
@@ -58,7 +64,13 @@ export function nextRollout(config: ConfigEntry, nodes: ConfigNodes, now: Date):
     case 'Halted':
       // Counting the resume changes the revision, so each node must report again and those that failed try again.
       return resume !== undefined && resume !== before?.lastHandledResume
-        ? { ...rollout, phase: 'Progressing', failed: undefined, resumes: (rollout.resumes ?? 0) + 1 }
+        ? {
+            ...rollout,
+            ...(rollsBack(config) && FROM_THE_START),
+            phase: 'Progressing',
+            failed: undefined,
+            resumes: (rollout.resumes ?? 0) + 1,
+          }
         : rollout;
     case 'Complete':
     case 'Progressing': {
@@ -75,7 +87,9 @@ export function nextRollout(config: ConfigEntry, nodes: ConfigNodes, now: Date):
 }
 
 function isHarmed({ selected }: ConfigNodes, failed: readonly string[]): boolean {
-  return selected.some(({ node }) => failed.includes(node.name) && node.status.backoff !== undefined);
+  return selected.some(
+    ({ node, trial }) => failed.includes(node.name) && (trial ?? node.status.backoff) !== undefined,
+  );
 }
 
 function progressOf({ phase, wave, admitted = [], canaries, untried }: RolloutStatus): Progress {
@@ -84,16 +98,21 @@ function progressOf({ phase, wave, admitted = [], canaries, untried }: RolloutSt
   return { phase, wave, admitted: new Set(admitted), canaries: new Set(first), untried };
 }
 
-function statusOf(progress: Progress, rollout: RolloutStatus, { spec }: ConfigEntry): RolloutStatus {
+function statusOf(
+  progress: Progress,
+  rollout: RolloutStatus,
+  { spec, revision }: ConfigEntry,
+): RolloutStatus {
   const { phase, wave, admitted, canaries, halt, untried = [] } = progress;
   const open = phase !== 'Complete' && wave > 0;
+  const reopens = rollout.phase === 'Complete' && phase !== 'Complete';
   return {
     ...rollout,
+    id: reopens ? `${revision}.again` : rollout.id,
     phase,
     wave,
     // As for a resume: what the nodes last reported may be from long before.
-    resumes:
-      rollout.phase === 'Complete' && phase !== 'Complete' ? (rollout.resumes ?? 0) + 1 : rollout.resumes,
+    resumes: reopens ? (rollout.resumes ?? 0) + 1 : rollout.resumes,
     admitted: open ? [...admitted] : undefined,
     canaries: open ? [...canaries] : undefined,
     failed: halt && [...halt.failed],
@@ -105,7 +124,7 @@ function statusOf(progress: Progress, rollout: RolloutStatus, { spec }: ConfigEn
 function membersOf({ selected, canaries }: ConfigNodes): Member[] {
   const named = new Set(canaries.map(({ node }) => node));
   return [...selected.filter(({ node }) => !named.has(node)), ...canaries].flatMap((each): Member[] => {
-    const { node, state, reported } = each;
+    const { node, state, reported, trial } = each;
     if (state === 'Suspended') return [];
     const { untried, unwritable, early, reach } = reported ?? {};
     const partlyRead = state === 'Waiting' && node.status.state === 'Unknown';
@@ -114,6 +133,7 @@ function membersOf({ selected, canaries }: ConfigNodes): Member[] {
         name: node.name,
         state: memberState(each),
         named: named.has(node),
+        unhealthy: trial && hasFailed(trial) ? trial.unhealthy : undefined,
         partlyRead,
         untried,
         unwritable,
@@ -124,7 +144,15 @@ function membersOf({ selected, canaries }: ConfigNodes): Member[] {
   });
 }
 
-function memberState({ state, hasShard }: SelectedNode): Member['state'] {
+function memberState({ node, state, hasShard, trial }: SelectedNode): Member['state'] {
+  if (trial && hasFailed(trial)) return 'Failed';
+  // Whether it answers is asked when the soak ends, as acmsctl does.
+  if (
+    trial &&
+    isUnjudged(trial) &&
+    !(state === 'Failed' && (node.status.backoff ?? conditionOf(node.status, 'Stalled')))
+  )
+    return 'Soaking';
   if (state === 'Pending') return hasShard ? 'Pending' : 'Unreported';
   return state === 'Waiting' || state === 'Failed' ? state : 'Done';
 }

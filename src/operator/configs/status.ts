@@ -6,7 +6,8 @@ import type { Notice } from '../kube/events.js';
 import { conditionOf, conditionsFor, type Readiness } from '../resources/conditions.js';
 import type { ConfigEntry, NodeEntry } from '../resources/entries.js';
 import { RESUME_ANNOTATION } from '../resources/names.js';
-import type { ConfigStatus, NodeCounts, RolloutStatus } from '../resources/status.js';
+import type { ConfigStatus, NodeCounts, RolloutStatus, Trial } from '../resources/status.js';
+import { isUnjudged, rollsBack } from '../trials/trials.js';
 import { freezeOf, specBeforeFreeze } from './freeze.js';
 import type { ConfigNodes, SelectedNode } from './members.js';
 import { lacksCanary, nextRollout } from './rollout.js';
@@ -58,6 +59,7 @@ function readinessOf(
   if (rollout?.phase === 'Halted') {
     const message =
       `Halted ${rollout.wave > 0 ? `in wave ${rollout.wave}` : 'before its first wave'} because ${someOf(rollout.failed ?? [], NAMES_SHOWN)} failed; each node's status says why. ` +
+      aftermath(config, members) +
       `Change the spec, or give the annotation ${RESUME_ANNOTATION} a new value to try again.`;
     return { health: 'stalled', reason: 'RolloutHalted', message };
   }
@@ -77,19 +79,57 @@ function readinessOf(
   const stalled = firstStalled(members);
   if (stalled) return stalled;
 
+  const soaking = members.filter(({ state, trial }) => state !== 'Suspended' && trial && isUnjudged(trial));
+  if (rollout?.phase === 'Progressing' && soaking.some(({ trial }) => trial?.phase === 'Soaking')) {
+    const end =
+      soaking
+        .flatMap(({ trial }) => trial?.soakEnd ?? [])
+        .sort()
+        .at(-1) ?? '';
+    return {
+      health: 'reconciling',
+      reason: 'Soaking',
+      message: `Wave ${rollout.wave} soaks until ${end}: ${namesOf(soaking)}.`,
+    };
+  }
   const cause = freeze ? { reason: freeze.cause, message: `${freeze.message}.` } : frozenByOthers(members);
   const message = [summary(members, counts, cause !== undefined), cause?.message ?? []].flat().join(' ');
   if (counts.waiting > 0 && cause)
     return cause.reason === 'OutsideWindow'
       ? { health: 'reconciling', reason: 'OutsideWindow', message }
       : { health: 'idle', reason: 'Suspended', message };
-  if (counts.waiting > 0) return { health: 'reconciling', reason: 'RollingOut', message };
+  if (counts.waiting > 0 || (rollout?.phase === 'Progressing' && soaking.length > 0))
+    return { health: 'reconciling', reason: 'RollingOut', message };
   if (counts.pending > 0) return { health: 'reconciling', reason: 'NodesPending', message };
   if (counts.failed > 0) return { health: 'reconciling', reason: 'NodesFailed', message };
   if (counts.drifted > 0) return { health: 'idle', reason: 'Drifted', message };
   if (counts.waived) return { health: 'ready', reason: 'Waived', message };
   if (counts.inSync === 0) return { health: 'idle', reason: 'Suspended', message };
   return { health: 'ready', reason: counts.pendingRestart > 0 ? 'PendingRestart' : 'InSync', message };
+}
+
+function namesOf(members: readonly SelectedNode[]): string {
+  return someOf(members.map(({ node }) => node.name).sort(), NAMES_SHOWN);
+}
+
+/** Why a halted rollout's first unhealthy node is so, and how far its rollback has come. */
+function aftermath(config: ConfigEntry, members: readonly SelectedNode[]): string {
+  const [ill] = members
+    .filter(({ trial }) => trial?.unhealthy !== undefined)
+    .sort((a, b) => byName(a.node, b.node));
+  const those = (label: string, test: (trial: Trial) => boolean): string => {
+    const nodes = members.filter(({ trial }) => trial && test(trial));
+    return rollsBack(config) && nodes.length > 0 ? `${label} ${namesOf(nodes)}. ` : '';
+  };
+  return (
+    (ill ? `${ill.node.name} is unhealthy: ${ill.trial?.unhealthy ?? ''}. ` : '') +
+    those('Taken back from', ({ phase }) => phase === 'RolledBack') +
+    those('Could not be taken back from', ({ phase }) => phase === 'RollbackFailed') +
+    those(
+      'Still to be taken back from',
+      ({ phase, written }) => phase !== 'RollbackFailed' && written.length > 0,
+    )
+  );
 }
 
 /** The Ready of the first node by name, if all that wait do so for a frozen config that shares their writes. */
@@ -161,10 +201,15 @@ export function configNotices(before: ConfigStatus, after: ConfigStatus): Notice
   }
 
   const [was, ready] = [conditionOf(before, 'Ready'), conditionOf(after, 'Ready')];
-  const news = ready?.reason !== was?.reason || ready?.observedGeneration !== was?.observedGeneration;
+  const news =
+    ready?.reason !== was?.reason ||
+    ready?.observedGeneration !== was?.observedGeneration ||
+    (ready?.reason === 'RolloutHalted' && ready.message !== was?.message);
   if (ready && news && ready.reason !== 'RollingOut' && ready.reason !== 'NodesPending') {
     const type =
-      ready.status === 'True' || ['Suspended', 'OutsideWindow'].includes(ready.reason) ? 'Normal' : 'Warning';
+      ready.status === 'True' || ['Suspended', 'OutsideWindow', 'Soaking'].includes(ready.reason)
+        ? 'Normal'
+        : 'Warning';
     notices.push({ type, reason: ready.reason, message: ready.message });
   }
   return notices;

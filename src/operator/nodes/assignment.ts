@@ -8,6 +8,7 @@ import { byName, type AcmsNode } from '../../model/node.js';
 import { clip } from '../../text/words.js';
 import { holdsBack } from '../configs/rollout.js';
 import type { ConfigEntry, NodeEntry } from '../resources/entries.js';
+import { holdsTrials } from '../trials/trials.js';
 import type { NodeWaivers } from '../waivers/waiver-set.js';
 
 /** The longest that `drift --from` accepts. */
@@ -68,11 +69,13 @@ export function desiredBefore({ configs }: Assignment, node: AcmsNode, changed: 
 
 export function sameAssignment(a: Assignment, b: Assignment): boolean {
   const held = ({ held }: Assignment): string => held.map(({ name }) => name).join(' ');
+  const phases = ({ configs }: Assignment): string => configs.map(holdsTrials).join();
   return (
     a.inputs === b.inputs &&
     a.entry.labelsDigest === b.entry.labelsDigest &&
     a.entry.release === b.entry.release &&
     held(a) === held(b) &&
+    phases(a) === phases(b) &&
     a.waivers.invalid?.name === b.waivers.invalid?.name &&
     a.waivers.unreadable === b.waivers.unreadable &&
     a.twin === b.twin &&

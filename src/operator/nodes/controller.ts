@@ -119,14 +119,12 @@ export class Controller implements InventoryListener {
   nodeChanged(before: NodeEntry | undefined, after: NodeEntry | undefined): void {
     if (before && !after) this.terminating.sawDeletionIn(before.namespace);
     this.keepTrack(before, after);
-    if (!before || !after || !sameInputs(before, after)) {
+    // A release may be part of the commit whose deletions are still to come.
+    if (!before || !after || !sameInputs(before, after) || before.release !== after.release) {
       this.defer([before, after].flatMap((node) => node ?? []));
       return;
     }
-    const due =
-      before.request !== after.request ||
-      before.release !== after.release ||
-      before.status.shard !== after.status.shard;
+    const due = before.request !== after.request || before.status.shard !== after.status.shard;
     // A member that changes shards may have held back the shared writes of the others.
     const moved =
       before.status.shard === after.status.shard ? [] : this.inventory.nodeSet.neighboursOf(after);
@@ -142,7 +140,8 @@ export class Controller implements InventoryListener {
     const asked = before.request !== after.request;
     for (const node of this.ownNodesOf(before)) {
       const moved = holdsBack(before, node.name) !== holdsBack(after, node.name) || !concerns(after, node);
-      if (asked || moved) this.queue.add(node.key);
+      const tried = node.status.trials !== undefined && before.rollout?.phase !== after.rollout?.phase;
+      if (asked || moved || tried) this.queue.add(node.key);
     }
   }
 

@@ -1,4 +1,5 @@
 import { canonicalJson } from '../../data/digest.js';
+import { dataOf, listOf } from '../../data/parsed.js';
 import { messageOf } from '../../io/errors.js';
 import { Turns } from '../../reconcile/fleet/sessions.js';
 import { isIncomplete } from '../../reconcile/plan/plan.js';
@@ -12,6 +13,7 @@ import { NODES } from '../kube/objects.js';
 import { statusPatch } from '../kube/status-patch.js';
 import type { TerminatingNamespaces } from '../kube/terminating.js';
 import type { Logins } from '../logins/logins.js';
+import type { Trial } from '../resources/status.js';
 import { afterFailure, waitLeft } from './apply-backoff.js';
 import { sameAssignment, type Assignment } from './assignment.js';
 import { MAX_CORRECTIONS, type DriftReports } from './drift-reports.js';
@@ -71,14 +73,24 @@ export class NodePass {
     }
 
     const gate = { outdated: false };
-    const mayWrite = (): boolean => {
-      gate.outdated = !mayBegin() || !this.stillStands(assignment);
-      return !gate.outdated && waitLeft(before.backoff, clock.now()) === 0;
+    const stands = (): boolean => {
+      gate.outdated ||= !mayBegin() || !this.stillStands(assignment);
+      return !gate.outdated;
     };
     const began = clock.now().getTime();
-    await this.parts.inventory.waivers.confirmAbsence(term.signal);
-    const hold = holds.decide(assignment, await terminating.includes(entry.namespace, term.signal));
-    const options = { connect: this.connect, mayWrite, hold: hold.reason };
+    const isTerminating = await terminating.includes(entry.namespace, term.signal);
+    const hold = holds.decide(assignment, isTerminating);
+    const { waivers } = this.parts.inventory;
+    const options = {
+      connect: this.connect,
+      stands,
+      again: () => void (gate.outdated = true),
+      mayWrite: () => stands() && waitLeft(before.backoff, clock.now()) === 0,
+      hold: hold.reason,
+      terminating: isTerminating,
+      confirmNoWaivers: waivers.lack === 'absent' ? () => waivers.confirmAbsence(term.signal) : undefined,
+      saveTrials: (trials: readonly Trial[]) => this.saveTrials(assignment, trials),
+    };
     const synced = await this.turns.take(node, () => syncNode(node, assignment, options, this.context));
     const { remaining, reachable } = synced;
     const idle = reachable === undefined;
@@ -94,9 +106,17 @@ export class NodePass {
     if (remaining.skipped ?? (!idle && !unread)) ages.reset(entry);
 
     const selection = hold.selectionAfter(remaining.writes.length > 0 || isIncomplete(remaining));
-    const history = this.updateHistory(assignment, sync, { ...before, selection });
-    const dueInMs = nextDue(assignment, sync, hold.until, began) - clock.now().getTime();
-    if (gate.outdated || dueInMs <= 0) return { result: 'done', againWithinMs: 0 };
+    const history = this.updateHistory(assignment, sync, {
+      ...this.withReversals(assignment, sync, before),
+      selection,
+      trials: sync.trials,
+    });
+    const due = nextDue(assignment, sync, hold.until, began);
+    const dueInMs = (): number => due - clock.now().getTime();
+    if (gate.outdated || dueInMs() <= 0) {
+      await this.saveTrials(assignment, sync.trials);
+      return { result: 'done', againWithinMs: 0 };
+    }
     const reported = await this.record(
       assignment,
       summaryOfSync(assignment, sync, history, clock.now()),
@@ -104,7 +124,7 @@ export class NodePass {
     );
 
     const failed = !reported || (unread && sync.refusedLogin === undefined) || history.backoff;
-    const againWithinMs = Math.min(waitLeft(history.backoff, clock.now()) || Infinity, dueInMs);
+    const againWithinMs = Math.min(waitLeft(history.backoff, clock.now()) || Infinity, dueInMs());
     return { result: failed ? 'failed' : 'done', againWithinMs, idle };
   }
 
@@ -125,6 +145,34 @@ export class NodePass {
     return inventory.current && latest !== undefined && sameAssignment(assignment, latest);
   }
 
+  /** Rejects unless the status then has them, so that no write is sent without. */
+  private async saveTrials({ entry }: Assignment, trials: readonly Trial[]): Promise<void> {
+    const { api, term } = this.context;
+    const { inventory } = this.parts;
+    const latest = inventory.nodes.get(entry.key);
+    if (latest?.uid !== entry.uid || !inventory.holds(latest)) return;
+    if (canonicalJson(latest.status.trials ?? []) === canonicalJson(trials)) return;
+    const status = { ...latest.status, trials: trials.length > 0 ? trials : undefined };
+    const answer = await api.send(statusPatch(NODES, entry, status, 'uid'), term.signal);
+    inventory.nodes.wrote(answer);
+    if (listOf(dataOf(dataOf(answer).status).trials).length !== trials.length)
+      throw new Error(
+        'the API server dropped status.trials, which a soak or a rollback needs; upgrade the CRDs',
+      );
+  }
+
+  /** A rollback is a change like any other, but no repair of drift. */
+  private withReversals({ entry }: Assignment, { reversals }: NodeSync, before: WriteHistory): WriteHistory {
+    const { clock, metrics } = this.context;
+    for (const { records } of reversals) metrics.countWrites(records);
+    const undone = reversals.flatMap((result) => correctionsOf(result, clock.now()));
+    if (!undone[0]) return before;
+    const corrections = [...undone, ...before.corrections].slice(0, MAX_CORRECTIONS);
+    const history = { ...before, corrections, lastChangeTime: undone[0].time };
+    this.unrecorded.set(entry.uid, history);
+    return history;
+  }
+
   private historyOf({ entry, inputs }: Assignment): WriteHistory {
     const {
       corrections,
@@ -140,6 +188,7 @@ export class NodePass {
       lastChangeTime,
       repairs,
       selection: entry.status.selection,
+      trials: entry.status.trials ?? [],
       backoff: backoff?.inputs === inputs ? backoff : undefined,
     };
   }
@@ -153,7 +202,7 @@ export class NodePass {
     const { entry, inputs } = assignment;
     const now = clock.now();
     const corrections = result ? correctionsOf(result, now) : [];
-    const drifted = correctsDrift(assignment);
+    const drifted = correctsDrift(assignment, corrections);
     const intervalMs = intervalFor(entry, settings.resyncMs);
     const repairs = repairsAfter(before.repairs, drifted ? corrections : [], { intervalMs, now });
     if (!result) {
@@ -164,6 +213,7 @@ export class NodePass {
     const history: WriteHistory = {
       repairs,
       selection: before.selection,
+      trials: before.trials,
       corrections: [...corrections, ...before.corrections].slice(0, MAX_CORRECTIONS),
       lastChangeTime: corrections[0]?.time ?? before.lastChangeTime,
       backoff: failed
@@ -203,7 +253,7 @@ export class NodePass {
       reportFault,
       now: clock.now(),
     });
-    if (canonicalJson(status) !== canonicalJson(entry.status)) {
+    if (canonicalJson(status) !== canonicalJson(latest.status)) {
       const answer = await unlessRefused(
         api.send(statusPatch(NODES, entry, status, 'uid'), term.signal),
         NOT_FOUND,
@@ -220,13 +270,14 @@ export class NodePass {
 /** The first moment after `since` at which time alone changes what a pass would do or say. */
 function nextDue(
   { waivers }: Assignment,
-  { freezes = [] }: NodeSync,
+  { freezes = [], trials }: NodeSync,
   holdEnds: string | undefined,
   since: number,
 ): number {
   const times = [
     ...waivers.valid.map(({ expires }) => expires),
     ...freezes.map(({ opens }) => opens),
+    ...trials.map(({ soakEnd }) => soakEnd),
     holdEnds,
   ];
   return Math.min(...times.map((time) => Date.parse(time ?? '')).filter((time) => time > since));

@@ -4,6 +4,8 @@ import { count, someOf } from '../../text/words.js';
 import type { Readiness } from '../resources/conditions.js';
 import { RECONCILE_ANNOTATION, RELEASE_ANNOTATION } from '../resources/names.js';
 import type { Backoff, SyncState } from '../resources/status.js';
+import { failureIn, soakIn } from '../trials/readiness.js';
+import { hasFailed } from '../trials/trials.js';
 import type { Assignment } from './assignment.js';
 import type { NodeSync } from './sync.js';
 
@@ -53,7 +55,7 @@ export function invalidity({ entry, configs, twin }: Assignment): Readiness | un
 /** The first thing, in order of urgency, that stands between the node and its configs. */
 export function readinessOf(
   { waivers }: Assignment,
-  { remaining, heldBy, reachable, hold, refusedLogin, blind, freezes = [] }: NodeSync,
+  { remaining, heldBy, reachable, hold, refusedLogin, blind, freezes = [], trials }: NodeSync,
   backoff: Backoff | undefined,
 ): Readiness {
   const { skipped, refusals, findings } = remaining;
@@ -85,6 +87,8 @@ export function readinessOf(
     const message = `No writes, since ${hold}. The AcmsDriftReport lists what would change. Take that back, or give this node's annotation ${RELEASE_ANNOTATION} a new value.`;
     return { health: 'stalled', reason: 'Held', message };
   }
+  const failure = failureIn(trials);
+  if (failure) return backoff ? { ...failure, message: `${backoff.message}. ${failure.message}` } : failure;
   if (backoff) return failureReadiness(backoff);
 
   const unread = new Set(findings.filter(({ type }) => type === 'Unread').map(({ message }) => message));
@@ -106,6 +110,8 @@ export function readinessOf(
     const message = `The rollout of ${heldBy.join(', ')} has not reached this node.`;
     return { health: 'reconciling', reason: 'WaitingForRollout', message };
   }
+  const soak = soakIn(trials);
+  if (soak) return soak;
   const drift = findings.filter(isDrift);
   if (drift.length > 0) {
     const message = `${count(drift.length, 'difference')}: ${someOf(drift.map(placeOf), SHOWN)}. See the AcmsDriftReport.`;
@@ -138,10 +144,11 @@ function failureReadiness({ attempts, retryTime, message }: Backoff): Readiness 
 
 export function syncStateOf(
   config: string,
-  { remaining, waiting, driftedFrom, waivedFrom }: NodeSync,
+  { remaining, waiting, driftedFrom, waivedFrom, trials }: NodeSync,
   backoff: Backoff | undefined,
 ): SyncState {
   if (backoff || remaining.refusals.length > 0) return 'Failed';
+  if (trials.some((trial) => trial.config === config && hasFailed(trial))) return 'Failed';
   if (waiting.includes(config)) return 'Waiting';
   const state = stateOf(
     remaining.findings.filter(({ type, source }) => type === 'Unread' || source === config),

@@ -39,6 +39,9 @@ export function freezesOn(
   });
 }
 
+/** By read of a node. To work this out for each write would take the square of their number. */
+const earlierEffects = new WeakMap<Observed, Map<ConfigEntry, ReadonlySet<string>>>();
+
 function hasSay(
   config: ConfigEntry,
   write: Write,
@@ -48,8 +51,15 @@ function hasSay(
 ): boolean {
   if (write.sources.includes(config.name) || config.earlier?.partial) return true;
   if (!config.earlier) return false;
-  const { writes } = fromManifests(node, desiredBefore(assignment, node, config)).wanted(observed);
-  const earlier = new Set(writes.flatMap(effectsOf));
+  const known = earlierEffects.get(observed) ?? new Map<ConfigEntry, ReadonlySet<string>>();
+  const earlier =
+    known.get(config) ??
+    new Set(
+      fromManifests(node, desiredBefore(assignment, node, config))
+        .wanted(observed)
+        .writes.flatMap(effectsOf),
+    );
+  earlierEffects.set(observed, known.set(config, earlier));
   return !effectsOf(write).every((effect) => earlier.has(effect));
 }
 

@@ -22,6 +22,7 @@ import {
   type Repair,
   type Selection,
   type SyncState,
+  type Trial,
 } from '../resources/status.js';
 import { commitOf, type Assignment } from './assignment.js';
 import { flappingSymptom } from './flapping.js';
@@ -37,6 +38,7 @@ export interface WriteHistory {
   readonly backoff: Backoff | undefined;
   readonly repairs: readonly Repair[];
   readonly selection: Selection | undefined;
+  readonly trials: readonly Trial[];
 }
 
 export interface PassSummary {
@@ -98,7 +100,7 @@ interface Circumstances extends Pick<NodeStatus, 'shard' | 'refusedLogins'> {
 export function nodeStatus(
   { entry, configs }: Assignment,
   summary: PassSummary,
-  { backoff, lastChangeTime, repairs, selection }: WriteHistory,
+  { backoff, lastChangeTime, repairs, selection, trials }: WriteHistory,
   { shard, refusedLogins, reportFault, now }: Circumstances,
 ): NodeStatus {
   const { readiness, report, drift, reachable } = summary;
@@ -127,6 +129,7 @@ export function nodeStatus(
     backoff,
     refusedLogins: refusedLogins?.length ? refusedLogins : undefined,
     selection,
+    trials: trials.length > 0 ? trials : undefined,
     repairs: repairs.length > 0 ? repairs : undefined,
     lastChangeTime,
     nextWindow: summary.nextWindow,
@@ -161,9 +164,14 @@ export function correctionsOf({ records }: NodeResult, now: Date): Correction[] 
 }
 
 /** Writes that follow no change to any spec fix drift. */
-export function correctsDrift({ entry, configs }: Assignment): boolean {
-  const { observedGeneration, configs: before = [] } = entry.status;
-  const settled = ({ state }: { state: SyncState }): boolean => state !== 'Waiting' && state !== 'Failed';
+export function correctsDrift({ entry, configs }: Assignment, corrections: readonly Correction[]): boolean {
+  const { observedGeneration, configs: before = [], layers = {}, backoff } = entry.status;
+  // A layer that was in order can drift, though another could not be read.
+  const wasInOrder =
+    !backoff &&
+    corrections.every(({ layer }) => layers[layer] === 'InSync' || layers[layer] === 'PendingRestart');
+  const settled = ({ state }: { state: SyncState }): boolean =>
+    state !== 'Waiting' && (state !== 'Failed' || wasInOrder);
   return (
     observedGeneration === entry.generation &&
     before.every(settled) &&
@@ -182,7 +190,7 @@ export function changeNotice(drifted: boolean, corrections: readonly Correction[
 }
 
 /** Reasons that come and go in the ordinary course of a change. */
-const ROUTINE = new Set([undefined, 'InSync', 'NothingDeclared', 'WaitingForRollout', 'NoShard']);
+const ROUTINE = new Set([undefined, 'InSync', 'NothingDeclared', 'WaitingForRollout', 'Soaking', 'NoShard']);
 
 const AS_TOLD = new Set(['Suspended', 'ConfigSuspended', 'OutsideWindow']);
 

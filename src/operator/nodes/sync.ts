@@ -3,24 +3,22 @@ import type { Hold } from '../../model/controls.js';
 import type { AcmsNode } from '../../model/node.js';
 import { isDrift, stateOf } from '../../model/report.js';
 import { matches } from '../../model/selector.js';
-import type { Journal } from '../../reconcile/apply/journal.js';
 import type { NodeResult } from '../../reconcile/apply/results.js';
 import type { Observed } from '../../reconcile/observe.js';
 import type { NodePlan } from '../../reconcile/plan/plan.js';
-import type { Connect, Write } from '../../reconcile/port.js';
-import { reconcileNode } from '../../reconcile/reconcile.js';
+import type { Write } from '../../reconcile/port.js';
 import type { Gate } from '../../reconcile/rollout/gate.js';
 import { earliness } from '../../reconcile/rollout/rollout.js';
 import { fromManifests } from '../../reconcile/sources/manifests.js';
 import { holdsWrite, policyOf } from '../configs/rollout.js';
 import type { LeaderContext } from '../context.js';
-import type { Term } from '../kube/election.js';
 import type { ConfigEntry } from '../resources/entries.js';
-import { commitOf, type Assignment } from './assignment.js';
+import type { Assignment } from './assignment.js';
 import { driftedFrom } from './config-drift.js';
+import { converge, type Converged, type ConvergeOptions } from './converge.js';
 import { freezesOn, stagersOf } from './staging.js';
 
-export interface NodeSync {
+export interface NodeSync extends Pick<Converged, 'trials' | 'reversals'> {
   /** What is left to do afterwards, held writes included. */
   readonly remaining: NodePlan;
   /** Left out if nothing was to be written, or allowed to be. */
@@ -47,18 +45,20 @@ export interface NodeSync {
   readonly refusedLogin?: string;
 }
 
-interface SyncOptions {
-  readonly connect: Connect;
+interface SyncOptions extends Omit<ConvergeOptions, 'mayTakeBack'> {
   readonly mayWrite: () => boolean;
+  /** Its namespace is being deleted. */
+  readonly terminating: boolean;
   readonly hold: string | undefined;
 }
 
 export async function syncNode(
   node: AcmsNode,
   assignment: Assignment,
-  { connect, mayWrite, hold }: SyncOptions,
-  { clock, journals, settings, term }: LeaderContext,
+  { mayWrite, hold, terminating, ...options }: SyncOptions,
+  context: LeaderContext,
 ): Promise<NodeSync> {
+  const { clock } = context;
   const source = fromManifests(node, assignment.desired(node), () => clock.now());
   const { invalid, unreadable } = assignment.waivers;
   const began = clock.now();
@@ -75,20 +75,16 @@ export async function syncNode(
     const [holder] = holdersOf(write, observed);
     return holder && `the rollout of ${holder.name} has not reached this node`;
   };
-  const session = connect(node);
-  const { result, after, held, observed } = await journals
-    .use(commitOf(assignment), (journal) => {
-      const { maxDeletes } = settings;
-      return reconcileNode(source, session, {
-        journal: fenced(journal, term),
-        undo: true,
-        gate,
-        maxDeletes,
-        signal: term.signal,
-      });
-    })
-    .finally(() => session.close());
-  if (source.offline) return { remaining: after, heldBy: [], waiting: [], driftedFrom: [] };
+  const mayTakeBack = !terminating && !invalid && !unreadable;
+  const { result, after, held, observed, trials, reversals } = await converge(
+    source,
+    assignment,
+    gate,
+    { ...options, mayTakeBack },
+    context,
+  );
+  if (source.offline)
+    return { remaining: after, heldBy: [], waiting: [], driftedFrom: [], trials, reversals };
 
   const stagers = held.map(({ write }) => stagersOf(write, node, assignment, observed));
   const names = (configs: readonly ConfigEntry[]): string[] => [...new Set(configs.map(({ name }) => name))];
@@ -121,20 +117,10 @@ export async function syncNode(
     early: new Map(assignment.configs.map((config) => [config.name, earliness(config, stagers, namesNode)])),
     driftedFrom: driftedFrom(source.desired.configs, after, observed, isDrift),
     waivedFrom: driftedFrom(source.desired.configs, after, observed, (each) => stateOf([each]) === 'Waived'),
+    trials,
+    reversals,
     freezes,
     blind: unreadable && held.length > 0,
     reachable: !reads.some((read) => read.kind === 'unread' && read.unreachable),
-  };
-}
-
-/** The journal is the last stop before each write, so this is where an overdue term is made to abort. */
-function fenced(journal: Journal, term: Term): Journal {
-  return {
-    async intend(node, write, undoes) {
-      const entry = await journal.intend(node, write, undoes);
-      term.held();
-      return entry;
-    },
-    settle: (entry, outcome) => journal.settle(entry, outcome),
   };
 }

@@ -1,9 +1,10 @@
 import { FINDING_TYPES, STATES } from '../../model/report.js';
 import { LAYERS } from '../../model/table.js';
 import { WINDOW_KINDS } from '../../model/windows.js';
+import { WATCHED } from '../../reconcile/rollout/health.js';
 import { ROLLOUT_PHASES } from '../../reconcile/rollout/rollout.js';
 import { RECONCILE_ANNOTATION, RELEASE_ANNOTATION, RESUME_ANNOTATION } from './names.js';
-import { LOGIN_KINDS, MAX_UNTRIED, SYNC_STATES, WAIVER_STATES } from './status.js';
+import { LOGIN_KINDS, MAX_UNTRIED, SYNC_STATES, TRIAL_PHASES, WAIVER_STATES } from './status.js';
 
 /** A structural OpenAPI schema, as a CRD takes it. The API server drops any field that these leave out. */
 export type Schema = Record<string, unknown>;
@@ -11,7 +12,7 @@ export type Schema = Record<string, unknown>;
 const text = (description: string): Schema => ({ type: 'string', description });
 const time = (description: string): Schema => ({ type: 'string', format: 'date-time', description });
 const count = (description: string): Schema => ({ type: 'integer', minimum: 0, description });
-const generation = (description: string): Schema => ({ type: 'integer', format: 'int64', description });
+const long = (description: string): Schema => ({ type: 'integer', format: 'int64', description });
 const list = (description: string, items: Schema): Schema => ({ type: 'array', description, items });
 const flag = (description: string): Schema => ({ type: 'boolean', description });
 const names = (description: string): Schema => list(description, { type: 'string' });
@@ -33,7 +34,7 @@ const condition = object(
     status: oneOf('Whether the condition holds.', ['True', 'False']),
     reason: text('The cause, in one word.'),
     message: text('The cause, and what to do about it.'),
-    observedGeneration: generation('The generation that the condition describes.'),
+    observedGeneration: long('The generation that the condition describes.'),
     lastTransitionTime: time('When the status last changed.'),
   },
   ['type', 'status', 'reason', 'message', 'observedGeneration', 'lastTransitionTime'],
@@ -42,7 +43,7 @@ const condition = object(
 function status(description: string, properties: Record<string, Schema>): Schema {
   return {
     ...object(description, {
-      observedGeneration: generation('The generation that this status describes; -1 before the first pass.'),
+      observedGeneration: long('The generation that this status describes; -1 before the first pass.'),
       lastHandledReconcileAt: text(`The last value of the ${RECONCILE_ANNOTATION} annotation acted on.`),
       conditions: {
         ...list('Conditions, as kstatus reads them.', condition),
@@ -73,6 +74,50 @@ const window = object(
     reason: text('Why.'),
   },
   ['kind'],
+);
+
+const baseline = object(
+  'What ran on one node.',
+  {
+    node: text('This node, or a member that shares a file which is written.'),
+    processes: list(
+      'The processes.',
+      object(
+        'One process.',
+        {
+          entity: oneOf('Its kind.', WATCHED),
+          name: text('The application.'),
+          pid: text('Its process ID.'),
+          startedAt: text('When it started.'),
+          tasks: long('Its tasks so far, where they are collected.'),
+          failures: long('Those that failed.'),
+        },
+        ['entity'],
+      ),
+    ),
+  },
+  ['node', 'processes'],
+);
+
+const trial = object(
+  'What one rollout has done to the node.',
+  {
+    config: text('The AcmsConfig.'),
+    rollout: text('Its status.rollout.id.'),
+    resumes: count('Its status.rollout.resumes at the verdict. A later resume forgives a failure.'),
+    phase: oneOf('How far it has come.', TRIAL_PHASES),
+    baselines: list('Until the verdict: what ran before the first write.', baseline),
+    written: list('The writes that stand, or may, in the order of sending.', {
+      type: 'object',
+      description: 'One write and its outcome, as the journal has them.',
+      'x-kubernetes-preserve-unknown-fields': true,
+    }),
+    soakEnd: time('When its health is judged.'),
+    unhealthy: text('Why it failed.'),
+    takenBack: names('The writes that a rollback has reversed.'),
+    notTakenBack: text('Those that it could not, and why. Each pass tries again.'),
+  },
+  ['config', 'rollout', 'resumes', 'phase', 'written'],
 );
 
 export const nodeStatusSchema = status('What the operator last found on the node.', {
@@ -165,6 +210,10 @@ export const nodeStatusSchema = status('What the operator last found on the node
     },
     ['labels'],
   ),
+  trials: list(
+    'Of each rollout with a soak or onFailure: rollback that has reached the node and is not complete.',
+    trial,
+  ),
   repairs: list(
     'The values whose drift was corrected most often of late.',
     object(
@@ -217,7 +266,8 @@ export const configStatusSchema = status('How the selected nodes stand, over all
   rollout: object(
     'The progress of spec.rollout.',
     {
-      generation: generation('The generation being rolled out.'),
+      id: text('Names this rollout in the trials of its nodes.'),
+      generation: long('The generation being rolled out.'),
       phase: oneOf('While it is Halted, this config writes to no node.', ROLLOUT_PHASES),
       wave: count('How many waves have started. The first is the canary.'),
       admitted: names('The nodes that may be written to so far. Left out once all may.'),

@@ -1,9 +1,11 @@
 /** What the operator writes to the API. status-schema.ts describes each field. */
 import type { Data } from '../../data/parsed.js';
+import type { Written } from '../../history/rollback.js';
 import type { Mode } from '../../model/config.js';
 import type { Schedule } from '../../model/controls.js';
 import type { Labels } from '../../model/node.js';
 import type { Report, State } from '../../model/report.js';
+import type { Baseline } from '../../reconcile/rollout/health.js';
 import type { Progress } from '../../reconcile/rollout/rollout.js';
 
 export const SYNC_STATES = ['InSync', 'PendingRestart', 'Drifted', 'Waived', 'Waiting', 'Failed'] as const;
@@ -66,6 +68,28 @@ export interface Repair {
   lastTime: string;
 }
 
+export const TRIAL_PHASES = [
+  'Writing',
+  'Soaking',
+  'Healthy',
+  'Unhealthy',
+  'RolledBack',
+  'RollbackFailed',
+] as const;
+
+export interface Trial {
+  config: string;
+  rollout: string;
+  resumes: number;
+  phase: (typeof TRIAL_PHASES)[number];
+  baselines?: readonly { node: string; processes: Baseline }[];
+  written: readonly Written[];
+  soakEnd?: string;
+  unhealthy?: string;
+  takenBack?: readonly string[];
+  notTakenBack?: string;
+}
+
 interface CommonStatus {
   observedGeneration?: number;
   lastHandledReconcileAt?: string;
@@ -84,6 +108,7 @@ export interface NodeStatus extends CommonStatus {
   backoff?: Backoff;
   refusedLogins?: RefusedLogin[];
   selection?: Selection;
+  trials?: readonly Trial[];
   repairs?: readonly Repair[];
   lastChangeTime?: string;
   nextWindow?: string;
@@ -97,6 +122,7 @@ export interface KeptSpec {
 }
 
 export interface RolloutStatus extends KeptSpec {
+  id?: string;
   generation: number;
   phase: Progress['phase'];
   wave: number;

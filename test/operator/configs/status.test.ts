@@ -10,8 +10,8 @@ import { logins } from '../manifests.js';
 const NOW = new Date('2030-01-01T00:00:00Z');
 const metadata = { namespace: 'default', uid: 'uid', resourceVersion: '1', generation: 1 };
 
-function configWith(rollout, status = undefined, more = {}) {
-  const config = logins(30, { rollout });
+function configWith(rollout, status = undefined, { spec, ...more } = {}) {
+  const config = logins(30, { rollout, ...spec });
   return readConfig({ ...config, metadata: { ...config.metadata, ...metadata, ...more }, status }, undefined);
 }
 
@@ -112,7 +112,8 @@ describe('a rollout', () => {
     expect(free(after(staged, 'WW'))).toEqual(['a']);
     expect(free(after(staged, 'WW FW'))).toEqual([]);
     expect(free(after(staged, 'II'))).toEqual(['a', 'b']);
-    expect(free(after(staged, 'II'), { generation: 2 })).toEqual([]);
+    expect(free(after(staged, 'II'), { generation: 2, spec: { priority: 1 } })).toEqual([]);
+    expect(free(after(staged, 'WW'), { generation: 2, spec: { suspend: false } })).toEqual(['a']);
   });
 
   it('is resumed by a new value of the annotation, and not by one from before it halted', () => {
