@@ -3,7 +3,8 @@ import type { Hold } from '../../model/controls.js';
 import { totalOf, type NodeStatus, type Reading } from '../../model/figures/status.js';
 import { areTwins } from '../../model/neighbours.js';
 import { displayName, type AcmsNode } from '../../model/node.js';
-import type { Finding, Report } from '../../model/report.js';
+import { isDrift, type Finding, type Report } from '../../model/report.js';
+import { someOf } from '../../text/words.js';
 import { allTargets, Observed, observeAll } from '../observe.js';
 import { accountTargets } from '../plan/accounts.js';
 import type { Session } from '../port.js';
@@ -101,9 +102,10 @@ export async function planRestart(
 
   const { parts, waiting, lacking } = partsFor(source, plan.findings, status, options.cancel);
   const found = { ...bare, findings: plan.findings };
-  if (parts.length === 0) return { ...found, waiting, refusals: lacking };
   const restarted = parts.map(({ part }) => part);
   const reach = new Reach(restarted, status);
+  waiting.push(...beyond(reach, source, plan.findings));
+  if (parts.length === 0) return { ...found, waiting, refusals: lacking };
   const targets = allTargets(reach.tables);
   await observeAll(session, () => [...targets, ...accountTargets(targets)], options.signal, observed);
   const reloads = reloadsOf(reach, observed);
@@ -144,6 +146,21 @@ function unreadIn(findings: readonly Finding[], status: NodeStatus): string[] {
   return unread.map(
     (finding) => `${finding.layer} ${placeOfFinding(finding)} cannot be read: ${finding.message}`,
   );
+}
+
+/** What is not in force, and is none of this restart's doing. So a run that follows a failed one does not exit 0. */
+function beyond(reach: Reach, { desired }: Source, findings: readonly Finding[]): string[] {
+  const enforced = desired.configs.filter(({ mode }) => mode === 'enforce').map(({ name }) => name);
+  const drift = findings
+    .filter((each) => isDrift(each) && enforced.includes(each.source ?? '') && !reach.covers(each))
+    .map((each) => `${each.layer} ${placeOfFinding(each)}`);
+  const stopped = findings.filter(({ type }) => type === 'Unread').map(({ message }) => message);
+  return [
+    ...new Set(stopped),
+    ...(drift.length > 0
+      ? [`not in place, and no restart is the cure: ${someOf(drift, 5)}; see "acmsctl drift"`]
+      : []),
+  ];
 }
 
 function partsFor(

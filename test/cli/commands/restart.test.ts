@@ -218,6 +218,24 @@ describe('the plan of a restart', () => {
     expect(site.operations()).toEqual([[]]);
   });
 
+  it('takes a named canary first', async () => {
+    const canarySelector = { matchLabels: { shard: 'b' } };
+    const site = await restartSite({ ...WAITS.tsc, rollout: { canarySelector } }, { count: 2 });
+    expect((await site.result()).nodes.map(({ name }) => name)).toEqual(['node2', 'node1']);
+  });
+
+  it('does not exit 0 while what an earlier run left is still down, or lacks its values', async () => {
+    const site = await restartSite({
+      ...WAITS.tsc,
+      applications: [{ name: 'ORDERS', settings: { max_tasks: 33 } }],
+    });
+    site.nodes[0].stop('tsc');
+    site.nodes[0].restart({ application: 'ORDERS' });
+    const { status, nodes } = await site.result();
+    expect(nodes[0].waiting.join()).toMatch(/TSC is not running.*ORDERS max_tasks/);
+    expect([status, site.operations()]).toEqual([2, [[]]]);
+  });
+
   it('restarts no node while another does not answer', async () => {
     const site = await restartSite(WAITS.tsc, { count: 2 });
     site.served[1].stop('manager');

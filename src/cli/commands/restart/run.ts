@@ -2,6 +2,7 @@
 import { restartConnector } from '../../../drivers/restart/connect.js';
 import { openJournal } from '../../../history/writer.js';
 import { InputError } from '../../../io/errors.js';
+import { namedCanaries } from '../../../model/config.js';
 import { displayName, type AcmsNode } from '../../../model/node.js';
 import { isSeen } from '../../../reconcile/restart/outages.js';
 import {
@@ -25,7 +26,7 @@ import { pause, systemClock } from '../../../runtime/clock.js';
 import { printable } from '../../../text/printable.js';
 import { count, someOf } from '../../../text/words.js';
 import type { ConnectionFlags, JournalFlags, ManifestFlags, WindowFlags } from '../../flags.js';
-import { loadFleet, openFleet } from '../../fleet/connect.js';
+import { loadFleet, openFleet, type Fleet } from '../../fleet/connect.js';
 import { interruption } from '../../fleet/interruption.js';
 import { currentUser, journalFolder } from '../../fleet/journal.js';
 import { sweeper } from '../../fleet/retention.js';
@@ -83,7 +84,7 @@ export async function run(flags: RestartFlags, terminal: Terminal): Promise<void
     signal,
     fleet: fleet.allNodes,
   };
-  const plans = await open.each(fleet.nodes, 'Reading', (node, session) => {
+  const plans = await open.each(canariesFirst(fleet), 'Reading', (node, session) => {
     const restarter = restarterOf(node);
     return planRestart(sourceOf(node), session, restarter, options).finally(() => restarter.close());
   });
@@ -134,6 +135,12 @@ export async function run(flags: RestartFlags, terminal: Terminal): Promise<void
   finish(results, journal.isEmpty ? undefined : { run: journal.id, head: journal.head });
   if (!journal.isEmpty)
     terminal.err(`Journal: run ${journal.id}.${journal.head ? `\nJournal head: ${journal.head}` : ''}`);
+}
+
+/** A stored value is first tried when it is loaded. */
+function canariesFirst({ nodes, allNodes, configs }: Fleet): AcmsNode[] {
+  const canaries = new Set(configs.flatMap((config) => namedCanaries(config, allNodes)));
+  return nodes.toSorted((a, b) => Number(canaries.has(b)) - Number(canaries.has(a)));
 }
 
 /** A node that does not answer may be down, and the others may then be all that is left. */
