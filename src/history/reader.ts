@@ -24,6 +24,8 @@ export const MAX_RUN_BYTES = 256 * MIB;
 const BREAKS_SHOWN = 10;
 const LINKS = array(record({ run: TEXT, hash: TEXT }));
 
+const SOAKED = record({}, { unhealthy: array(record({ node: TEXT, reason: TEXT })) });
+
 const isLine = guard<Line>({
   type: 'object',
   required: ['type'],
@@ -38,7 +40,7 @@ const isLine = guard<Line>({
       { type: { const: 'intent' }, entry: NUMBER, time: TEXT, node: TEXT, write: WRITE },
       { undoes: NUMBER },
     ),
-    record({ type: { const: 'outcome' }, entry: NUMBER, time: TEXT, outcome: OUTCOME }),
+    record({ type: { const: 'outcome' }, entry: NUMBER, time: TEXT, outcome: { allOf: [OUTCOME, SOAKED] } }),
     record(
       { type: { const: 'step' }, step: NUMBER, time: TEXT, node: TEXT, action: TEXT, target: TEXT },
       { detail: TEXT },

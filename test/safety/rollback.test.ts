@@ -23,7 +23,6 @@ describe('"rollback last", typed again', () => {
     refuse(site.nodes[1]);
     expect([(await first(site)).status, site.values()]).toEqual([1, [20, 30]]);
     site.nodes[1].log.intercept = undefined;
-    unchain(site.journal, site.runIds());
     const [applied, rolledBack] = site.runIds();
     const { status, stderr } = await site.rollback();
     expect([status, site.values()]).toEqual([0, [20, 20]]);
@@ -53,6 +52,7 @@ describe('"rollback last", typed again', () => {
     const site = await openSite(1, { site: logins(30) });
     await site.apply();
     await site.rollback();
+    unchain(site.journal, site.runIds());
     const [applied, rolledBack] = site.runIds().map((id) => join(site.journal, `${id}.jsonl`));
     writeFileSync(rolledBack, readFileSync(rolledBack, 'utf8').replace(/,"rollbackOf":"[^"]*"/, ''));
     expect([(await site.rollback()).status, site.values()]).toEqual([0, [20]]);

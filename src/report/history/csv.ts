@@ -51,7 +51,7 @@ function stepRow(step: StepEntry): Row {
 }
 
 function valueRows(entry: Entry): Row[] {
-  const { write, status, message, fields, sideEffects, undo } = recordOf(entry);
+  const { write, status, message, fields, sideEffects, undo, unhealthy = [] } = recordOf(entry);
   const { action, layer, table, key, sources, reaches } = write;
   const row = (note?: string | false): Row => ({
     ...placeOf(entry),
@@ -65,6 +65,7 @@ function valueRows(entry: Entry): Row[] {
       message,
       entry.undoes !== undefined && 'undoes an earlier write of this run',
       undo?.status === 'failed' && `its undo failed: ${undo.message ?? ''}`,
+      ...unhealthy.map(({ node, reason }) => `${node} was unhealthy after it: ${reason}`),
       reaches && `shared by ${reaches.join(', ')}`,
     ),
     configs: sources.join(' '),

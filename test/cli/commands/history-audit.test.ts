@@ -69,7 +69,7 @@ describe('history -o csv', () => {
     const sideEffects = { before: { severity: 'E' }, values: { severity: 'W' } };
     await journal.settle(1, { status: 'done', undo: { status: 'undone' } });
     await journal.settle(2, { status: 'partial', fields: { min: 'written', max: 'refused' }, sideEffects });
-    await journal.settle(3, { status: 'done' });
+    await journal.settle(3, { status: 'done', unhealthy: [{ node: 'n1', reason: 'QTI stopped', ran: [] }] });
     await journal.close();
     const rows = await rowsOf(folder);
     expect(rows[0]).toMatchObject({
@@ -95,7 +95,14 @@ describe('history -o csv', () => {
       ['B', 'severity', 'E', 'W', 'partial', 'changed without being sent'],
       ['B', 'min', '1', '2', 'partial', 'written'],
       ['B', 'max', '3', '4', 'partial', 'refused'],
-      ['C', 'min', '7', '', 'done', 'undoes an earlier write of this run'],
+      [
+        'C',
+        'min',
+        '7',
+        '',
+        'done',
+        'undoes an earlier write of this run; n1 was unhealthy after it: QTI stopped',
+      ],
     ]);
   });
 
