@@ -78,7 +78,11 @@ export function files(): Record<string, string> {
             'A kubeconfig',
             `${size(MAX_KUBECONFIG_BYTES)}, and ${time(PLUGIN_TIMEOUT_MS)} for its credential plugin`,
           ],
-          ['A table in one config', many(manifest.rows, 'rows')],
+          [
+            'The reason for a waiver, a window or `--ignore-windows`',
+            many(manifest.reasonLength, 'characters'),
+          ],
+          ['A table in one config, or the settings of one waiver', many(manifest.rows, 'rows')],
           ['Errors reported at once', `about ${manifest.errors}`],
           [
             'An IDL, with its includes',

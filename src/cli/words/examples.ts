@@ -42,7 +42,12 @@ export const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
   enforce: ['acmsctl enforce', 'acmsctl enforce imported -f fleet'],
   explain: ['acmsctl explain orders1 -f fleet --process exc/ORDERS'],
   doctor: ['acmsctl doctor -f fleet --secrets secrets', 'acmsctl doctor --pin'],
-  history: ['acmsctl history --node orders1', 'acmsctl history last'],
+  history: [
+    'acmsctl history --verify',
+    'acmsctl history -o csv > changes.csv',
+    'acmsctl history --node orders1',
+    'acmsctl history last',
+  ],
   rollback: ['acmsctl rollback last --dry-run'],
   serve: ['acmsctl serve -f fleet --interval 10m', 'acmsctl serve --kubeconfig ~/.kube/config -n acms'],
   operator: ['acmsctl operator --namespace acms'],
