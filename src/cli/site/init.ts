@@ -1,4 +1,5 @@
 /** The work of `acmsctl init`. */
+import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { createFiles } from '../../importer/site/create.js';
 import { parseLogin, readHosts } from '../../importer/site/hosts.js';
@@ -37,7 +38,7 @@ export async function init(folder: string, flags: InitFlags, terminal: Terminal)
   const text = await readText(flags.hosts, HOSTS_LIMITS.fileBytes, { latin1Fallback: true });
   const { hosts, notes } = readHosts(text, flags.hosts === '-' ? 'standard input' : flags.hosts);
   const options = await optionsOf(flags);
-  createFiles(folder, siteFiles(hosts, options));
+  createFiles(folder, siteFiles(hosts, options, existsSync(join(folder, '.gitignore'))));
 
   const labels = [...new Set(hosts.flatMap((host) => Object.keys(host.labels)))];
   const missing = [...secretsOf(options)].filter(([, isGiven]) => !isGiven);

@@ -26,7 +26,8 @@ export interface SiteOptions {
   readonly idl?: string;
 }
 
-export function siteFiles(hosts: readonly Host[], options: SiteOptions): NewFile[] {
+/** A repository often has a `.gitignore` already. The secrets then get one of their own. */
+export function siteFiles(hosts: readonly Host[], options: SiteOptions, hasGitignore: boolean): NewFile[] {
   const { key, password, jumpKey, idl } = options;
   const optional = (path: string, text: string | undefined): NewFile[] =>
     text === undefined ? [] : [{ path, text, isSecret: path.startsWith('secrets/') }];
@@ -34,7 +35,9 @@ export function siteFiles(hosts: readonly Host[], options: SiteOptions): NewFile
   const awaited = [...secretsOf(options)].filter(([, isGiven]) => !isGiven);
   const settings = ['filename: .', 'secrets: secrets', ...(idl === undefined ? [] : [`idl: ${IDL_FILE}`])];
   return [
-    { path: '.gitignore', text: '# Keys and passwords stay out of Git.\n/secrets/\n' },
+    hasGitignore
+      ? { path: 'secrets/.gitignore', text: '*\n' }
+      : { path: '.gitignore', text: '# Keys and passwords stay out of Git.\n/secrets/\n' },
     ...optional(`secrets/${NODE_SECRET}/ssh-privatekey`, key),
     ...optional(`secrets/${NODE_SECRET}/password`, password),
     ...optional(`secrets/${JUMP_SECRET}/ssh-privatekey`, jumpKey),

@@ -81,7 +81,15 @@ it('takes the account, the password, the IDL and a jump host', async () => {
   expect(stdout + read('nodes.yaml')).not.toContain('sesame');
 });
 
-it.each(['nodes.yaml', '.acmsctl.yaml', '.gitignore'])('writes nothing where there is a %s', async (name) => {
+it("leaves a repository's own .gitignore alone, and still keeps the secrets out of Git", async () => {
+  const { site, init, read } = bench();
+  mkdirSync(site, { recursive: true });
+  writeFileSync(join(site, '.gitignore'), 'mine');
+  expect((await init()).status).toBe(0);
+  expect([read('.gitignore'), read('secrets/.gitignore')]).toEqual(['mine', '*\n']);
+});
+
+it.each(['nodes.yaml', '.acmsctl.yaml'])('writes nothing where there is a %s', async (name) => {
   const { site, init, read } = bench();
   mkdirSync(site, { recursive: true });
   writeFileSync(join(site, name), 'mine');
