@@ -8,7 +8,9 @@ import { clip, someOf } from '../../text/words.js';
 import type { HostRow } from './hosts-table.js';
 
 const MAX_LENGTH = 63;
-const SECRET = /pass(?:word|wd|phrase|$)|^pwd?$|secret|token|private.?key/i;
+/** Also "password" in the languages that a label can be made from. */
+const SECRET =
+  /pass(?:w|phrase|ord|e$|$)|^pwd?$|secret|token|private.?key|kennwort|wachtwoord|l.senord|salasana|adgangskode|contrase.a|senha|has.o$|heslo/i;
 /** What Cyrillic or Asian text looks like when its file is not Unicode, and is read as Latin-1. */
 const OTHER_CODE_PAGE = /[\x80-\x9f\xa1-\xbf]|[\xc0-\xff]{3}/;
 /** Letters that have no accent to take off. */
