@@ -57,6 +57,14 @@ spec:
           type: integer
           jsonPath: .status.waiting
           priority: 1
+        - name: Waived
+          type: integer
+          jsonPath: .status.waived
+          priority: 1
+        - name: Next-window
+          type: string
+          jsonPath: .status.nextWindow
+          priority: 1
         - name: Rollout
           type: string
           jsonPath: .status.rollout.phase
@@ -153,6 +161,7 @@ spec:
                               maxLength: 63
                             nullable: true
                       nullable: true
+                  x-kubernetes-map-type: atomic
                   nullable: true
                 priority:
                   description: >-
@@ -202,6 +211,7 @@ spec:
                         true or false.
                       type: boolean
                       nullable: true
+                  x-kubernetes-map-type: atomic
                   nullable: true
                 rollout:
                   description: >-
@@ -303,6 +313,92 @@ spec:
                       pattern: ^(100|[1-9]?[0-9])%$
                       x-kubernetes-int-or-string: true
                       nullable: true
+                    soak:
+                      description: >-
+                        A wave passes only if, this long after its writes, its nodes still answer, hold the
+                        values and run all that they ran before. Default: no wait and no such check. Takes a
+                        duration with its unit, such as 30m or 1h30m.
+                      type: string
+                      pattern: ^([0-9]+(\.[0-9]+)?(ms|s|m|h|d))+$
+                      maxLength: 32
+                      nullable: true
+                    onFailure:
+                      description: >-
+                        With rollback, a rollout that halts takes its change back from every node that got it.
+                        Default: halt. Takes one of halt, rollback.
+                      type: string
+                      pattern: ^([hH][aA][lL][tT]|[rR][oO][lL][lL][bB][aA][cC][kK])$
+                      nullable: true
+                  x-kubernetes-map-type: atomic
+                  nullable: true
+                suspend:
+                  description: >-
+                    Audit the config and write nothing for it. It still owns its rows. Default: false. Takes
+                    true or false.
+                  type: boolean
+                  nullable: true
+                windows:
+                  description: When the config may be written. Deny wins; with any allow, writes wait for one.
+                  type: array
+                  maxItems: 50
+                  items:
+                    description: 'One window: a schedule with its duration, or from and until.'
+                    type: object
+                    required:
+                      - kind
+                    x-kubernetes-preserve-unknown-fields: true
+                    properties:
+                      kind:
+                        description: Whether writes may go in it. Takes one of allow, deny.
+                        type: string
+                        pattern: ^([aA][lL][lL][oO][wW]|[dD][eE][nN][yY])$
+                        nullable: true
+                      schedule:
+                        description: >-
+                          When it opens, as cron says it. Takes minute, hour, day, month and weekday, such as
+                          "0 2 * * SAT".
+                        type: string
+                        pattern: ^\s*(@[a-z]+|[\w*?#,/-]+(\s+[\w*?#,/+-]+){4})\s*$
+                        maxLength: 200
+                        nullable: true
+                      duration:
+                        description: How long it stays open. Takes a duration with its unit, such as 30m or 1h30m.
+                        type: string
+                        pattern: ^([0-9]+(\.[0-9]+)?(ms|s|m|h|d))+$
+                        maxLength: 32
+                        nullable: true
+                      timeZone:
+                        description: 'The schedule''s zone. Default: UTC. Takes an IANA name, such as Europe/Oslo.'
+                        type: string
+                        pattern: ^[A-Za-z][\w/+-]*$
+                        maxLength: 64
+                        nullable: true
+                      from:
+                        description: >-
+                          When it opens. Default: it always has been open. Takes a date and time with its
+                          zone, such as "2027-01-05T09:00:00Z" or "2027-01-05T10:00:00+01:00".
+                        type: string
+                        pattern: >-
+                          ^([0-9]{4}-[0-9]{2}-[0-9]{2})[Tt
+                          ]([0-9]{2}:[0-9]{2})(:[0-9]{2})?(\.[0-9]+)?([Zz]|[-+][0-9]{2}:?[0-9]{2})$
+                        maxLength: 40
+                        nullable: true
+                      until:
+                        description: >-
+                          When it closes. Default: never. Takes a date and time with its zone, such as
+                          "2027-01-05T09:00:00Z" or "2027-01-05T10:00:00+01:00".
+                        type: string
+                        pattern: >-
+                          ^([0-9]{4}-[0-9]{2}-[0-9]{2})[Tt
+                          ]([0-9]{2}:[0-9]{2})(:[0-9]{2})?(\.[0-9]+)?([Zz]|[-+][0-9]{2}:?[0-9]{2})$
+                        maxLength: 40
+                        nullable: true
+                      reason:
+                        description: Why. Plans and statuses show it. Takes up to 500 characters of text.
+                        type: string
+                        pattern: \S
+                        maxLength: 500
+                        nullable: true
                   nullable: true
                 interfaces:
                   description: The ways in to the Remote Manager.
@@ -321,6 +417,7 @@ spec:
                       type: string
                       pattern: ^([eE][nN][aA][bB][lL][eE][dD]|[dD][iI][sS][aA][bB][lL][eE][dD])$
                       nullable: true
+                  x-kubernetes-map-type: atomic
                   nullable: true
                 parameters:
                   description: The Remote Manager's parameters, by its own names.
@@ -744,6 +841,7 @@ spec:
                       minimum: 1
                       maximum: 863999999
                       nullable: true
+                  x-kubernetes-map-type: atomic
                   nullable: true
                 collections:
                   description: Which figures the ACMS processes collect, and where snapshots of them are saved.
@@ -1577,6 +1675,7 @@ spec:
                           maximum: 2147483647
                           nullable: true
                       nullable: true
+                  x-kubernetes-map-type: atomic
                   nullable: true
                 applications:
                   description: >-
@@ -1842,7 +1941,9 @@ spec:
                     properties:
                       type:
                         type: string
-                        description: Ready, Reconciling or Stalled. The last two are present only while they are true.
+                        description: >-
+                          Ready, Reconciling or Stalled; for a node also Flapping or ReportOutdated. All but
+                          Ready are present only while they are true.
                       status:
                         type: string
                         enum:
@@ -1884,7 +1985,7 @@ spec:
                   minimum: 0
                   description: >-
                     Nodes that the selector matches, or matched before a rollout that is under way: inSync +
-                    drifted + failed + pending + waiting + suspended.
+                    waived + drifted + failed + pending + waiting + suspended.
                 inSync:
                   type: integer
                   minimum: 0
@@ -1904,7 +2005,7 @@ spec:
                 waiting:
                   type: integer
                   minimum: 0
-                  description: Nodes that differ and wait for their wave of the rollout.
+                  description: Nodes that differ and wait for their wave of the rollout, or for a window.
                 suspended:
                   type: integer
                   minimum: 0
@@ -1913,10 +2014,42 @@ spec:
                   type: integer
                   minimum: 0
                   description: Those of the nodes in sync on which a value waits for a restart.
+                waived:
+                  type: integer
+                  minimum: 0
+                  description: Nodes that differ only in what a waiver covers. Left out if there are none.
+                nextWindow:
+                  type: string
+                  format: date-time
+                  description: 'While the config is outside its windows: when the next one opens.'
+                beforeFreeze:
+                  type: object
+                  description: >-
+                    Of a config with suspend or windows and no rollout: its spec when it could last be
+                    written. No other config takes over what that set.
+                  properties:
+                    specDigest:
+                      type: string
+                      description: >-
+                        A digest of the spec without suspend and windows, so that to edit those starts no
+                        rollout.
+                    completedSpec:
+                      type: object
+                      description: The last spec that was rolled out in full. What it set is left alone on waiting nodes.
+                      x-kubernetes-preserve-unknown-fields: true
+                    completedSpecGzip:
+                      type: string
+                      description: 'In place of completedSpec, for a large spec: its JSON, by gzip and base64.'
+                    completedSpecPartial:
+                      type: boolean
+                      description: The spec was too large to keep, so every write to its nodes waits for their wave.
                 rollout:
                   type: object
                   description: The progress of spec.rollout.
                   properties:
+                    id:
+                      type: string
+                      description: Names this rollout in the trials of its nodes.
                     generation:
                       type: integer
                       format: int64
@@ -1961,10 +2094,21 @@ spec:
                     lastHandledResume:
                       type: string
                       description: The last value of the acmsoperator.io/resume-rollout annotation seen.
+                    specDigest:
+                      type: string
+                      description: >-
+                        A digest of the spec without suspend and windows, so that to edit those starts no
+                        rollout.
                     completedSpec:
                       type: object
                       description: The last spec that was rolled out in full. What it set is left alone on waiting nodes.
                       x-kubernetes-preserve-unknown-fields: true
+                    completedSpecGzip:
+                      type: string
+                      description: 'In place of completedSpec, for a large spec: its JSON, by gzip and base64.'
+                    completedSpecPartial:
+                      type: boolean
+                      description: The spec was too large to keep, so every write to its nodes waits for their wave.
                   required:
                     - generation
                     - phase

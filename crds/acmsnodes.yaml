@@ -142,6 +142,7 @@ spec:
                           maximum: 2147483647
                           nullable: true
                       nullable: true
+                  x-kubernetes-map-type: atomic
                   nullable: true
                 ssh:
                   description: SSH, needed for the stored layer of interfaces, parameters, collections and traps.
@@ -184,8 +185,8 @@ spec:
                     hostKey:
                       description: >-
                         The node's public host key. Any other key is refused. Takes the line that "acmsctl
-                        doctor" prints, such as "ssh-ed25519 AAAA...", a line of known_hosts, or a key in RFC
-                        4716 form.
+                        doctor --pin" writes, such as "ssh-ed25519 AAAA...", a line of known_hosts, or a key
+                        in RFC 4716 form.
                       type: string
                       pattern: >-
                         ^\s*(([^\s@#]\S*[ \t]+)?(ssh|ecdsa)-[\w@.-]+\s+[A-Za-z0-9+/]+=*(\s[^\n]*)?|---- BEGIN
@@ -241,8 +242,8 @@ spec:
                           nullable: true
                         hostKey:
                           description: >-
-                            Its public host key. Any other key is refused. Takes the line that "acmsctl
-                            doctor" prints, such as "ssh-ed25519 AAAA...", a line of known_hosts, or a key in
+                            Its public host key. Any other key is refused. Takes the line that "acmsctl doctor
+                            --pin" writes, such as "ssh-ed25519 AAAA...", a line of known_hosts, or a key in
                             RFC 4716 form.
                           type: string
                           pattern: >-
@@ -282,6 +283,7 @@ spec:
                           maxLength: 32
                           nullable: true
                       nullable: true
+                  x-kubernetes-map-type: atomic
                   nullable: true
                 activeVia:
                   description: >-
@@ -320,6 +322,7 @@ spec:
                         type: string
                         pattern: ^([cC][oO][nN][fF][iI][gG]|[fF][iI][lL][tT][eE][rR][sS]|[aA][cC][mM][sS][gG][eE][nN]|[aA][cC][cC][oO][uU][nN][tT][sS])$
                       nullable: true
+                  x-kubernetes-map-type: atomic
                   nullable: true
                 interval:
                   description: >-
@@ -329,6 +332,31 @@ spec:
                   type: string
                   pattern: ^([0-9]+(\.[0-9]+)?(ms|s|m|h|d))+$
                   maxLength: 32
+                  nullable: true
+                restart:
+                  description: >-
+                    The site's own command procedures, which only "acmsctl restart" runs. They need an ssh
+                    section.
+                  type: object
+                  x-kubernetes-preserve-unknown-fields: true
+                  properties:
+                    acms:
+                      description: >-
+                        Stops ACMS, and starts it again with all its applications and queues. Takes an OpenVMS
+                        file name, such as SITE$COM:RESTART_ACMS.COM, with no parameters.
+                      type: string
+                      pattern: ^([\w$][\w$-]*:)?(\[[\w$.-]+\])*[\w$][\w$-]*\.[\w$]+(;[0-9]+)?$|^([\w$][\w$-]*:)?(\[[\w$.-]+\])*[\w$]+$
+                      maxLength: 200
+                      nullable: true
+                    manager:
+                      description: >-
+                        Stops the Remote Manager and starts it again. Takes an OpenVMS file name, such as
+                        SITE$COM:RESTART_ACMS.COM, with no parameters.
+                      type: string
+                      pattern: ^([\w$][\w$-]*:)?(\[[\w$.-]+\])*[\w$][\w$-]*\.[\w$]+(;[0-9]+)?$|^([\w$][\w$-]*:)?(\[[\w$.-]+\])*[\w$]+$
+                      maxLength: 200
+                      nullable: true
+                  x-kubernetes-map-type: atomic
                   nullable: true
                 suspend:
                   description: 'Leave the node alone: no reads and no writes. Default: false. Takes true or false.'
@@ -354,7 +382,9 @@ spec:
                     properties:
                       type:
                         type: string
-                        description: Ready, Reconciling or Stalled. The last two are present only while they are true.
+                        description: >-
+                          Ready, Reconciling or Stalled; for a node also Flapping or ReportOutdated. All but
+                          Ready are present only while they are true.
                       status:
                         type: string
                         enum:
@@ -396,6 +426,7 @@ spec:
                   enum:
                     - Unknown
                     - Drifted
+                    - Waived
                     - PendingRestart
                     - InSync
                   description: The worse state of the two layers.
@@ -411,6 +442,7 @@ spec:
                       enum:
                         - Unknown
                         - Drifted
+                        - Waived
                         - PendingRestart
                         - InSync
                       description: What runs now, and is lost at a restart.
@@ -419,6 +451,7 @@ spec:
                       enum:
                         - Unknown
                         - Drifted
+                        - Waived
                         - PendingRestart
                         - InSync
                       description: What the next start reads.
@@ -450,9 +483,10 @@ spec:
                           - InSync
                           - PendingRestart
                           - Drifted
+                          - Waived
                           - Waiting
                           - Failed
-                        description: Waiting means that a write of this config waits for a rollout.
+                        description: Waiting means that a write of this config waits for a rollout, a window or a person.
                       untried:
                         type: array
                         description: >-
@@ -503,6 +537,269 @@ spec:
                     - inputs
                     - attempts
                     - message
+                refusedLogins:
+                  type: array
+                  description: >-
+                    Credentials that were refused at a pass over this node. They are sent to no node of the
+                    namespace.
+                  items:
+                    type: object
+                    description: One refusal. Nothing in it is derived from a password or key.
+                    properties:
+                      secret:
+                        type: string
+                        description: The Secret that holds them.
+                      secretVersion:
+                        type: string
+                        description: Its UID and resourceVersion. New contents end the refusal.
+                      username:
+                        type: string
+                        description: The account.
+                      via:
+                        type: string
+                        enum:
+                          - ssh
+                          - acmsmgr
+                        description: An SSH login, to the node or its jump host, or ACMSMGR LOGIN.
+                      place:
+                        type: string
+                        description: What refused them.
+                      message:
+                        type: string
+                        description: How the login failed.
+                      time:
+                        type: string
+                        format: date-time
+                        description: When it did.
+                      inputs:
+                        type: string
+                        description: >-
+                          A digest of the generations and requests of the nodes that name the Secret. A change
+                          ends the refusal.
+                    required:
+                      - secret
+                      - secretVersion
+                      - username
+                      - via
+                      - place
+                      - time
+                      - inputs
+                selection:
+                  type: object
+                  description: What the node last followed. A deleted config or a change of labels is noticed by it.
+                  properties:
+                    labels:
+                      type: object
+                      description: Its labels then.
+                      additionalProperties:
+                        type: string
+                    staged:
+                      type: array
+                      description: The configs with a rollout that selected it then.
+                      items:
+                        type: object
+                        description: One config.
+                        properties:
+                          name:
+                            type: string
+                            description: The AcmsConfig.
+                          uid:
+                            type: string
+                            description: Its UID.
+                        required:
+                          - name
+                          - uid
+                    scheduled:
+                      type: array
+                      description: The configs with suspend or windows that selected it then.
+                      items:
+                        type: object
+                        description: One config.
+                        properties:
+                          config:
+                            type: string
+                            description: The AcmsConfig.
+                          suspend:
+                            type: boolean
+                            description: Its spec.suspend.
+                          windows:
+                            type: array
+                            description: Its spec.windows.
+                            items:
+                              type: object
+                              description: One window.
+                              properties:
+                                kind:
+                                  type: string
+                                  enum:
+                                    - allow
+                                    - deny
+                                  description: Whether writes go or wait.
+                                schedule:
+                                  type: string
+                                  description: When it opens.
+                                duration:
+                                  type: string
+                                  description: For how long.
+                                timeZone:
+                                  type: string
+                                  description: By which clocks.
+                                from:
+                                  type: string
+                                  description: Its start.
+                                until:
+                                  type: string
+                                  description: Its end.
+                                reason:
+                                  type: string
+                                  description: Why.
+                              required:
+                                - kind
+                        required:
+                          - config
+                          - windows
+                    held:
+                      type: boolean
+                      description: These have changed, and the node gets no writes until it is released.
+                    relabelTime:
+                      type: string
+                      format: date-time
+                      description: When new labels last gave it other configs.
+                    lastHandledRelease:
+                      type: string
+                      description: The last value of the acmsoperator.io/release-hold annotation seen.
+                  required:
+                    - labels
+                trials:
+                  type: array
+                  description: >-
+                    Of each rollout with a soak or onFailure: rollback that has reached the node and is not
+                    complete.
+                  items:
+                    type: object
+                    description: What one rollout has done to the node.
+                    properties:
+                      config:
+                        type: string
+                        description: The AcmsConfig.
+                      rollout:
+                        type: string
+                        description: Its status.rollout.id.
+                      resumes:
+                        type: integer
+                        minimum: 0
+                        description: Its status.rollout.resumes at the verdict. A later resume forgives a failure.
+                      phase:
+                        type: string
+                        enum:
+                          - Writing
+                          - Soaking
+                          - Healthy
+                          - Unhealthy
+                          - RolledBack
+                          - RollbackFailed
+                        description: How far it has come.
+                      baselines:
+                        type: array
+                        description: 'Until the verdict: what ran before the first write.'
+                        items:
+                          type: object
+                          description: What ran on one node.
+                          properties:
+                            node:
+                              type: string
+                              description: This node, or a member that shares a file which is written.
+                            processes:
+                              type: array
+                              description: The processes.
+                              items:
+                                type: object
+                                description: One process.
+                                properties:
+                                  entity:
+                                    type: string
+                                    enum:
+                                      - acc
+                                      - tsc
+                                      - qti
+                                      - exc
+                                    description: Its kind.
+                                  name:
+                                    type: string
+                                    description: The application.
+                                  pid:
+                                    type: string
+                                    description: Its process ID.
+                                  startedAt:
+                                    type: string
+                                    description: When it started.
+                                  tasks:
+                                    type: integer
+                                    format: int64
+                                    description: Its tasks so far, where they are collected.
+                                  failures:
+                                    type: integer
+                                    format: int64
+                                    description: Those that failed.
+                                required:
+                                  - entity
+                          required:
+                            - node
+                            - processes
+                      written:
+                        type: array
+                        description: The writes that stand, or may, in the order of sending.
+                        items:
+                          type: object
+                          description: One write and its outcome, as the journal has them.
+                          x-kubernetes-preserve-unknown-fields: true
+                      soakEnd:
+                        type: string
+                        format: date-time
+                        description: When its health is judged.
+                      unhealthy:
+                        type: string
+                        description: Why it failed.
+                      takenBack:
+                        type: array
+                        description: The writes that a rollback has reversed.
+                        items:
+                          type: string
+                      notTakenBack:
+                        type: string
+                        description: Those that it could not, and why. Each pass tries again.
+                    required:
+                      - config
+                      - rollout
+                      - resumes
+                      - phase
+                      - written
+                repairs:
+                  type: array
+                  description: The values whose drift was corrected most often of late.
+                  items:
+                    type: object
+                    description: One value.
+                    properties:
+                      setting:
+                        type: string
+                        description: Its layer, table, key and field.
+                      count:
+                        type: integer
+                        minimum: 0
+                        description: How often it was corrected, with no long pause between.
+                      lastTime:
+                        type: string
+                        format: date-time
+                        description: When it last was.
+                    required:
+                      - setting
+                      - count
+                      - lastTime
+                nextWindow:
+                  type: string
+                  format: date-time
+                  description: When the first of the windows opens that its writes wait for.
                 lastChangeTime:
                   type: string
                   format: date-time

@@ -30,7 +30,7 @@ spec:
       expression: |-
         {
         '': 'apiVersion kind metadata spec status'.split(' '),
-        'spec.': 'host rpc ssh activeVia cluster interval suspend'.split(' '),
+        'spec.': 'host rpc ssh activeVia cluster interval restart suspend'.split(' '),
         'spec.rpc.': 'port portmapperPort tunnel proxy'.split(' '),
         'spec.rpc.proxy.': 'machine uid gid'.split(' '),
         'spec.ssh.': 'port username secretRef hostKey jump legacyAlgorithms acmsmgr'.split(' '),
@@ -38,27 +38,31 @@ spec:
         'spec.ssh.jump.': 'host port username secretRef hostKey'.split(' '),
         'spec.ssh.jump.secretRef.': 'name'.split(' '),
         'spec.ssh.acmsmgr.': 'access node username'.split(' '),
-        'spec.cluster.': 'name shares'.split(' ')
+        'spec.cluster.': 'name shares'.split(' '),
+        'spec.restart.': 'acms manager'.split(' ')
         }
+    - name: applied
+      expression: object.metadata.?annotations[?'kubectl.kubernetes.io/last-applied-configuration'].orValue('').find('"spec":.*')
     - name: faults
       expression: >-
         variables.root.map(key, !(key in variables.known['']) || variables.root[key] == null, '|' + key +
         '\n').join('') +
 
         (has(variables.root.spec) && variables.root.spec != null ? variables.root.spec.map(key, !(key in
-        variables.known['spec.']) || variables.root.spec[key] == null, 'spec.|' + key + '\n').join('') +
+        variables.known['spec.']) || variables.root.spec[key] == null && !(key in ['rpc', 'ssh', 'cluster',
+        'restart']), 'spec.|' + key + '\n').join('') +
 
         (has(variables.root.spec.rpc) && variables.root.spec.rpc != null ? variables.root.spec.rpc.map(key,
-        !(key in variables.known['spec.rpc.']) || variables.root.spec.rpc[key] == null, 'spec.rpc.|' + key +
-        '\n').join('') +
+        !(key in variables.known['spec.rpc.']) || variables.root.spec.rpc[key] == null && !(key in ['proxy']),
+        'spec.rpc.|' + key + '\n').join('') +
 
         (has(variables.root.spec.rpc.proxy) && variables.root.spec.rpc.proxy != null ?
         variables.root.spec.rpc.proxy.map(key, !(key in variables.known['spec.rpc.proxy.']) ||
         variables.root.spec.rpc.proxy[key] == null, 'spec.rpc.proxy.|' + key + '\n').join('') : '') : '') +
 
         (has(variables.root.spec.ssh) && variables.root.spec.ssh != null ? variables.root.spec.ssh.map(key,
-        !(key in variables.known['spec.ssh.']) || variables.root.spec.ssh[key] == null, 'spec.ssh.|' + key +
-        '\n').join('') +
+        !(key in variables.known['spec.ssh.']) || variables.root.spec.ssh[key] == null && !(key in
+        ['secretRef', 'jump', 'acmsmgr']), 'spec.ssh.|' + key + '\n').join('') +
 
         (has(variables.root.spec.ssh.secretRef) && variables.root.spec.ssh.secretRef != null ?
         variables.root.spec.ssh.secretRef.map(key, !(key in variables.known['spec.ssh.secretRef.']) ||
@@ -66,7 +70,8 @@ spec:
 
         (has(variables.root.spec.ssh.jump) && variables.root.spec.ssh.jump != null ?
         variables.root.spec.ssh.jump.map(key, !(key in variables.known['spec.ssh.jump.']) ||
-        variables.root.spec.ssh.jump[key] == null, 'spec.ssh.jump.|' + key + '\n').join('') +
+        variables.root.spec.ssh.jump[key] == null && !(key in ['secretRef']), 'spec.ssh.jump.|' + key +
+        '\n').join('') +
 
         (has(variables.root.spec.ssh.jump.secretRef) && variables.root.spec.ssh.jump.secretRef != null ?
         variables.root.spec.ssh.jump.secretRef.map(key, !(key in variables.known['spec.ssh.jump.secretRef.'])
@@ -80,7 +85,11 @@ spec:
 
         (has(variables.root.spec.cluster) && variables.root.spec.cluster != null ?
         variables.root.spec.cluster.map(key, !(key in variables.known['spec.cluster.']) ||
-        variables.root.spec.cluster[key] == null, 'spec.cluster.|' + key + '\n').join('') : '') : '')
+        variables.root.spec.cluster[key] == null, 'spec.cluster.|' + key + '\n').join('') : '') +
+
+        (has(variables.root.spec.restart) && variables.root.spec.restart != null ?
+        variables.root.spec.restart.map(key, !(key in variables.known['spec.restart.']) ||
+        variables.root.spec.restart[key] == null, 'spec.restart.|' + key + '\n').join('') : '') : '')
   validations:
     - expression: variables.faults == ''
       messageExpression: >-
@@ -93,7 +102,11 @@ spec:
       message: >-
         A field is unknown or has no value. Run "acmsctl validate" on the file for the line and a way to fix
         it.
-    - expression: '!object.metadata.?annotations[?''kubectl.kubernetes.io/last-applied-configuration''].orValue('''').matches(r''"spec":.*[^\\]":null[,}]'')'
+    - expression: >-
+        variables.applied.findAll(r'[^"]*[^\"]":null[,}]').all(found,
+        found.matches('^(rpc|ssh|cluster|restart|proxy|secretRef|jump|acmsmgr)"')) &&
+
+        !variables.applied.matches(r'"(matchLabels|interfaces)":[{][^}]*":null[,}]')
       message: A field has no value. Run "acmsctl validate" on the file for the line and a way to fix it.
 ---
 apiVersion: admissionregistration.k8s.io/v1
@@ -138,8 +151,8 @@ spec:
 
         '': 'apiVersion kind metadata spec status'.split(' '),
 
-        'spec.': 'nodeSelector priority scope mode prune allow rollout interfaces parameters collections traps
-        errorFilters system applications'.split(' '),
+        'spec.': 'nodeSelector priority scope mode prune allow rollout suspend windows interfaces parameters
+        collections traps errorFilters system applications'.split(' '),
 
         'spec.nodeSelector.': 'matchLabels matchExpressions'.split(' '),
 
@@ -147,11 +160,13 @@ spec:
 
         'spec.allow.': 'quotas sysgen disableRpc'.split(' '),
 
-        'spec.rollout.': 'canary canarySelector batchSize maxFailures'.split(' '),
+        'spec.rollout.': 'canary canarySelector batchSize maxFailures soak onFailure'.split(' '),
 
         'spec.rollout.canarySelector.': 'matchLabels matchExpressions'.split(' '),
 
         'spec.rollout.canarySelector.matchExpressions.': 'key operator values'.split(' '),
+
+        'spec.windows.': 'kind schedule duration timeZone from until reason'.split(' '),
 
         'spec.interfaces.': 'rpc snmp'.split(' '),
 
@@ -201,13 +216,17 @@ spec:
         deletion_interval maximum_instances minimum_instances server_proc_dmpflag'.split(' ')
 
         }
+    - name: applied
+      expression: object.metadata.?annotations[?'kubectl.kubernetes.io/last-applied-configuration'].orValue('').find('"spec":.*')
     - name: faults
       expression: >-
         variables.root.map(key, !(key in variables.known['']) || variables.root[key] == null, '|' + key +
         '\n').join('') +
 
         (has(variables.root.spec) && variables.root.spec != null ? variables.root.spec.map(key, !(key in
-        variables.known['spec.']) || variables.root.spec[key] == null, 'spec.|' + key + '\n').join('') +
+        variables.known['spec.']) || variables.root.spec[key] == null && !(key in ['prune', 'allow',
+        'rollout', 'windows', 'interfaces', 'parameters', 'collections', 'traps', 'errorFilters', 'system',
+        'applications']), 'spec.|' + key + '\n').join('') +
 
         (has(variables.root.spec.nodeSelector) && variables.root.spec.nodeSelector != null ?
         variables.root.spec.nodeSelector.map(key, !(key in variables.known['spec.nodeSelector.']) ||
@@ -249,6 +268,10 @@ spec:
         variables.known['spec.rollout.canarySelector.matchExpressions.']) || row[key] == null,
         'spec.rollout.canarySelector.matchExpressions.|' + key + '\n').join('')).join('') : '') : '') : '') +
 
+        (has(variables.root.spec.windows) && variables.root.spec.windows != null ?
+        variables.root.spec.windows.map(row, row.map(key, !(key in variables.known['spec.windows.']) ||
+        row[key] == null, 'spec.windows.|' + key + '\n').join('')).join('') : '') +
+
         (has(variables.root.spec.interfaces) && variables.root.spec.interfaces != null ?
         variables.root.spec.interfaces.map(key, !(key in variables.known['spec.interfaces.']) ||
         variables.root.spec.interfaces[key] == null, 'spec.interfaces.|' + key + '\n').join('') : '') +
@@ -259,7 +282,7 @@ spec:
 
         (has(variables.root.spec.collections) && variables.root.spec.collections != null ?
         variables.root.spec.collections.map(row, row.map(key, !(key in variables.known['spec.collections.'])
-        || row[key] == null, 'spec.collections.|' + key + '\n').join('') +
+        || row[key] == null && !(key in ['storage']), 'spec.collections.|' + key + '\n').join('') +
 
         (has(row.storage) && row.storage != null ? row.storage.map(key, !(key in
         variables.known['spec.collections.storage.']) || row.storage[key] == null,
@@ -275,7 +298,8 @@ spec:
 
         (has(variables.root.spec.system) && variables.root.spec.system != null ?
         variables.root.spec.system.map(key, !(key in variables.known['spec.system.']) ||
-        variables.root.spec.system[key] == null, 'spec.system.|' + key + '\n').join('') +
+        variables.root.spec.system[key] == null && !(key in ['acc', 'tsc', 'qti', 'cp']), 'spec.system.|' +
+        key + '\n').join('') +
 
         (has(variables.root.spec.system.acc) && variables.root.spec.system.acc != null ?
         variables.root.spec.system.acc.map(key, !(key in variables.known['spec.system.acc.']) ||
@@ -295,15 +319,16 @@ spec:
 
         (has(variables.root.spec.applications) && variables.root.spec.applications != null ?
         variables.root.spec.applications.map(row, row.map(key, !(key in variables.known['spec.applications.'])
-        || row[key] == null, 'spec.applications.|' + key + '\n').join('') +
+        || row[key] == null && !(key in ['settings', 'servers']), 'spec.applications.|' + key + '\n').join('')
+        +
 
         (has(row.settings) && row.settings != null ? row.settings.map(key, !(key in
         variables.known['spec.applications.settings.']) || row.settings[key] == null,
         'spec.applications.settings.|' + key + '\n').join('') : '') +
 
         (has(row.servers) && row.servers != null ? row.servers.map(row, row.map(key, !(key in
-        variables.known['spec.applications.servers.']) || row[key] == null, 'spec.applications.servers.|' +
-        key + '\n').join('') +
+        variables.known['spec.applications.servers.']) || row[key] == null && !(key in ['settings']),
+        'spec.applications.servers.|' + key + '\n').join('') +
 
         (has(row.settings) && row.settings != null ? row.settings.map(key, !(key in
         variables.known['spec.applications.servers.settings.']) || row.settings[key] == null,
@@ -321,7 +346,12 @@ spec:
       message: >-
         A field is unknown or has no value. Run "acmsctl validate" on the file for the line and a way to fix
         it.
-    - expression: '!object.metadata.?annotations[?''kubectl.kubernetes.io/last-applied-configuration''].orValue('''').matches(r''"spec":.*[^\\]":null[,}]'')'
+    - expression: >-
+        variables.applied.findAll(r'[^"]*[^\"]":null[,}]').all(found,
+        found.matches('^(prune|allow|rollout|windows|interfaces|parameters|collections|traps|errorFilters|system|applications|storage|acc|tsc|qti|cp|settings|servers)"'))
+        &&
+
+        !variables.applied.matches(r'"(matchLabels|interfaces)":[{][^}]*":null[,}]')
       message: A field has no value. Run "acmsctl validate" on the file for the line and a way to fix it.
 ---
 apiVersion: admissionregistration.k8s.io/v1
@@ -330,5 +360,95 @@ metadata:
   name: acmsconfigs.acmsoperator.io
 spec:
   policyName: acmsconfigs.acmsoperator.io
+  validationActions:
+    - Deny
+---
+apiVersion: admissionregistration.k8s.io/v1
+kind: ValidatingAdmissionPolicy
+metadata:
+  name: acmswaivers.acmsoperator.io
+spec:
+  failurePolicy: Fail
+  matchConstraints:
+    matchPolicy: Equivalent
+    namespaceSelector: {}
+    objectSelector: {}
+    resourceRules:
+      - apiGroups:
+          - acmsoperator.io
+        apiVersions:
+          - '*'
+        operations:
+          - CREATE
+          - UPDATE
+        resources:
+          - acmswaivers
+        scope: '*'
+  matchConditions:
+    - name: not-being-deleted
+      expression: '!has(object.metadata.deletionTimestamp)'
+  variables:
+    - name: root
+      expression: dyn(object)
+    - name: known
+      expression: |-
+        {
+        '': 'apiVersion kind metadata spec status'.split(' '),
+        'spec.': 'nodeSelector settings reason expires'.split(' '),
+        'spec.nodeSelector.': 'matchLabels matchExpressions'.split(' '),
+        'spec.nodeSelector.matchExpressions.': 'key operator values'.split(' '),
+        'spec.settings.': 'table key field layer'.split(' ')
+        }
+    - name: applied
+      expression: object.metadata.?annotations[?'kubectl.kubernetes.io/last-applied-configuration'].orValue('').find('"spec":.*')
+    - name: faults
+      expression: >-
+        variables.root.map(key, !(key in variables.known['']) || variables.root[key] == null, '|' + key +
+        '\n').join('') +
+
+        (has(variables.root.spec) && variables.root.spec != null ? variables.root.spec.map(key, !(key in
+        variables.known['spec.']) || variables.root.spec[key] == null, 'spec.|' + key + '\n').join('') +
+
+        (has(variables.root.spec.nodeSelector) && variables.root.spec.nodeSelector != null ?
+        variables.root.spec.nodeSelector.map(key, !(key in variables.known['spec.nodeSelector.']) ||
+        variables.root.spec.nodeSelector[key] == null, 'spec.nodeSelector.|' + key + '\n').join('') +
+
+        (has(variables.root.spec.nodeSelector.matchLabels) && variables.root.spec.nodeSelector.matchLabels !=
+        null ? variables.root.spec.nodeSelector.matchLabels.map(key,
+        variables.root.spec.nodeSelector.matchLabels[key] == null, 'spec.nodeSelector.matchLabels.|' + key +
+        '\n').join('') : '') +
+
+        (has(variables.root.spec.nodeSelector.matchExpressions) &&
+        variables.root.spec.nodeSelector.matchExpressions != null ?
+        variables.root.spec.nodeSelector.matchExpressions.map(row, row.map(key, !(key in
+        variables.known['spec.nodeSelector.matchExpressions.']) || row[key] == null,
+        'spec.nodeSelector.matchExpressions.|' + key + '\n').join('')).join('') : '') : '') +
+
+        (has(variables.root.spec.settings) && variables.root.spec.settings != null ?
+        variables.root.spec.settings.map(row, row.map(key, !(key in variables.known['spec.settings.']) ||
+        row[key] == null, 'spec.settings.|' + key + '\n').join('')).join('') : '') : '')
+  validations:
+    - expression: variables.faults == ''
+      messageExpression: >-
+        variables.faults.split('\n', 6).filter(line, line != '' && !line.contains('\n')).map(line,
+        line.split('|', 2)).map(fault,
+          fault[0] + fault[1] + (!(fault[0] in variables.known) || fault[1] in variables.known[fault[0]]
+            ? ' has no value'
+            : ' is not a known field' + variables.known[fault[0]].map(name, size(name) - size(fault[1]) in [-1, 0, 1] && size(name.lowerAscii().split('').filter(letter, !fault[1].lowerAscii().contains(letter))) <= 1 && size(fault[1].lowerAscii().split('').filter(letter, !name.lowerAscii().contains(letter))) <= 1, ' (did you mean ' + name + '?)').join(''))
+        ).join('; ') + '. Run "acmsctl validate" on the file for the line and a way to fix it.'
+      message: >-
+        A field is unknown or has no value. Run "acmsctl validate" on the file for the line and a way to fix
+        it.
+    - expression: |-
+        variables.applied.findAll(r'[^"]*[^\"]":null[,}]').all(found, found.matches('^()"')) &&
+        !variables.applied.matches(r'"(matchLabels|interfaces)":[{][^}]*":null[,}]')
+      message: A field has no value. Run "acmsctl validate" on the file for the line and a way to fix it.
+---
+apiVersion: admissionregistration.k8s.io/v1
+kind: ValidatingAdmissionPolicyBinding
+metadata:
+  name: acmswaivers.acmsoperator.io
+spec:
+  policyName: acmswaivers.acmsoperator.io
   validationActions:
     - Deny

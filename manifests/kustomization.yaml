@@ -5,6 +5,7 @@ resources:
   - namespace.yaml
   - crds/acmsnodes.yaml
   - crds/acmsconfigs.yaml
+  - crds/acmswaivers.yaml
   - crds/acmsdriftreports.yaml
   - crds/admission-policy.yaml
   - operator.yaml

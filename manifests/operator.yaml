@@ -21,17 +21,17 @@ metadata:
   namespace: acms
 rules:
   - apiGroups: [acmsoperator.io]
-    resources: [acmsnodes, acmsconfigs]
+    resources: [acmsnodes, acmsconfigs, acmswaivers]
     verbs: [list, watch]
   - apiGroups: [acmsoperator.io]
-    resources: [acmsnodes/status, acmsconfigs/status]
+    resources: [acmsnodes/status, acmsconfigs/status, acmswaivers/status]
     verbs: [patch]
   - apiGroups: [acmsoperator.io]
     resources: [acmsdriftreports]
-    verbs: [get, list, watch, create, update]
+    verbs: [get, list, watch, create, update, delete]
   - apiGroups: ['']
     resources: [events]
-    verbs: [create]
+    verbs: [create, patch]
   - apiGroups: ['']
     resources: [secrets]
     verbs: [get]
@@ -65,11 +65,39 @@ metadata:
   namespace: acms
 rules:
   - apiGroups: [acmsoperator.io]
-    resources: [acmsnodes, acmsconfigs, acmsdriftreports]
+    resources: [acmsnodes, acmsconfigs, acmswaivers, acmsdriftreports]
     verbs: [get, list, watch]
   - apiGroups: ['']
     resources: [events]
     verbs: [get, list, watch]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: Role
+metadata:
+  labels:
+    app.kubernetes.io/instance: acms-operator
+    app.kubernetes.io/name: acms-operator
+    app.kubernetes.io/version: 0.2.0
+  name: acms-operator-auditor-leases
+  namespace: acms
+rules:
+  - apiGroups: [coordination.k8s.io]
+    resources: [leases]
+    verbs: [get, list, watch]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: Role
+metadata:
+  labels:
+    app.kubernetes.io/instance: acms-operator
+    app.kubernetes.io/name: acms-operator
+    app.kubernetes.io/version: 0.2.0
+  name: acms-operator-on-call
+  namespace: acms
+rules:
+  - apiGroups: [acmsoperator.io]
+    resources: [acmswaivers]
+    verbs: [get, list, watch, create, update, patch, delete]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: RoleBinding
@@ -170,6 +198,8 @@ spec:
             - --listen=:8080
             - --lease=acms-operator
             - --journal=/var/lib/acms-operator/journal
+            - --journal-max-age=400d
+            - --journal-max-size=768Mi
           ports:
             - name: http
               containerPort: 8080

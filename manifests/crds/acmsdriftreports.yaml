@@ -55,6 +55,7 @@ spec:
                   enum:
                     - Unknown
                     - Drifted
+                    - Waived
                     - PendingRestart
                     - InSync
                   description: Unknown means that something was not read.
@@ -67,6 +68,7 @@ spec:
                       enum:
                         - Unknown
                         - Drifted
+                        - Waived
                         - PendingRestart
                         - InSync
                       description: What runs now, and is lost at a restart.
@@ -75,6 +77,7 @@ spec:
                       enum:
                         - Unknown
                         - Drifted
+                        - Waived
                         - PendingRestart
                         - InSync
                       description: What the next start reads.
@@ -136,6 +139,20 @@ spec:
                       restart:
                         type: string
                         description: What a PendingRestart waits for.
+                      waiver:
+                        type: object
+                        description: The AcmsWaiver that covers it. It is not drift until that expires.
+                        properties:
+                          name:
+                            type: string
+                            description: The AcmsWaiver.
+                          reason:
+                            type: string
+                            description: Why it is left alone.
+                          expires:
+                            type: string
+                            format: date-time
+                            description: When it is drift again.
                       message:
                         type: string
                         description: What it means.
@@ -197,7 +214,9 @@ spec:
                 takenAt:
                   type: string
                   format: date-time
-                  description: When the report last changed. A pass that finds the same leaves it as it is.
+                  description: >-
+                    When the report last changed. A pass that finds the same leaves it as it is; the Lease
+                    says when one last did.
                 commit:
                   type: string
                   description: The Git commit of the configs at that time, if they are annotated with it.
