@@ -107,6 +107,10 @@ const trial = object(
     resumes: count('Its status.rollout.resumes at the verdict. A later resume forgives a failure.'),
     phase: oneOf('How far it has come.', TRIAL_PHASES),
     baselines: list('Until the verdict: what ran before the first write.', baseline),
+    ranBefore: list(
+      'After a failure: the same. It must all run again before a resume tries the node.',
+      baseline,
+    ),
     written: list('The writes that stand, or may, in the order of sending.', {
       type: 'object',
       description: 'One write and its outcome, as the journal has them.',

@@ -83,6 +83,7 @@ export interface Trial {
   resumes: number;
   phase: (typeof TRIAL_PHASES)[number];
   baselines?: readonly { node: string; processes: Baseline }[];
+  ranBefore?: Trial['baselines'];
   written: readonly Written[];
   soakEnd?: string;
   unhealthy?: string;

@@ -8,7 +8,7 @@ import type { WriteRecord } from '../../reconcile/apply/results.js';
 import { reachOf } from '../../reconcile/plan/shared.js';
 import type { Write } from '../../reconcile/port.js';
 import type { Reconciled } from '../../reconcile/reconcile.js';
-import { ailmentsOf, baselineOf } from '../../reconcile/rollout/health.js';
+import { ailmentsOf, baselineOf, stillDown } from '../../reconcile/rollout/health.js';
 import { lapsesOf } from '../../reconcile/rollout/soak.js';
 import type { Clock } from '../../runtime/clock.js';
 import { clip, someOf } from '../../text/words.js';
@@ -81,7 +81,7 @@ export class NodeTrials {
       const isOver = this.around.clock.now().getTime() >= Date.parse(trial.soakEnd ?? '');
       const writes = trial.written.map(({ write }) => write);
       const lapses = lapsesOf(writes, isOver ? findings : findings.filter(isDrift));
-      const ailments = [...(isOver ? await this.ailments(trial) : []), ...lapses];
+      const ailments = [...(isOver ? await this.ask(ailmentsOf, trial.baselines) : []), ...lapses];
       if (ailments.length > 0) this.fail(config, trial, ailments);
       else if (isOver) this.trials.set(config, { ...closed(trial, config), phase: 'Healthy' });
     }
@@ -92,6 +92,12 @@ export class NodeTrials {
     const { id = '', resumes = 0 } = config.rollout ?? {};
     const before = this.trials.get(config) ?? { config: config.name, rollout: id, resumes, written: [] };
     const trial: Trial = { ...before, phase: 'Writing' };
+    // A fresh baseline would leave out what fell over the last time.
+    const down = await this.ask(stillDown, trial.ranBefore);
+    if (down.length > 0) {
+      this.fail(config, trial, down);
+      return;
+    }
     const baselines = [...(trial.baselines ?? [])];
     for (const node of soakMsOf(config) > 0 ? this.reachedBy(writes) : []) {
       if (baselines.some((each) => each.node === node.name)) continue;
@@ -102,7 +108,12 @@ export class NodeTrials {
       }
       baselines.push({ node: node.name, processes: taken.baseline });
     }
-    this.trials.set(config, { ...trial, baselines, written: withIntents(trial.written, writes) });
+    this.trials.set(config, {
+      ...trial,
+      baselines,
+      ranBefore: undefined,
+      written: withIntents(trial.written, writes),
+    });
   }
 
   /** After the writes, or after a leader that sent them and died. The soak is counted from now. */
@@ -123,13 +134,12 @@ export class NodeTrials {
     }
   }
 
-  private async ailments({ baselines = [] }: Trial): Promise<string[]> {
+  private async ask(judge: typeof ailmentsOf, baselines: Trial['baselines'] = []): Promise<string[]> {
     const { node: own, members, running } = this.around;
     const ailments: string[] = [];
     for (const { node: name, processes } of baselines) {
       const node = [own, ...members].find((each) => each.name === name && !each.spec.suspend);
-      if (node)
-        ailments.push(...ailmentsOf(processes, await running(node)).map((each) => this.about(name, each)));
+      if (node) ailments.push(...judge(processes, await running(node)).map((each) => this.about(name, each)));
     }
     return ailments;
   }
@@ -145,7 +155,12 @@ export class NodeTrials {
   }
 
   private fail(config: ConfigEntry, trial: Trial, ailments: readonly string[]): void {
-    this.trials.set(config, { ...closed(trial, config), phase: 'Unhealthy', unhealthy: sentence(ailments) });
+    this.trials.set(config, {
+      ...closed(trial, config),
+      ranBefore: trial.ranBefore ?? trial.baselines,
+      phase: 'Unhealthy',
+      unhealthy: sentence(ailments),
+    });
   }
 }
 

@@ -38,9 +38,9 @@ export function trialOf(config: ConfigEntry, { status }: NodeEntry): Trial | und
   const trial = status.trials?.find((each) => each.config === config.name && each.rollout === id);
   if (!trial || phase === 'Complete') return undefined;
   if (!hasFailed(trial) || trial.resumes === resumes) return trial;
-  const { rollout, written } = trial;
-  return written.length > 0
-    ? { config: config.name, rollout, resumes, phase: 'Writing', written }
+  const { rollout, written, ranBefore } = trial;
+  return written.length > 0 || ranBefore
+    ? { config: config.name, rollout, resumes, phase: 'Writing', written, ranBefore }
     : undefined;
 }
 

@@ -121,8 +121,16 @@ describe('onFailure: rollback', () => {
       [2, 2, 0],
     ]);
 
-    const config = rig.fake.get('acmsconfigs', 'baseline');
-    rig.apply({ ...config, metadata: { ...config.metadata, annotations: { [RESUME_ANNOTATION]: '1' } } });
+    const resume = (token) => {
+      const config = rig.fake.get('acmsconfigs', 'baseline');
+      rig.apply({ ...config, metadata: { ...config.metadata, annotations: { [RESUME_ANNOTATION]: token } } });
+    };
+    resume('while ORDERS is down');
+    await rig.nodeIs('node2', stalled('Unhealthy'));
+    await says(rig, 'before its first wave');
+    expect(counts(rig)).toEqual([2, 2, 0]);
+    rig.nodes[1].node.start(ORDERS);
+    resume('now that it runs');
     await rig.configIs('baseline', SOAKING);
     expect(values()).toEqual([30, old, old]);
   });
