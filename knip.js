@@ -15,5 +15,5 @@ export default ({ production }) => ({
   // "#idl/*" and "#package" are reached through createRequire, which Knip does not follow.
   exclude: ['subpaths'],
   // The peers, which .ci/run installs.
-  ignoreBinaries: ['rpcbind', 'rpcgen', 'script', 'unshare'],
+  ignoreBinaries: ['openssl', 'promtool', 'rpcbind', 'rpcgen', 'script', 'unshare'],
 });

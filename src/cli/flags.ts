@@ -128,7 +128,7 @@ export function withSelector(command: Command): Command {
 }
 
 /** `-l` and `--node`. */
-export function withNodes(command: Command): Command {
+function withNodes(command: Command): Command {
   const help = 'only this node, as NAME or NAMESPACE/NAME; repeatable';
   return withSelector(command).option('--node <name>', help, repeated);
 }

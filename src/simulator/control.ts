@@ -5,7 +5,7 @@ import { readFile, rm } from 'node:fs/promises';
 import { createServer, request, type IncomingMessage } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { controlFile, replaceFile } from './files.js';
-import { LOOPBACK } from './manifest.js';
+import { LOOPBACK } from './loopback.js';
 import { carryOut, type Answer, type Order } from './orders.js';
 import type { ServedNode } from './served-node.js';
 

@@ -3,7 +3,8 @@ import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { dump } from 'js-yaml';
 import { SSH_USER, type Fleet } from './fleet.js';
-import { JUMP_SECRET_NAME, LOOPBACK, manifestOf, SECRET_NAME, type ManifestOptions } from './manifest.js';
+import { LOOPBACK } from './loopback.js';
+import { JUMP_SECRET_NAME, manifestOf, SECRET_NAME, type ManifestOptions } from './manifest.js';
 
 const HEADER = '# Simulated nodes. acmsctl sim replaces this file each time it starts.\n';
 

@@ -1,10 +1,10 @@
 import { JUMP_USER, SSH_USER, type JumpHost } from './fleet.js';
+import { LOOPBACK } from './loopback.js';
 import type { ServedNode } from './served-node.js';
 import { RESTART_PROCEDURES } from './terminal/site-procedures.js';
 
 export const SECRET_NAME = 'acms-ssh';
 export const JUMP_SECRET_NAME = 'acms-jump';
-export const LOOPBACK = '127.0.0.1';
 
 export interface ManifestOptions {
   readonly activeVia?: 'rpc' | 'ssh';

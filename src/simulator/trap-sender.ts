@@ -1,6 +1,6 @@
 /** Sends the nodes' traps, as SNMP v2c, from one socket. */
 import { createSession, ObjectType, Version2c } from 'net-snmp';
-import { LOOPBACK } from './manifest.js';
+import { LOOPBACK } from './loopback.js';
 
 export interface TrapTarget {
   /** An IPv4 address on loopback. */

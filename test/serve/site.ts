@@ -25,7 +25,7 @@ export function hastyClock() {
   };
 }
 
-export async function startServe(flags, clock = hastyClock()) {
+async function startServe(flags, clock = hastyClock()) {
   const stopping = new AbortController();
   const log = [];
   const listeners = SIGNALS.map((signal) => process.listeners(signal));

@@ -28,7 +28,7 @@ const HEADINGS = {
   portmapperPort: ['portmapperport', 'portmapper'],
 } as const;
 
-export type Role = keyof typeof HEADINGS;
+type Role = keyof typeof HEADINGS;
 
 export interface HostRow {
   readonly line: number;

@@ -6,7 +6,7 @@ import { NODE_SPEC } from './node.js';
 import { object, string, type Schema } from './types.js';
 import { WAIVER_SPEC } from './waiver.js';
 
-export { CONFIG_SPEC, NODE_SPEC, WAIVER_SPEC };
+export { CONFIG_SPEC, NODE_SPEC };
 export { published, type Schema } from './types.js';
 
 export const KINDS = ['AcmsNode', 'AcmsConfig', 'AcmsWaiver'] as const;

@@ -20,7 +20,7 @@ export function shareOfPoll<T>(all: readonly T[], poll: number): T[] {
 }
 
 /** `version` is the UID and resourceVersion, and empty for a Secret that is missing. Undefined: it could not be read. */
-export type SecretRead =
+type SecretRead =
   | { readonly version: string; readonly credentials: Credentials; readonly problem?: never }
   | { readonly version: string | undefined; readonly credentials?: never; readonly problem: string };
 

@@ -8,7 +8,7 @@ export const WATCHED = ['acc', 'tsc', 'qti', 'exc'] as const satisfies readonly 
 type Watched = (typeof WATCHED)[number];
 
 /** A process that ran before a node's first write. */
-export interface Ran {
+interface Ran {
   readonly entity: Watched;
   /** Of an application. */
   readonly name?: string;

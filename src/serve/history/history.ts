@@ -22,7 +22,7 @@ export interface Change {
 }
 
 /** A finding that no read has yet shown to be gone. */
-export interface OpenFinding extends Target {
+interface OpenFinding extends Target {
   readonly id: string;
   readonly key?: string;
   readonly text: string;

@@ -69,7 +69,7 @@ export function timeHtml(time: number): Markup {
 }
 
 /** In whole units, so that an update changes little. The server works it out: the reader's clock may be wrong. */
-export function agoText(milliseconds: number): string {
+function agoText(milliseconds: number): string {
   const unit = [DAY, HOUR, MINUTE].find((size) => milliseconds >= size);
   return unit === undefined ? '<1m ago' : `${durationText(milliseconds - (milliseconds % unit))} ago`;
 }

@@ -1,6 +1,6 @@
 import { FIGURES } from './figures.js';
-import type { Run } from './load.js';
 import { accepted, Refusal, type WriteResult } from './refusal.js';
+import type { Run } from './run.js';
 import { SETTINGS, type EntityKind, type SettingRule, type Value, type Values } from './settings.js';
 
 /** One row of the ACC, TSC, QTI, CP, EXC or server table. */
