@@ -34,7 +34,10 @@ export function rpcCalls(link: Link, protocol: Protocol): Pick<Restarter, 'objec
         return { kind: error instanceof RpcError && error.notExecuted ? 'refused' : 'unknown', reason };
       }
     },
-    close: () => Promise.resolve(link.close()),
+    close() {
+      link.close();
+      return Promise.resolve();
+    },
   };
 }
 

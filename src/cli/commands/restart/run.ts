@@ -100,11 +100,15 @@ export async function run(flags: RestartFlags, terminal: Terminal): Promise<void
     if (output !== 'text')
       terminal.out(structured(restartDocument(results, { dryRun, commit, ...run }), output));
   };
-  if (ready.length === 0 || !allSeen(plans, terminal) || dryRun) return finish(plans.map(untouched));
+  if (ready.length === 0 || !allSeen(plans, terminal) || dryRun) {
+    finish(plans.map(untouched));
+    return;
+  }
   const question = `Restart these on ${count(ready.length, 'node')}, one at a time?`;
   if (signal.aborted || !(flags.yes || (await terminal.confirm(question, signal)))) {
     terminal.err('Nothing was restarted.');
-    return finish(plans.map(untouched));
+    finish(plans.map(untouched));
+    return;
   }
 
   const source = [...(flags.filename ?? []), ...(flags.kustomize ?? []).map((folder) => `-k ${folder}`)].join(
