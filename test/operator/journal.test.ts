@@ -10,7 +10,7 @@ import { nodeNamed, writeOf } from '../support/fake-node.js';
 
 async function opened(maxBytes = Infinity) {
   const [folder, registry] = [journalOf(), new Registry()];
-  const time = { elapsed: 0 };
+  const [time, logged] = [{ elapsed: 0 }, []];
   // Every pause is short, and time passes only when a test says so.
   const after = (_, action) =>
     (
@@ -25,11 +25,12 @@ async function opened(maxBytes = Infinity) {
     retention,
     registry,
     clock,
-    log: SILENT_LOG,
+    log: { ...SILENT_LOG, info: (_, fields) => logged.push(fields) },
   });
   return {
     folder,
     time,
+    logged,
     /** Resolves once its write is on record, with the way to end it. */
     apply: () =>
       new Promise((resolve) => {
@@ -119,4 +120,13 @@ describe("the operator's journal", () => {
     expect([size, limit, unfinished, free > 0 && free < volume]).toEqual([49_152, 49_152, 1, true]);
     expect(readdirSync(journal.folder)).toHaveLength(4);
   });
+});
+
+it('the head of a run is logged when the run closes', async () => {
+  const { folder, apply, logged } = await opened();
+  const end = await apply();
+  expect(logged).toEqual([]);
+  await end();
+  const [run] = await listRuns(folder);
+  expect(logged).toEqual([{ run, head: expect.stringMatching(/^[0-9a-f]{64}$/) }]);
 });

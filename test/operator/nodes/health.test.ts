@@ -121,6 +121,20 @@ describe('a node', () => {
 });
 
 describe('a value that keeps drifting back', () => {
+  it('shows also on a node whose other layer cannot be read', async () => {
+    const rig = await startRig(1);
+    rig.nodes[0].node.byHand.active.setParameters({ max_logins: 30 });
+    rig.apply(logins(30, { scope: 'both' }));
+    rig.start({ retryMs: 600_000 });
+    await rig.pass('node1');
+    for (let n = 0; n < FLAPPING_REPAIRS; n++) {
+      rig.nodes[0].node.byHand.active.setParameters({ max_logins: 7 + n });
+      await rig.pass('node1');
+    }
+    const { state, repairs } = rig.fake.get('acmsnodes', 'node1').status;
+    expect([state, repairs]).toMatchObject(['Unknown', [{ count: FLAPPING_REPAIRS }]]);
+  });
+
   it('shows as a condition and one Event, across a restart, until it has stayed in place', async () => {
     const [rig, clock] = [await startRig(1), calendar()];
     rig.apply(logins(30));

@@ -30,6 +30,17 @@ async function site(count, spec = STAGED, tier = 'a') {
 }
 
 describe('deleting a config that has a rollout', () => {
+  it('is released by the same commit, though the release comes first', async () => {
+    const rig = await site(1);
+    await rig.stop();
+    rig.start({ settleMs: 1500 });
+    await rig.pass('node1');
+    release(rig, 'node1');
+    await new Promise((resolve) => setTimeout(resolve, 200));
+    rig.fake.delete('acmsconfigs', 'override');
+    await soon(() => expect(values(rig)).toEqual([30]));
+  });
+
   it('changes no node until that node is released, across a restart', async () => {
     const rig = await site(3);
     rig.fake.delete('acmsconfigs', 'override');

@@ -1,7 +1,17 @@
 import { describe, expect, it } from 'vitest';
 import { RESUME_ANNOTATION } from '../../../src/operator/resources/names.js';
 import { HOUR } from '../../../src/text/duration.js';
-import { configOf, logins, loginsOn, READY, reconciling, stalled, writesTo } from '../manifests.js';
+import {
+  configOf,
+  logins,
+  loginsOn,
+  only,
+  READY,
+  reconciling,
+  stalled,
+  waiverOf,
+  writesTo,
+} from '../manifests.js';
 import { soon, startRig } from '../rig.js';
 import { NO_RESYNC, SkippingClock } from '../skipping-clock.js';
 
@@ -145,6 +155,19 @@ describe('onFailure: rollback', () => {
     await rig.pass('node2');
     await says(rig, 'Taken back from node1, node2.');
     expect(values()).toEqual([old, old, old]);
+  });
+
+  it('is not held by suspend, and leaves a waived value alone until the waiver goes', async () => {
+    const { rig, old, values } = await secondWaveFails((each) => {
+      each.fake.put('acmswaivers', waiverOf('inc', '2099-01-01T00:00:00Z', only('node1')));
+      const config = each.fake.get('acmsconfigs', 'baseline');
+      each.apply({ ...config, spec: { ...config.spec, suspend: true } });
+    });
+    await says(rig, 'Taken back from node2. Could not be taken back from node1.');
+    expect(messageOf(await rig.nodeIs('node1', stalled('RollbackFailed')))).toContain('the waiver inc');
+    expect(values()).toEqual([30, old, old]);
+    rig.fake.delete('acmswaivers', 'inc');
+    await says(rig, 'Taken back from node1, node2.');
   });
 
   it('needs no soak, and works across shards', async () => {

@@ -107,6 +107,25 @@ describe('where waivers cannot be listed', () => {
     await rig.configIs('baseline', READY);
   });
 
+  it('because their watch breaks during a pass, its write waits', async () => {
+    const rig = await startRig(1);
+    const server = refusing(rig, { crd: true });
+    rig.nodes[0].onCall = async () => {
+      rig.nodes[0].onCall = undefined;
+      const watch = () => [...rig.fake.watches].find(({ plural }) => plural === 'acmswaivers');
+      await soon(() => expect(watch()).toBeDefined());
+      server.code = 500;
+      watch().response.destroy();
+      await soon(() => expect(rig.warnings).not.toEqual([]));
+    };
+    rig.apply(logins(30));
+    rig.start();
+    await soon(() => expect(rig.warnings.length).toBeGreaterThan(3));
+    expect(counts(rig)).toEqual([0]);
+    server.code = undefined;
+    await rig.configIs('baseline', READY);
+  });
+
   it('for any other cause, no node gets a pass', async () => {
     const rig = await startRig(1);
     const server = refusing(rig, { code: 500, crd: true });
