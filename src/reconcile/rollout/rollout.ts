@@ -148,11 +148,15 @@ function failureOf(
 function untriedBy(members: readonly Member[]): readonly string[] {
   return members
     .map(({ untried = [] }) => untried)
-    .reduce((common, each) => common.filter((place) => each.includes(place)));
+    .reduce((common, each) => {
+      const own = new Set(each);
+      return common.filter((place) => own.has(place));
+    });
 }
 
 function wouldTry(places: readonly string[], { untried = [] }: Member): string | undefined {
-  return places.find((place) => !untried.includes(place));
+  const own = new Set(untried);
+  return places.find((place) => !own.has(place));
 }
 
 /** No other node stands in for a named canary that should have had a value, and cannot take it. */
