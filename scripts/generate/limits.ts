@@ -8,7 +8,7 @@ import { MAX_ALIAS_FILE_BYTES } from '../../src/drivers/rpc/protocol.js';
 import { MAX_SLOTS } from '../../src/drivers/rpc/reading.js';
 import { MAX_LINE_LENGTH } from '../../src/drivers/utilities/screens/lines.js';
 import { MAX_STRETCHES } from '../../src/history/dropped.js';
-import { MAX_RUN_BYTES } from '../../src/history/reader.js';
+import { MAX_RUN_BYTES, RUNS_RECALLED } from '../../src/history/reader.js';
 import { MAX_PLAN_BYTES } from '../../src/history/saved-plan.js';
 import { MAX_FILE_BYTES } from '../../src/importer/files/index.js';
 import { HOSTS_LIMITS } from '../../src/importer/site/hosts-table.js';
@@ -101,6 +101,7 @@ export function files(): Record<string, string> {
         ],
       ),
       `A file of another name than a manifest's is searched for one in its first ${size(manifest.sniffBytes)}.`,
+      `A failed soak or restart is remembered for as long as it is among the journal's last ${many(RUNS_RECALLED, 'runs')}.`,
       '## What a node sends',
       'Past one of these, the table is `Unread`, or the outcome of the write is settled by a new read.',
       table(

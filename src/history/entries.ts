@@ -45,6 +45,8 @@ export interface StepOutcome {
   /** Such as `done`, `failed` or `unknown`. */
   readonly status: string;
   readonly message?: string;
+  /** Of a check: what ran before, and is not seen to run. */
+  readonly down?: readonly string[];
 }
 
 export type Line =

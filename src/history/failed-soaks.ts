@@ -3,11 +3,8 @@ import type { FailedSoak } from '../reconcile/apply/results.js';
 import type { EarlierFailure } from '../reconcile/fleet/soaks.js';
 import { WATCHED } from '../reconcile/rollout/health.js';
 import { nodeKey } from './entries.js';
-import { readRun } from './reader.js';
-import { listRuns } from './run-files.js';
+import { recentRuns } from './reader.js';
 import { TEXT, array, guard, record } from './shapes.js';
-
-const RUNS_RECALLED = 100;
 
 const areFailures = guard<readonly FailedSoak[]>(
   array(
@@ -19,8 +16,7 @@ const areFailures = guard<readonly FailedSoak[]>(
 export async function failedSoaks(folder: string): Promise<EarlierFailure[]> {
   const lastRun = new Map<string, string>();
   const failures: EarlierFailure[] = [];
-  for (const id of (await listRuns(folder)).slice(-RUNS_RECALLED).reverse()) {
-    const { entries, rollbackOf } = await readRun(folder, id);
+  for await (const { id, entries, rollbackOf } of recentRuns(folder)) {
     for (const { node, write, outcome, undoes } of rollbackOf === undefined ? entries : []) {
       if (undoes !== undefined) continue;
       const sources = write.sources.filter((config) => {

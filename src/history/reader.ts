@@ -45,7 +45,10 @@ const isLine = guard<Line>({
       { type: { const: 'step' }, step: NUMBER, time: TEXT, node: TEXT, action: TEXT, target: TEXT },
       { detail: TEXT },
     ),
-    record({ type: { const: 'stepOutcome' }, step: NUMBER, time: TEXT, status: TEXT }, { message: TEXT }),
+    record(
+      { type: { const: 'stepOutcome' }, step: NUMBER, time: TEXT, status: TEXT },
+      { message: TEXT, down: array(TEXT) },
+    ),
     record({ type: { const: 'end' }, time: TEXT }, { entries: NUMBER, lines: NUMBER, follows: LINKS }),
   ],
 });
@@ -126,4 +129,11 @@ export async function readChained(folder: string, id: string): Promise<ChainedRu
   // A line that could not be read is the cause of the gap that it leaves.
   const faults = damage.length > 0 ? damage : run.gaps().map((gap) => `${file}: ${gap}`);
   return { run: run.build([...faults, ...breaks.slice(0, BREAKS_SHOWN)]), hashes, links };
+}
+
+export const RUNS_RECALLED = 100;
+
+/** The runs from which a new one learns what went wrong before it, newest first. */
+export async function* recentRuns(folder: string): AsyncGenerator<Run> {
+  for (const id of (await listRuns(folder)).slice(-RUNS_RECALLED).reverse()) yield await readRun(folder, id);
 }

@@ -86,10 +86,10 @@ export class RunBuilder {
         return undefined;
       }
       case 'stepOutcome': {
-        const { step, status, message } = line;
+        const { step, status, message, down } = line;
         const begun = this.steps.get(step);
         if (begun === undefined) return `no earlier line begins step ${step}`;
-        this.steps.set(step, { ...begun, outcome: { status, message } });
+        this.steps.set(step, { ...begun, outcome: { status, message, down } });
         return undefined;
       }
       case 'end':

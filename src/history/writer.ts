@@ -92,8 +92,8 @@ export class RunJournal implements Journal {
     return step;
   }
 
-  endStep(step: number, { status, message }: StepOutcome): Promise<void> {
-    return this.append({ type: 'stepOutcome', step, time: this.now().toISOString(), status, message });
+  endStep(step: number, { status, message, down }: StepOutcome): Promise<void> {
+    return this.append({ type: 'stepOutcome', step, time: this.now().toISOString(), status, message, down });
   }
 
   /** Never rejects: a run without its last line only reads as one that was cut short. */

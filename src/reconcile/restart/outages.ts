@@ -45,11 +45,21 @@ export function outagesOf(part: Part, before: NodeStatus, now: NodeStatus): Outa
     else if (runs(own, now))
       outages.push({
         ...whole,
-        name: `the server ${process.name}`,
+        name: titleOf(process),
         command: `ACMS/STOP APPLICATION ${applicationIn(own)}, then ${whole.command}`,
       });
   }
   return outages;
+}
+
+/** Those of the named outages that still last. The manager runs if it has answered. */
+export function stillDown(names: readonly string[], now: NodeStatus): string[] {
+  const running = new Set([nameOf({ kind: 'manager' }), ...ranIn(now).map(titleOf)]);
+  return names.filter((name) => !running.has(name));
+}
+
+function titleOf(process: ProcessStatus): string {
+  return process.entity === 'server' ? `the server ${process.name}` : nameOf(partOf(process));
 }
 
 /** The queues that were counted before. */

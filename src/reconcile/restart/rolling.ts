@@ -173,8 +173,9 @@ async function check(
   const back = (): boolean => isSeen(watch.status) && outagesOf(part, plan.status, watch.status).length === 0;
   await watch.until(back, wentWell ? 3 : 1, false);
   const now = watch.status;
+  const outages = outagesOf(part, plan.status, now);
   tally.down.push(
-    ...outagesOf(part, plan.status, now),
+    ...outages,
     ...(stopQueues && part.kind === 'qti' ? [] : queuesDown(part, plan.status, now)),
   );
   problems.unshift(
@@ -184,5 +185,9 @@ async function check(
   );
   return problems.length === 0
     ? { status: 'done' }
-    : { status: isSeen(now) ? 'failed' : 'unknown', message: problems.join('; ') };
+    : {
+        status: isSeen(now) ? 'failed' : 'unknown',
+        message: problems.join('; '),
+        down: outages.map(({ name }) => name),
+      };
 }

@@ -16,6 +16,8 @@ export interface Step {
 export interface StepOutcome {
   readonly status: 'done' | 'failed' | 'unknown';
   readonly message?: string;
+  /** Of a check: the processes that ran before, and are not seen to run. */
+  readonly down?: readonly string[];
 }
 
 export interface StepJournal {

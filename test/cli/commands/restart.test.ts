@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
 import { RunJournal } from '../../../src/history/writer.js';
@@ -193,6 +193,33 @@ describe('the plan of a restart', () => {
       'could be out of reach',
     ],
     [
+      'the manager would come back with RPC disabled',
+      WAITS.manager,
+      ({ nodes }) => {
+        nodes[0].byHand.stored.setInterface('snmp', 'enabled');
+        nodes[0].byHand.stored.setInterface('rpc', 'disabled');
+      },
+      'stored RPC interface is not enabled',
+    ],
+    [
+      'SNMP would take the one login of the manager',
+      WAITS.manager,
+      ({ nodes }) => {
+        nodes[0].byHand.stored.setInterface('snmp', 'enabled');
+        nodes[0].byHand.stored.setParameters({ max_logins: 1 });
+      },
+      'SNMP would take its one login',
+    ],
+    [
+      "the manager's port is fixed",
+      WAITS.manager,
+      (site) =>
+        editNodes((text) =>
+          text.replace('portmapperPort:', `port: ${site.served[0].rpc.port}\n    portmapperPort:`),
+        )(site),
+      'names a fixed one',
+    ],
+    [
       'a second AcmsNode is the same machine',
       WAITS.tsc,
       editNodes(
@@ -360,7 +387,9 @@ describe('a restart under way', () => {
 
   it('sends no stop without a journal, but still the start that it owes', async ({ onTestFinished }) => {
     const site = await restartSite(WAITS.tsc, { count: 2 });
-    expect((await site.result('--journal', join(site.files.nodes, 'journal'))).status).toBe(1);
+    const nowhere = join(site.folder, 'nowhere');
+    symlinkSync(join(site.folder, 'gone', 'away'), nowhere);
+    expect((await site.result('--journal', nowhere)).status).toBe(1);
     expect(site.operations()).toEqual([[], []]);
     onTestFinished(() => void vi.restoreAllMocks());
     on(site.served[0], /STOP_TSC/, () => {
@@ -382,6 +411,40 @@ describe('a restart under way', () => {
       nodes: [{ status: 'interrupted', down: [], putBack: [{ status: 'done' }] }, {}],
     });
     expect(site.operations()).toEqual([['stop ORDERS', 'start ORDERS'], []]);
+  });
+
+  it('starts what it has stopped when its terminal hangs up, however often', async () => {
+    const site = await restartSite(WAITS.tsc, { count: 2 });
+    const hangUp = () => void process.listeners('SIGHUP').at(-1)('SIGHUP');
+    on(site.served[0], /STOP_TSC/, () => {
+      const emit = vi.spyOn(process, 'emit').mockImplementationOnce(() => (pressControlC(), true));
+      hangUp();
+      emit.mockImplementation(() => (pressControlC(), true));
+      hangUp();
+      emit.mockRestore();
+    });
+    expect(await site.result()).toMatchObject({ status: 1, nodes: [{ down: [] }, {}] });
+    expect(site.operations()).toEqual([['stop tsc', 'start tsc'], []]);
+  });
+
+  it.each([
+    ['failed', /START_TSC/, () => 'refused'],
+    ['was abandoned', /STOP_TSC/, () => (pressControlC(), pressControlC(), 'cut-after')],
+  ])('takes out no second node while a run that %s has left the first down', async (_, call, fault) => {
+    const site = await restartSite(WAITS.tsc, { count: 2 });
+    on(site.served[0], call, fault);
+    expect((await site.result()).status).toBe(1);
+    site.served[0].onCall = undefined;
+    for (const only of [[], ['--node', 'node1']])
+      expect(await site.result(...only)).toMatchObject({
+        status: 1,
+        stderr: expect.stringContaining('node1 has been without the terminal subsystem'),
+      });
+    expect(site.operations()[1]).toEqual([]);
+
+    site.nodes[0].start('tsc');
+    expect((await site.result()).status).toBe(0);
+    expect(site.operations()[1]).toEqual(['stop tsc', 'start tsc']);
   });
 
   it('leaves at a second Ctrl-C, and says what may be down', async () => {

@@ -1,10 +1,12 @@
 /** The one place where the port that stops and starts things is opened. */
 import { restartConnector } from '../../../drivers/restart/connect.js';
+import { nodeKey } from '../../../history/entries.js';
+import { leftDown } from '../../../history/left-down.js';
 import { openJournal } from '../../../history/writer.js';
 import { InputError } from '../../../io/errors.js';
 import { namedCanaries } from '../../../model/config.js';
 import { displayName, type AcmsNode } from '../../../model/node.js';
-import { isSeen } from '../../../reconcile/restart/outages.js';
+import { isSeen, stillDown } from '../../../reconcile/restart/outages.js';
 import {
   isReady,
   planRestart,
@@ -100,7 +102,9 @@ export async function run(flags: RestartFlags, terminal: Terminal): Promise<void
     if (output !== 'text')
       terminal.out(structured(restartDocument(results, { dryRun, commit, ...run }), output));
   };
-  if (ready.length === 0 || !allSeen(plans, terminal) || dryRun) {
+  const recovered = await allRecovered(plans, journalFolder(flags), terminal);
+  if (!recovered) terminal.exit(1);
+  if (ready.length === 0 || !allSeen(plans, terminal) || !recovered || dryRun) {
     finish(plans.map(untouched));
     return;
   }
@@ -123,6 +127,9 @@ export async function run(flags: RestartFlags, terminal: Terminal): Promise<void
   };
   const journal = openJournal(journalFolder(flags), header, () => systemClock.now());
   await sweeper(flags, terminal, signal, undefined)();
+  // A terminal that goes away must not end the process between a stop and its start.
+  const hangUp = (): void => void (signal.aborted || process.emit('SIGTERM'));
+  process.on('SIGHUP', hangUp);
   const results = await restartNodes(plans, {
     ...options,
     sourceOf,
@@ -135,6 +142,7 @@ export async function run(flags: RestartFlags, terminal: Terminal): Promise<void
     pause: (milliseconds, until) => pause(systemClock, milliseconds, until),
     onStep: (node, step) => terminal.err(stepText(node, step)),
   }).finally(() => journal.close());
+  process.off('SIGHUP', hangUp);
   if (output === 'text') terminal.out(`\n${restartResultsText(results, terminal.colors)}`);
   finish(results, journal.isEmpty ? undefined : { run: journal.id, head: journal.head });
   if (!journal.isEmpty)
@@ -156,4 +164,25 @@ function allSeen(plans: readonly RestartPlan[], terminal: Terminal): boolean {
       printable(`No node is restarted while it is not known what runs on ${someOf(unseen, 5)}. ${advice}`),
     );
   return unseen.length === 0;
+}
+
+/** To a new run, what a failed one left down looks like something that was stopped on purpose. */
+async function allRecovered(
+  plans: readonly RestartPlan[],
+  folder: string,
+  terminal: Terminal,
+): Promise<boolean> {
+  const earlier = await leftDown(folder);
+  const lines = plans.flatMap(({ node, status, skipped }) => {
+    const { run: id = '', names = [] } = earlier.get(nodeKey(node)) ?? {};
+    const down =
+      skipped === undefined && status.processes.length > 0 && isSeen(status) ? stillDown(names, status) : [];
+    return down.length > 0
+      ? `${displayName(node)} has been without ${someOf(down, 5)} since the restart ${id}.`
+      : [];
+  });
+  const advice =
+    'No node is restarted until that runs again. If it is to stay down, choose the others with -l or --node.';
+  if (lines.length > 0) terminal.err([...lines, advice].map(printable).join('\n'));
+  return lines.length === 0;
 }
