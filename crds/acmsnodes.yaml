@@ -746,6 +746,53 @@ spec:
                           required:
                             - node
                             - processes
+                      ranBefore:
+                        type: array
+                        description: 'After a failure: the same. It must all run again before a resume tries the node.'
+                        items:
+                          type: object
+                          description: What ran on one node.
+                          properties:
+                            node:
+                              type: string
+                              description: This node, or a member that shares a file which is written.
+                            processes:
+                              type: array
+                              description: The processes.
+                              items:
+                                type: object
+                                description: One process.
+                                properties:
+                                  entity:
+                                    type: string
+                                    enum:
+                                      - acc
+                                      - tsc
+                                      - qti
+                                      - exc
+                                    description: Its kind.
+                                  name:
+                                    type: string
+                                    description: The application.
+                                  pid:
+                                    type: string
+                                    description: Its process ID.
+                                  startedAt:
+                                    type: string
+                                    description: When it started.
+                                  tasks:
+                                    type: integer
+                                    format: int64
+                                    description: Its tasks so far, where they are collected.
+                                  failures:
+                                    type: integer
+                                    format: int64
+                                    description: Those that failed.
+                                required:
+                                  - entity
+                          required:
+                            - node
+                            - processes
                       written:
                         type: array
                         description: The writes that stand, or may, in the order of sending.
