@@ -54,6 +54,19 @@ describe('a waived finding', () => {
     });
   });
 
+  it('is not said to be fixed by the restart that would lose it', async () => {
+    const site = await openSite(1, { base: logins(30, { scope: 'stored' }) }, { ssh: true });
+    await site.apply();
+    site.configs.base = logins(30, { scope: 'both' });
+    site.documents.push(
+      waiver([{ table: 'parameters' }], { expires: '2999-01-01T00:00:00Z', reason: 'INC-1' }),
+    );
+    expect((await site.run('drift')).stdout).toContain('a restart of the Remote Manager would undo it');
+    expect((await site.run('drift', '-o', 'markdown')).stdout).toContain(
+      'would undo it; waived by `inc` until `2999-01-01T00:00:00Z`: `INC-1`',
+    );
+  });
+
   it('adds its CSV columns and its legend entry only where there is one', async () => {
     const site = await waivedSite();
     const [head, row] = parse((await site.run('drift', '-o', 'csv')).stdout, { bom: true });

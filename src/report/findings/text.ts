@@ -5,7 +5,7 @@ import { inset, type Hue, type Style } from '../formats/colors.js';
 import { rowLines } from '../formats/columns.js';
 import { indent, messageLines } from '../formats/terminal.js';
 import { nodeList, type NodeGroup } from './node-groups.js';
-import { settingOf, valuesOf, waiverWords, type Obstacle } from './wording.js';
+import { consequenceOf, settingOf, valuesOf, waiverWords, type Obstacle } from './wording.js';
 
 const LINE_WIDTH = 100;
 
@@ -49,10 +49,10 @@ export function findingLines<T extends Finding>(
     ]),
     style,
   );
-  return findings.flatMap(({ message, waiver }, index) => [
+  return findings.flatMap((finding, index) => [
     ...(heads[index] ?? []),
-    ...indent(messageLines(message).map(style.dim), 4),
-    ...indent(waiver ? messageLines(waiverWords(waiver)).map(style.cyan) : [], 4),
+    ...indent(messageLines(consequenceOf(finding)).map(style.dim), 4),
+    ...indent(finding.waiver ? messageLines(waiverWords(finding.waiver)).map(style.cyan) : [], 4),
   ]);
 }
 

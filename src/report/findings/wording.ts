@@ -32,9 +32,14 @@ export function waiverWords({ name, expires, reason }: WaiverMark): string {
   return `waived by ${name} until ${expires}: ${reason}`;
 }
 
+/** A waived value is there on purpose, so a restart that replaces it is no cure. */
+export function consequenceOf({ message, waiver }: Finding): string {
+  return waiver ? message.replace(/ would fix it$/, ' would undo it') : message;
+}
+
 /** The finding's message, and its waiver if it has one. */
-export function meaningOf({ message, waiver }: Finding): string {
-  return waiver ? `${message}; ${waiverWords(waiver)}` : message;
+export function meaningOf(finding: Finding): string {
+  return finding.waiver ? `${consequenceOf(finding)}; ${waiverWords(finding.waiver)}` : finding.message;
 }
 
 /** `is 20, declared 30`, or `was 20` of a finding that only an older report has. */
