@@ -16,8 +16,8 @@ export interface Terminal {
   /** Whether a person can be asked. */
   readonly interactive: boolean;
   confirm(question: string, signal: AbortSignal): Promise<boolean>;
-  /** Shows only on a terminal. */
-  progress(label: string, total: number): Progress;
+  /** Shows only on a terminal. `caption` follows the bar, in place of the count. */
+  progress(label: string, total: number, caption?: (finished: number) => string): Progress;
   /** Sets the exit status. 1 wins over any other. */
   exit(status: number): void;
 }
@@ -55,12 +55,12 @@ export function processTerminal(): Terminal {
       return stdin.isTTY && stderr.isTTY;
     },
     confirm,
-    progress(label, total) {
+    progress(label, total, caption = (finished) => `${finished}/${total}`) {
       let [finished, drawnAt] = [0, 0];
       const draw = (): void => {
         if (!stderr.isTTY || !capable || total === 0 || Date.now() - drawnAt < REDRAW_MS) return;
         const bar = '#'.repeat(Math.round((finished / total) * BAR_WIDTH)).padEnd(BAR_WIDTH, '.');
-        stderr.write(`${CLEAR_LINE}${label} [${bar}] ${finished}/${total}`);
+        stderr.write(`${CLEAR_LINE}${label} [${bar}] ${caption(finished)}`);
         [drawn, drawnAt] = [true, Date.now()];
       };
       draw();
