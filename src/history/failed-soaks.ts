@@ -6,10 +6,14 @@ import { nodeKey } from './entries.js';
 import { recentRuns } from './reader.js';
 import { TEXT, array, guard, record } from './shapes.js';
 
+const COUNT = { type: 'integer', minimum: 0 } as const;
+const RAN = record(
+  { entity: { enum: WATCHED } },
+  { name: TEXT, pid: TEXT, startedAt: TEXT, tasks: COUNT, failures: COUNT },
+);
+
 const areFailures = guard<readonly FailedSoak[]>(
-  array(
-    record({ node: TEXT, reason: TEXT, ran: array(record({ entity: { enum: WATCHED } }, { name: TEXT })) }),
-  ),
+  array(record({ node: TEXT, reason: TEXT, ran: array(RAN) })),
 );
 
 /** For each config and node, the last run that wrote decides. A rollback starts nothing, so it clears nothing. */

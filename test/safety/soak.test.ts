@@ -98,11 +98,52 @@ describe('a canary', () => {
       const again = await site.apply();
       expect([again.status, site.writeCounts()]).toEqual([1, writes]);
       expect(again.stdout).toContain('1 node failed an earlier soak; node1 is unhealthy');
+      expect(again.stderr).not.toContain('taken back');
 
       site.nodes[0].start(ORDERS);
       expect([(await site.apply()).status, site.values().join()]).toEqual([0, '30,30']);
     },
   );
+
+  it('whose tasks still fail holds a rerun back, which goes on with a warning once it is restarted', async () => {
+    const site = await openSite(2, { prod: logins(30, soaked()) });
+    collectAll(site.nodes[0]);
+    soaking({ 1: () => site.nodes[0].setFigures(ORDERS, { task_failures: 900_000 }) });
+    await site.apply();
+    const again = await site.apply();
+    expect([again.status, site.values().join()]).toEqual([1, '30,20']);
+    expect(again.stdout).toContain('the application ORDERS has failed');
+
+    site.nodes[0].stop(ORDERS);
+    site.nodes[0].start(ORDERS);
+    const last = await site.apply();
+    expect([last.status, site.values().join()]).toEqual([0, '30,30']);
+    expect(last.stderr).toContain('the rollout goes on, though node1 failed the soak');
+    expect((await site.apply()).stderr).toBe('');
+  });
+
+  it('whose tasks failed is soaked anew when the change was taken back', async () => {
+    const site = await openSite(2, { prod: logins(30, soaked(BACK)) });
+    collectAll(site.nodes[0]);
+    soaking({ 1: () => site.nodes[0].setFigures(ORDERS, { task_failures: 900_000 }) });
+    await site.apply();
+    expect([(await site.apply()).status, site.values().join()]).toEqual([0, '30,30']);
+  });
+
+  it('that failed and is left out of a rerun is named in a warning', async () => {
+    const site = await openSite(2, { prod: logins(30, soaked()) });
+    soaking({ 1: () => site.nodes[0].stop(ORDERS) });
+    await site.apply();
+    expect((await site.apply('--node', 'node2')).stderr).toContain('though node1 failed the soak');
+  });
+
+  it('that a suspended config holds is given as the reason why the others wait', async () => {
+    const site = await openSite(3, {
+      prod: logins(30, STAGED),
+      frozen: logins(30, { nodeSelector: only('node3'), suspend: true }),
+    });
+    expect((await site.apply()).stdout).toContain('its writes to node3 are held too; frozen is suspended');
+  });
 
   it('that is named and needs no write has a stand-in, which soaks', async () => {
     const site = await openSite(3, { prod: logins(30, { rollout: { ...STAGED.rollout, soak: '30s' } }) });
@@ -150,6 +191,14 @@ describe('a rollout with a soak', () => {
       'applied failed applied',
       '30,30,30',
     ]);
+  });
+
+  it('is judged through ACMSMGR, which shows no task counts of an application', async () => {
+    const site = await openSite(2, { prod: logins(30, { scope: 'active', ...soaked() }) }, { ssh: true });
+    for (const { spec } of site.documents) spec.activeVia = 'ssh';
+    for (const node of site.nodes) collectAll(node);
+    soaking({ 2: () => site.nodes[1].stop(ORDERS) });
+    expect(statuses(await site.apply(...JSON_OUT))).toBe('applied failed');
   });
 
   it('writes nothing to a node whose baseline cannot be read', async () => {

@@ -3,7 +3,9 @@ import { reverseHalted } from '../../history/rollback-halted.js';
 import type { FleetOptions } from '../../reconcile/fleet/apply-plans.js';
 import type { Rollout } from '../../reconcile/rollout/policies.js';
 import { soakOf } from '../../reconcile/rollout/soak.js';
+import { page } from '../../report/formats/terminal.js';
 import { systemClock } from '../../runtime/clock.js';
+import { printable } from '../../text/printable.js';
 import { showSoak } from '../terminal/soak-progress.js';
 import type { Terminal } from '../terminal/terminal.js';
 import type { OpenFleet } from './connect.js';
@@ -22,6 +24,10 @@ export async function healthyWaves(
       reverseHalted(plan.node, written, origin, session, options),
     soak: {
       earlier,
+      onPassedOver({ node, run, reason }) {
+        const warning = `warning: the rollout goes on, though ${node} failed the soak of run ${run}: ${reason}`;
+        terminal.err(page([[printable(warning)]], terminal.colors));
+      },
       async wait(ms, soaks) {
         await sessions.closeAll();
         await showSoak(ms, soaks, { terminal, clock: systemClock, signal });

@@ -22,6 +22,7 @@ import { asAskedAbout, fromFile, type Origin } from '../../reconcile/sources/ear
 import { fromManifests } from '../../reconcile/sources/manifests.js';
 import type { Source } from '../../reconcile/sources/source.js';
 import { structured } from '../../report/formats/structured.js';
+import { page } from '../../report/formats/terminal.js';
 import { resultsDocument, resultsText } from '../../report/plan/results.js';
 import { planText } from '../../report/plan/text.js';
 import { printable } from '../../text/printable.js';
@@ -156,12 +157,9 @@ async function journaled(
   const halts: Halt[] = [];
   const onHalt = ({ rollout, reason }: Halt): void => {
     halts.push({ rollout, reason });
-    if (rollout.onFailure === 'rollback')
-      terminal.err(
-        printable(
-          `${rollout.config?.name ?? 'The rollout'} has halted, so whatever it wrote is taken back: ${reason}`,
-        ),
-      );
+    if (rollout.onFailure !== 'rollback' || journal.isEmpty) return;
+    const news = `${rollout.config?.name ?? 'The rollout'} has halted, so whatever it wrote is taken back: ${reason}`;
+    terminal.err(page([[printable(news)]], terminal.colors));
   };
   const { undo, maxDeletes, output } = flags;
   const ignoreWindows = flags.ignoreWindows !== undefined;

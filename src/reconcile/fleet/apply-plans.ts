@@ -105,7 +105,7 @@ export async function applyPlans(plans: readonly NodePlan[], given: FleetOptions
   // A node may have changed since the plan. If a rollout takes its word without writing to it, that must be known first.
   const unwritten = new Set(runs.filter(({ plan }) => waves.vouchesAsItIs(plan)));
   await each([...unwritten], 'Canaries', check);
-  await soaks.recall(options.soak.earlier);
+  await soaks.recall(options.soak);
   const idle = runs.filter((run) => options.saved && run.plan.writes.length === 0 && !unwritten.has(run));
   const checking = each(idle, 'Reading', check);
   while (!signal.aborted) {

@@ -4,7 +4,7 @@ import type { FailedSoak } from '../apply/results.js';
 import { arrivesAt } from '../plan/shared.js';
 import type { Write } from '../port.js';
 import { readStatus } from '../read-status.js';
-import { ailmentsOf, baselineOf, stillDown, type Baseline } from '../rollout/health.js';
+import { ailmentsOf, baselineOf, stillDown, stillFailing, type Baseline } from '../rollout/health.js';
 import { stages, type Rollout } from '../rollout/policies.js';
 import { lapsesOf, soakOf } from '../rollout/soak.js';
 import type { Ledger } from './ledger.js';
@@ -27,6 +27,8 @@ export interface SoakOptions {
   /** Lets `ms` pass, with no connection open. It returns early only if the run is stopped. */
   wait(ms: number, soaks: readonly Soak[]): Promise<void>;
   readonly earlier: readonly EarlierFailure[];
+  /** Told of each node whose earlier failure does not hold this run back. */
+  readonly onPassedOver?: (failure: EarlierFailure) => void;
 }
 
 interface Watch {
@@ -56,20 +58,34 @@ export class Soaks {
     return this.watches.size > 0;
   }
 
-  /** What an earlier soak saw fall over would be in no new baseline, so it must run again first. */
-  async recall(earlier: readonly EarlierFailure[]): Promise<void> {
+  /**
+   * What an earlier soak saw fall over would be in no new baseline, so it must run again first. A node that keeps the
+   * change gets no new soak, so its tasks must have stopped failing before the change goes further.
+   */
+  async recall({ earlier, onPassedOver }: SoakOptions): Promise<void> {
     const failuresOf = (run: NodeRun): EarlierFailure[] =>
       earlier.filter(({ node, write }) => node === displayName(run.plan.node) && this.isSoaked(run, write));
+    const isDue = (run: NodeRun, { write: { sources } }: EarlierFailure): boolean =>
+      run.plan.writes.some(
+        (write) => this.isSoaked(run, write) && write.sources.some((each) => sources.includes(each)),
+      );
+    const spreading = earlier.filter((failure) => this.runs.some((run) => isDue(run, failure)));
     const suspects = this.runs.filter((run) => !run.plan.node.spec.suspend && failuresOf(run).length > 0);
     await this.each(suspects, 'Health', async (run, session) => {
       const status = await readStatus(session, this.signal);
-      const failures = failuresOf(run).filter(({ ran }) => stillDown(ran, status).length > 0);
-      const why = failures.flatMap(({ ran, run: id }) =>
-        stillDown(ran, status).map((down) => `it failed the soak of run ${id}, and ${down}`),
-      );
+      const ailments = (failure: EarlierFailure): string[] =>
+        [
+          ...stillDown(failure.ran, status),
+          ...(spreading.includes(failure) && !isDue(run, failure) ? stillFailing(failure.ran, status) : []),
+        ].map((ailment) => `it failed the soak of run ${failure.run}, and ${ailment}`);
+      const failures = failuresOf(run).filter((failure) => ailments(failure).length > 0);
+      if (failures.length === 0 || this.signal.aborted) return;
       const writes = failures.map(({ write }) => write);
-      if (why.length > 0 && !this.signal.aborted) run.fallIll([...new Set(why)], writes);
+      run.fallIll([...new Set(failures.flatMap(ailments))], writes);
     });
+    const passed = new Map(spreading.map((each) => [each.node, each]));
+    if (suspects.some(({ unhealthy }) => unhealthy) || this.signal.aborted) return;
+    for (const failure of passed.values()) onPassedOver?.(failure);
   }
 
   /** Takes the baseline of every node that these writes would reach. A node that would reach an unknown one is refused. */
@@ -152,8 +168,11 @@ export class Soaks {
       const why = [...ailmentsOf(baseline, status), ...lapsesOf(own, findings)];
       if (why.length === 0) return;
       run.fallIll(why, writes);
-      const ran = baseline.map(({ entity, name }) => ({ entity, name }));
-      await this.record({ node: displayName(run.plan.node), reason: why.join('; '), ran }, run, writes);
+      await this.record(
+        { node: displayName(run.plan.node), reason: why.join('; '), ran: baseline },
+        run,
+        writes,
+      );
     });
     return !this.signal.aborted;
   }

@@ -2,6 +2,7 @@
 import type { Entity } from '../../model/figures/catalogue.js';
 import { stateOf, type NodeStatus, type ProcessStatus } from '../../model/figures/status.js';
 import { count } from '../../text/words.js';
+import { NEVER_SHOWN } from '../port.js';
 
 /** A server's processes come and go with the load, so only its application is watched. */
 export const WATCHED = ['acc', 'tsc', 'qti', 'exc'] as const satisfies readonly Entity[];
@@ -87,9 +88,25 @@ export function stillDown(ran: Baseline, status: NodeStatus): string[] {
   });
 }
 
+/** Those that have run on since, and whose tasks since the baseline still show a sharp rise in failures. */
+export function stillFailing(baseline: Baseline, status: NodeStatus): string[] {
+  return baseline.flatMap((ran) => {
+    const { tasks, failures } = ran;
+    const now = processOf(ran, status);
+    if (tasks === undefined || failures === undefined || now?.state !== 'running') return [];
+    const counts = now.pid === ran.pid && now.startedAt === ran.startedAt ? countsOf(now) : undefined;
+    const rise = typeof counts === 'object' ? sharpRise({ tasks, failures }, counts) : undefined;
+    return rise === undefined ? [] : `${titleOf(ran)} has ${rise}`;
+  });
+}
+
+function processOf({ entity, name = '' }: Ran, { processes }: NodeStatus): ProcessStatus | undefined {
+  return processes.find((each) => each.entity === entity && each.name === name);
+}
+
 function ailmentOf(ran: Ran, status: NodeStatus): string | undefined {
   const { entity, name = '' } = ran;
-  const now = status.processes.find((each) => each.entity === entity && each.name === name);
+  const now = processOf(ran, status);
   if (now?.state !== 'running') return `ran before, and is ${stateOf(status, entity, name)} now`;
   const marks = (['pid', 'startedAt'] as const).filter((mark) => ran[mark] !== undefined);
   if (marks.some((mark) => now[mark] === undefined)) return 'no longer shows whether it has restarted';
@@ -101,7 +118,7 @@ function ailmentOf(ran: Ran, status: NodeStatus): string | undefined {
   return counts && sharpRise({ tasks, failures }, counts);
 }
 
-/** Undefined where they are not collected, and the reason if they are unread. */
+/** Undefined where they are not collected or no screen has them, and the reason if a read of them failed. */
 function countsOf({ entity, figures }: ProcessStatus): Counts | string | undefined {
   const counted = COUNTED[entity];
   if (!counted) return undefined;
@@ -109,7 +126,8 @@ function countsOf({ entity, figures }: ProcessStatus): Counts | string | undefin
   for (const kind of ['tasks', 'failures'] as const) {
     for (const name of counted[kind]) {
       const reading = figures[name];
-      if (reading?.kind !== 'value') return reading?.kind === 'unread' ? reading.reason : undefined;
+      if (reading?.kind === 'unread' && reading.reason !== NEVER_SHOWN) return reading.reason;
+      if (reading?.kind !== 'value') return undefined;
       counts[kind] = (counts[kind] + reading.value) >>> 0;
     }
   }

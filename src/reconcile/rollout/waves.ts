@@ -201,11 +201,16 @@ function coverageOfRun(nodes: readonly NodeProgress[], named: ReadonlySet<string
 function reasonOf({ rollout: { config }, progress, nodes }: Track): string {
   const whose = config ? `${config.name}: ` : '';
   if (progress.halt) return `${whose}the rollout was halted: ${progress.halt.reason}`;
-  const ahead = nodes
-    .filter(({ plan, pending }) => pending.length > 0 && admits(progress, displayName(plan.node)))
-    .map(({ plan }) => displayName(plan.node));
-  return (
-    `${whose}the rollout has not come this far, since its writes to ${someOf(ahead, NAMES_SHOWN)} are held too; ` +
-    'give configs that ask for the same write a canary in common'
+  const ahead = nodes.filter(
+    ({ plan, pending }) => pending.length > 0 && admits(progress, displayName(plan.node)),
   );
+  const names = someOf(
+    ahead.map(({ plan }) => displayName(plan.node)),
+    NAMES_SHOWN,
+  );
+  const [hold] = ahead.flatMap(({ plan, pending }) =>
+    (plan.holds ?? []).filter((each) => pending.some(({ sources }) => sources.includes(each.config))),
+  );
+  const cause = hold?.message ?? 'give configs that ask for the same write a canary in common';
+  return `${whose}the rollout has not come this far, since its writes to ${names} are held too; ${cause}`;
 }
