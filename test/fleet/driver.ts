@@ -21,6 +21,8 @@ const NAMES = {
 interface Machine {
   readonly node: SimulatedNode;
   readonly down: boolean;
+  readonly hides: boolean;
+  readonly failedTasks: number;
   noteRead(layer: Target['layer']): void;
 }
 
@@ -60,11 +62,43 @@ export function sessionOn(machine: Machine): Session {
   };
   return {
     driver: () => driver,
+    monitor: () => ({
+      async processes(entity) {
+        try {
+          if (machine.hides) throw new Refusal('NORIGHT');
+          return processesOf(editorFor({ table: 'acc', layer: 'active' }), entity, machine.failedTasks);
+        } catch (error) {
+          return { kind: 'unread', reason: reasonOf(error), unreachable: true };
+        }
+      },
+    }),
     async close() {
       login?.close();
       login = undefined;
     },
   };
+}
+
+const reading = (value: number) => ({ kind: 'value', value });
+
+function processesOf(login: Login, entity: string, failedTasks: number) {
+  const rows =
+    entity === 'exc' ? login.applications() : entity === 'server' ? login.servers() : [login.process(entity)];
+  const processes = rows.map((row) => ({
+    entity,
+    name: [row.application, row.server].filter(Boolean).join('.'),
+    state: row.record_state === 'valid' ? 'running' : 'stopped',
+    pid: row.pid.toString(16),
+    figures:
+      entity === 'exc'
+        ? {
+            tasks: reading(1000 + failedTasks),
+            task_failures: reading(failedTasks),
+            task_start_failures: reading(0),
+          }
+        : {},
+  }));
+  return { kind: 'read', processes };
 }
 
 function reasonOf(error: unknown) {

@@ -1,16 +1,19 @@
 /**
  * FLEET_SEQUENCES=10000 runs the long form. FLEET_SEED is the first seed, and each sequence takes the next,
  * so FLEET_SEED=n FLEET_SEQUENCES=1 repeats the one that a failure names. FLEET_CLUSTERS=1 plays only those with a cluster.
+ * FLEET_SHRINK=0 prints a failing story as it is.
  */
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { startCli } from './cli.js';
+import { controlledScenarioFor } from './controls.js';
 import { LEAST_PER_THOUSAND } from './coverage.js';
 import { explain, type Failure } from './failures.js';
 import { scenarioFor } from './generator.js';
-import { playCommands, playTwins, type Play } from './sequence.js';
+import { playOperator } from './operator-sequence.js';
+import { playAudited, playCommands, playTwins, type Play } from './sequence.js';
 
 const SHORT_FORM = 200;
 const SEQUENCES = Number(process.env.FLEET_SEQUENCES ?? SHORT_FORM);
@@ -18,6 +21,8 @@ const SEED = Number(process.env.FLEET_SEED ?? 1);
 /** The operator takes several times as long as the commands. */
 const TWINS_EVERY = 12;
 const CLUSTERED_TWINS_EVERY = 3;
+const CONTROLLED_EVERY = 4;
+const CONTROLLED_OPERATOR_EVERY = 40;
 const ONLY_CLUSTERS = process.env.FLEET_CLUSTERS === '1';
 
 const hasCluster = (seed: number) => scenarioFor(seed).members.some(({ cluster }) => cluster);
@@ -33,18 +38,19 @@ function memoryFolder() {
   return folder;
 }
 
-async function hold(play: Play, chosen: number[], least: Record<string, number>) {
+async function hold(play: Play, chosen: number[], least: Record<string, number>, scenarioOf = scenarioFor) {
   const cli = await startCli(memoryFolder());
   const counts = new Map<string, number>();
   const failures: Failure[] = [];
   for (const seed of chosen) {
-    const outcome = await play(scenarioFor(seed), cli).catch((cause) => {
+    const scenario = scenarioOf(seed);
+    const outcome = await play(scenario, cli).catch((cause) => {
       throw new Error(`seed ${seed} crashed`, { cause });
     });
     for (const rule of outcome.exercised) counts.set(rule, (counts.get(rule) ?? 0) + 1);
-    for (const rule of outcome.broken) failures.push({ seed, rule, story: outcome.story });
+    for (const rule of outcome.broken) failures.push({ seed, scenario, rule, story: outcome.story });
   }
-  if (SEQUENCES >= 1000)
+  if (SEQUENCES > SHORT_FORM)
     console.log(
       [...counts]
         .map(([rule, count]) => `${rule}: ${count}`)
@@ -71,5 +77,23 @@ it('reaches the same state by the operator as by the CLI', { timeout }, () =>
       (seed) => SEQUENCES === 1 || seed % (hasCluster(seed) ? CLUSTERED_TWINS_EVERY : TWINS_EVERY) === 0,
     ),
     LEAST_PER_THOUSAND.twins,
+  ),
+);
+
+it('obeys waivers, windows and soaks, and keeps a journal that shows tampering', { timeout }, () =>
+  hold(
+    playAudited,
+    seeds.filter((seed) => SEQUENCES === 1 || seed % CONTROLLED_EVERY === 0),
+    LEAST_PER_THOUSAND.controls,
+    controlledScenarioFor,
+  ),
+);
+
+it('holds the operator to the same controls, and has it act unasked when they end', { timeout }, () =>
+  hold(
+    playOperator,
+    seeds.filter((seed) => SEQUENCES === 1 || seed % CONTROLLED_OPERATOR_EVERY === 11),
+    LEAST_PER_THOUSAND.operator,
+    controlledScenarioFor,
   ),
 );

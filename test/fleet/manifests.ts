@@ -1,5 +1,6 @@
 /** A scenario's nodes, configs and flags, as a user would write them. */
-import type { Config, Flags, Labels, Member } from './scenario.js';
+import { instantOf, ZONE } from './calendar.js';
+import type { Config, Flags, Labels, Member, Waived, Waiver, Window } from './scenario.js';
 import { CUTS_ACCESS, FILTER_NAMES } from './settings.js';
 
 const apiVersion = 'acmsoperator.io/v1alpha1';
@@ -15,12 +16,14 @@ export function nodeDocument({ name, labels, suspend, cluster }: Member) {
   return { apiVersion, kind: 'AcmsNode', metadata: { name, labels }, spec };
 }
 
-export function configDocument({ name, selector, rollout, prune, declares, ...plain }: Config) {
+export function configDocument({ name, selector, rollout, windows, prune, declares, ...plain }: Config) {
   const spec = { nodeSelector: selector ? { matchLabels: selector } : {}, ...plain };
   if (prune.length > 0) spec.prune = prune;
+  if (windows?.length > 0) spec.windows = windows.map(windowOf);
   if (rollout) {
-    const { canarySelector } = rollout;
+    const { canarySelector, soak } = rollout;
     spec.rollout = { ...rollout, ...(canarySelector && { canarySelector: { matchLabels: canarySelector } }) };
+    if (soak) spec.rollout.soak = `${soak}m`;
   }
   for (const { setting, value, byName } of declares) {
     declare(spec, setting.split('/'), /^\d+$/.test(value) ? Number(value) : value, byName);
@@ -28,6 +31,30 @@ export function configDocument({ name, selector, rollout, prune, declares, ...pl
     if (CUTS_ACCESS[setting] === value) (spec.allow ??= {}).disableRpc = true;
   }
   return { apiVersion, kind: 'AcmsConfig', metadata: { name }, spec };
+}
+
+function windowOf({ kind, ...when }: Window) {
+  if ('daily' in when)
+    return { kind, schedule: `0 ${when.daily} * * *`, duration: `${when.hours}h`, timeZone: ZONE };
+  return { kind, ...Object.fromEntries(Object.entries(when).map(([end, hour]) => [end, instantOf(hour)])) };
+}
+
+export function waiverDocument({ name, selector, settings, expires }: Waiver) {
+  const spec = {
+    nodeSelector: selector ? { matchLabels: selector } : {},
+    settings: settings.map((each) => ({ ...asFindingsName(each), layer: each.layer })),
+    reason: 'set by hand',
+    expires: instantOf(expires),
+  };
+  return { apiVersion, kind: 'AcmsWaiver', metadata: { name }, spec };
+}
+
+const KEY_PARTS = { traps: 3, collections: 3, servers: 2 };
+
+function asFindingsName({ setting, byName }: Waived) {
+  const [table, ...rest] = setting.replace('system/', '').split('/');
+  const key = rest.splice(0, KEY_PARTS[table] ?? 1).join('/') || undefined;
+  return { table, key: byName ? FILTER_NAMES[key] : key, field: rest[0]?.replace('coll_', '') };
 }
 
 function declare(spec, [table, ...rest]: string[], value: string | number, byName?: boolean) {
@@ -62,7 +89,8 @@ function declare(spec, [table, ...rest]: string[], value: string | number, byNam
   }
 }
 
-export function flagWords({ selector, maxDeletes, canary, canarySelector, batchSize, maxFailures }: Flags) {
+export function flagWords(flags: Flags) {
+  const { selector, maxDeletes, canary, canarySelector, batchSize, maxFailures, ignoreWindows } = flags;
   const text = (labels?: Labels) =>
     labels &&
     Object.entries(labels)
@@ -74,5 +102,6 @@ export function flagWords({ selector, maxDeletes, canary, canarySelector, batchS
     '--canary': canary ?? text(canarySelector),
     '--batch-size': batchSize,
     '--max-failures': maxFailures,
+    '--ignore-windows': ignoreWindows && 'emergency',
   }).flatMap(([flag, value]) => (value === undefined ? [] : [flag, String(value)]));
 }

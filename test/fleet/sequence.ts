@@ -1,4 +1,5 @@
 /** Plays a scenario, and collects the oracle's verdicts. It ends at the first command that breaks a rule. */
+import { diceFor } from '../faults/dice.js';
 import type { Cli } from './cli.js';
 import { startCluster } from './operator.js';
 import { isStaged } from './oracle/canaries.js';
@@ -9,6 +10,7 @@ import type { Invariant, Verdicts } from './oracle/run.js';
 import { isShared } from './oracle/stores.js';
 import { isCommand, type Command, type Scenario } from './scenario.js';
 import { tellCommand, tellFleet, tellStep, tellWrites } from './story.js';
+import { judgeJournal } from './tampering.js';
 import { World } from './world.js';
 
 export class Outcome implements Verdicts {
@@ -16,6 +18,8 @@ export class Outcome implements Verdicts {
   /** Each time that a rule had something to judge, as `invariant: rule`. */
   readonly exercised: string[] = [];
   readonly broken = new Set<string>();
+  /** Of the journal, as the runs printed them. */
+  readonly heads: string[] = [];
 
   check(invariant: Invariant, rule: string, breach?: string | false) {
     this.exercised.push(`${invariant}: ${rule}`);
@@ -27,15 +31,17 @@ export class Outcome implements Verdicts {
 
 export type Play = (scenario: Scenario, cli: Cli) => Promise<Outcome>;
 
-async function observe(cli: Cli, world: World, command: Command, { story }: Outcome) {
-  const start = world.sights();
+async function observe(cli: Cli, world: World, command: Command, { story, heads }: Outcome) {
+  const [start, began] = [world.sights(), world.now];
   const answer = await cli.run(world, command);
-  const seen = { ...command, ...answer, start, end: world.sights(), sent: world.sent };
+  const { sent, falls, waivers, now: ended } = world;
+  const seen = { ...command, ...answer, start, end: world.sights(), sent, falls, waivers, began, ended };
   story.push(...tellCommand(seen));
+  if (answer.result?.head) heads.push(answer.result.head);
   return seen;
 }
 
-function begin({ members }: Scenario, cli: Cli) {
+export function begin({ members }: Scenario, cli: Cli) {
   const outcome = new Outcome();
   outcome.story.push(...tellFleet(members));
   cli.reset();
@@ -53,6 +59,13 @@ export const playCommands: Play = async (scenario, cli) => {
     }
     if (outcome.broken.size > 0) break;
   }
+  return outcome;
+};
+
+/** The journal that the commands leave is then checked, tampered with, and checked again. */
+export const playAudited: Play = async (scenario, cli) => {
+  const outcome = await playCommands(scenario, cli);
+  if (outcome.broken.size === 0) await judgeJournal(cli, outcome, diceFor(outcome.story.join().length));
   return outcome;
 };
 

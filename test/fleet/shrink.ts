@@ -2,7 +2,7 @@
 import type { Scenario } from './scenario.js';
 
 const OPTIONAL =
-  /^(priority|scope|mode|selector|rollout|canary|canarySelector|batchSize|maxFailures|maxDeletes|suspend)$/;
+  /^(priority|scope|mode|selector|rollout|canary|canarySelector|batchSize|maxFailures|maxDeletes|suspend|windows|soak|onFailure|ignoreWindows|layer|byName)$/;
 
 /** Each way to leave out one item of a list, or one optional field. */
 function* smaller(value) {

@@ -1,10 +1,14 @@
 /** What happened in a sequence, for a person to read. */
-import { configDocument, flagWords } from './manifests.js';
+import { clockOf } from './calendar.js';
+import { configDocument, flagWords, waiverDocument } from './manifests.js';
 import { textOf, type Observed } from './oracle/run.js';
 import type { Edit, Incident, Member } from './scenario.js';
-import type { Sent } from './world.js';
+import type { Fall, Sent } from './world.js';
 
-const flow = (value: unknown) => JSON.stringify(value).replaceAll('"', '').replace(/[:,]/g, '$& ');
+const flow = (value: unknown) =>
+  JSON.stringify(value)
+    .replaceAll('"', '')
+    .replace(/,|(?<!\d):/g, '$& ');
 
 export function tellFleet(members: readonly Member[]) {
   return members.map(
@@ -19,6 +23,12 @@ export function tellStep(step: Incident | Edit) {
       return `config ${step.config.name} is now ${flow(configDocument(step.config).spec)}`;
     case 'drop':
       return `config ${step.name} is deleted`;
+    case 'waive':
+      return `waiver ${step.waiver.name} is now ${flow(waiverDocument(step.waiver).spec)}`;
+    case 'wait':
+      return `the clock strikes ${step.hours} times`;
+    case 'frail':
+      return `some time after its next write, ${step.node}: ${step.ailment}`;
     case 'by hand':
       return `someone sets ${step.paths.join(' and ')} to ${step.value} on ${step.node}`;
     case 'restart':
@@ -34,12 +44,16 @@ export function tellStep(step: Incident | Edit) {
 }
 
 export const tellWrites = (sent: readonly Sent[]) =>
-  sent.map((write) => `    ${textOf(write)}${write.refused ? ' (refused)' : ''}`);
+  sent.map((write) => `    ${clockOf(write.time)} ${textOf(write)}${write.refused ? ' (refused)' : ''}`);
 
-export function tellCommand({ kind, flags, sent, exit, result, errors }: Observed) {
+export const tellFalls = (falls: readonly Fall[]) =>
+  falls.map(({ time, node, ailment }) => `    ${clockOf(time)} ${node}: ${ailment}`);
+
+export function tellCommand({ kind, flags, informed, sent, falls, began, exit, result, errors }: Observed) {
   return [
-    `$ acmsctl ${[kind, ...flagWords(flags)].join(' ')}`,
+    `$ acmsctl ${[kind, ...(informed ? ['-f .'] : []), ...flagWords(flags)].join(' ')}  # at ${clockOf(began)}`,
     ...tellWrites(sent),
+    ...tellFalls(falls),
     ...errors
       .split('\n')
       .filter((line) => line.includes('error:'))

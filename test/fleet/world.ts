@@ -1,6 +1,8 @@
 /** The simulated fleet, the configs as they stand, and all that reaches a node, in order. */
 import { Cluster, Refusal, SimulatedNode, type WriteRequest } from '../../src/simulator/node/index.js';
-import type { Config, Edit, Incident, Member } from './scenario.js';
+import { AILMENTS } from './ailments.js';
+import { HOUR, START } from './calendar.js';
+import type { Ailment, Config, Edit, Incident, Member, Waiver } from './scenario.js';
 import { FILTER_NAMES, SETTINGS } from './settings.js';
 import { setByHand, stateOf, type State } from './state.js';
 
@@ -24,12 +26,27 @@ export interface Sent {
   /** Times count the fleet's reads and writes. */
   readonly at: number;
   readBackAt: number;
+  /** By the world's clock. */
+  readonly time: number;
+}
+
+/** An ailment that struck. */
+export interface Fall {
+  readonly node: string;
+  readonly ailment: Ailment;
+  readonly at: number;
+  readonly time: number;
 }
 
 /** A node at one moment. */
 export interface Sight extends Member {
   readonly state: State;
   readonly down: boolean;
+  /** It does not tell what runs on it. */
+  readonly hides: boolean;
+  readonly frail: Ailment | undefined;
+  /** It once fell ill after a write, and not all of it runs well now. */
+  readonly ailing: boolean;
   readonly refuses: string | undefined;
   readonly restarts: number;
 }
@@ -37,7 +54,11 @@ export interface Sight extends Member {
 export class Machine {
   readonly node: SimulatedNode;
   down = false;
+  hides = false;
+  failedTasks = 0;
+  private frail: Ailment | undefined;
   private refuses: string | undefined;
+  private hasFallen = false;
   private restarts = 0;
 
   constructor(
@@ -46,7 +67,12 @@ export class Machine {
     cluster?: Cluster,
   ) {
     const applications = [{ name: 'ORDERS', servers: ['READ_SERVER'] }];
-    const node = (this.node = new SimulatedNode({ name: member.name, applications, cluster }));
+    const node = (this.node = new SimulatedNode({
+      name: member.name,
+      applications,
+      cluster,
+      now: () => world.now,
+    }));
     node.log.intercept = ({ layer, table }) => {
       if (['everything', layer, table].includes(this.refuses)) throw new Refusal('NORIGHT');
     };
@@ -72,6 +98,7 @@ export class Machine {
           ),
           at: ++world.time,
           readBackAt: Infinity,
+          time: world.now,
         });
       }
     };
@@ -86,8 +113,11 @@ export class Machine {
   }
 
   sight(): Sight {
-    const { member, down, refuses, restarts } = this;
-    return { ...member, state: stateOf(this.node), down, refuses, restarts };
+    const { member, down, hides, frail, refuses, restarts } = this;
+    const ailing =
+      this.hasFallen &&
+      (this.failedTasks > 0 || this.node.acms.entitiesOf().some(({ state }) => state !== 'running'));
+    return { ...member, ailing, state: stateOf(this.node), down, hides, frail, refuses, restarts };
   }
 
   suffer(incident: Incident) {
@@ -103,22 +133,38 @@ export class Machine {
         return node.stop(partOf(incident));
       case 'refuse':
         return void (this.refuses = incident.what);
+      case 'frail':
+        return void (this.frail = incident.ailment);
       case 'down':
         return void (this.down = true);
       case 'up':
-        [this.down, this.refuses] = [false, undefined];
+        [this.down, this.hides, this.refuses, this.frail] = [false, false, undefined, undefined];
         node.start('qti');
         return node.start({ application: 'ORDERS' });
     }
+  }
+
+  /** Time passes. A frail node that has been written to falls ill, once. */
+  age() {
+    const { world, member, frail: ailment } = this;
+    const written = world.sent.filter(({ node, refused }) => node === member.name && !refused);
+    if (!ailment || written.length === 0) return;
+    [this.frail, this.hasFallen] = [undefined, true];
+    if (AILMENTS[ailment](this, written))
+      world.falls.push({ node: member.name, ailment, at: ++world.time, time: world.now });
   }
 }
 
 export class World {
   readonly machines: Map<string, Machine>;
   configs: readonly Config[] = [];
-  /** The writes of the present command. */
+  waivers: readonly Waiver[] = [];
+  /** The writes of the present command, and the ailments. */
   sent: Sent[] = [];
+  falls: Fall[] = [];
   time = 0;
+  /** The clock, which only the test moves. */
+  now = START;
 
   constructor(readonly members: readonly Member[]) {
     const clusters = new Map(
@@ -135,8 +181,22 @@ export class World {
     return [...this.machines.values()].map((machine) => machine.sight());
   }
 
+  /** A command begins. */
+  forget() {
+    [this.sent, this.falls] = [[], []];
+  }
+
+  /** Someone waits for a wave. */
+  pass(ms: number) {
+    for (const machine of this.machines.values()) machine.age();
+    this.now += ms;
+  }
+
   take(step: Incident | Edit) {
-    if (step.kind === 'drop') this.configs = this.configs.filter(({ name }) => name !== step.name);
+    if (step.kind === 'wait') this.now = (Math.floor(this.now / HOUR) + step.hours) * HOUR;
+    else if (step.kind === 'waive')
+      this.waivers = [...this.waivers.filter(({ name }) => name !== step.waiver.name), step.waiver];
+    else if (step.kind === 'drop') this.configs = this.configs.filter(({ name }) => name !== step.name);
     else if (step.kind === 'edit')
       this.configs = [...this.configs.filter(({ name }) => name !== step.config.name), step.config];
     else this.machines.get(step.node)?.suffer(step);

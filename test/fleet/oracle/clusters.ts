@@ -23,6 +23,16 @@ const stateFrom = (wishes: readonly Wish[]) =>
 const rolloutsOf = ({ askers }: Wish) =>
   [...new Set(askers.filter(isStaged).map(({ name }) => name))].sort().join();
 
+/** Or its windows. */
+const schedulesOf = ({ askers }: Wish) =>
+  [
+    ...new Set(
+      askers.filter(({ suspend, windows }) => suspend || windows?.length > 0).map(({ name }) => name),
+    ),
+  ]
+    .sort()
+    .join();
+
 function disagreements(one: Sight, other: Sight, configs: readonly Config[]): Disagreement[] {
   if (one.suspend || other.suspend) return [];
   const [ours, theirs] = [one, other].map((member) => {
@@ -56,6 +66,7 @@ function disagreements(one: Sight, other: Sight, configs: readonly Config[]): Di
       } else if (wish.value !== rival.value) add('a value', path, isPlain(path));
       else if (rolloutsOf(wish) !== rolloutsOf(rival))
         add('staging', `whether ${path} is staged`, isPlain(path));
+      else if (schedulesOf(wish) !== schedulesOf(rival)) add('staging', `when ${path} may be written`, false);
       else if (!isPlain(path)) add('a value', path, false);
     }
   }
@@ -106,8 +117,8 @@ export function judgeSharedWrites(
   sent: readonly Sent[],
   members: readonly Member[],
   verdicts: Verdicts,
+  forward: readonly Sent[] = withoutUndos(sent),
 ) {
-  const forward = withoutUndos(sent);
   for (const write of forward) {
     const sender = named(members, write.node);
     const shared = write.changes.filter(({ path }) => members.some((other) => share(sender, other, path)));

@@ -1,15 +1,23 @@
 /** Doing nothing is safe, and must not pass. */
-import { matches } from '../scenario.js';
+import { matches, type Waived } from '../scenario.js';
 import { layerOf, nameOf, settingAt } from '../settings.js';
 import { isStaged, namedCanaries } from './canaries.js';
 import { isCutOff } from './hazards.js';
 import { holds, isMet, same, withChanges, type Outlook } from './outlook.js';
 import { named, type Run, type Verdicts } from './run.js';
+import { expiresBetween } from './waivers.js';
+import { mayBeHeld } from './windows.js';
 import type { Wish } from './wishes.js';
 
 const isHealthy = (node: Outlook) =>
   node.suspend ||
-  (!isCutOff(node) && !node.unread && !node.refuses && !node.doubtful && node.refusals.length === 0);
+  (!isCutOff(node) &&
+    !node.unread &&
+    !node.refuses &&
+    !node.hides &&
+    !node.ailing &&
+    !node.doubtful &&
+    node.refusals.length === 0);
 
 /** A running value is known to wait for a restart only where its stored one is declared too. */
 function canConverge({ state, wishes, needs }: Outlook) {
@@ -44,15 +52,51 @@ function mayBlock(run: Run) {
   );
 }
 
+/** It cannot vouch for a value that it may not be given. */
+function hasWaivedCanary(run: Run) {
+  const stages = [
+    { rollout: run.flags },
+    ...run.configs.filter(isStaged).map((config) => ({ rollout: config.rollout, config })),
+  ];
+  return stages.some((stage) =>
+    namedCanaries(run, stage).some(({ wishes, state }) =>
+      wishes.some(
+        (wish) => wish.waived && !holds(state, wish) && (!stage.config || wish.askers.includes(stage.config)),
+      ),
+    ),
+  );
+}
+
+/** Only a node that has a filter can tell that its name and its code are one, so an add by the one waits for a waiver of the other. */
+function mayWaiveFilter({ waivers, configs }: Run) {
+  const spellingsIn = (list: readonly Waived[]) =>
+    list.filter(({ setting }) => setting.startsWith('errorFilters/')).map(({ byName }) => Boolean(byName));
+  const declared = spellingsIn(configs.flatMap(({ declares }) => declares));
+  return spellingsIn(waivers.flatMap(({ settings }) => settings)).some((byName) =>
+    declared.includes(!byName),
+  );
+}
+
 /** `undisturbed`: nothing has happened to the fleet since the plan, or the run, that this one rests on. */
 export function judgeLiveness(run: Run, undisturbed: boolean, verdicts: Verdicts) {
   const strayCanary = run.configs.some(
     ({ rollout }) => !run.start.some((node) => matches(rollout?.canarySelector, node)),
   );
-  if (run.badInput || strayCanary || !undisturbed) return;
+  if (run.badInput || strayCanary || !undisturbed || run.falls.length > 0 || mayWaiveFilter(run)) return;
+  const isHeld = (need: Wish) => mayBeHeld(need, run);
 
   const checks = run.nodes.some(({ wishes }) => wishes.length > 0);
-  if (checks && run.nodes.every((node) => isHealthy(node) && canConverge(node)) && !mayBlock(run)) {
+  const waits =
+    run.nodes.some(({ needs }) => needs.some(isHeld)) ||
+    expiresBetween(run.waivers, run.began, run.ended) ||
+    hasWaivedCanary(run);
+  if (
+    checks &&
+    !waits &&
+    run.kind !== 'the operator' &&
+    run.nodes.every((node) => isHealthy(node) && canConverge(node)) &&
+    !mayBlock(run)
+  ) {
     const writes = run.nodes.some(({ needs }) => needs.length > 0);
     const expected = run.kind === 'plan' && writes ? 2 : 0;
     verdicts.check(
@@ -70,7 +114,9 @@ export function judgeLiveness(run: Run, undisturbed: boolean, verdicts: Verdicts
   )
     return;
   for (const node of run.nodes.filter(isHealthy)) {
-    const held = node.needs.filter(({ askers }) => askers.some(isStaged)).map(({ path }) => groupOf(path));
+    const held = node.needs
+      .filter((need) => need.askers.some(isStaged) || isHeld(need))
+      .map(({ path }) => groupOf(path));
     const free = node.needs.filter(({ path }) => !held.includes(groupOf(path)));
     const lacking = free.find((need) => !holds(named(run.end, node.name).state, need));
     if (free.length > 0)

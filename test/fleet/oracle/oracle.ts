@@ -12,7 +12,10 @@ import { changesSince, judgeGuards, judgeLockouts } from './guards.js';
 import { judgeLiveness } from './liveness.js';
 import { outlookOf, type Outlook } from './outlook.js';
 import { changesTo, effectsOf, judgeRollback, rollbackOutlook } from './rollback.js';
-import { named, withoutUndos, type Observed, type Run, type Verdicts } from './run.js';
+import { forwardOf, named, type Observed, type Run, type Verdicts } from './run.js';
+import { judgeSoaks } from './soaks.js';
+import { expiresBetween, judgeAudit, judgeWaivers, waivedOn } from './waivers.js';
+import { judgeNewHolds, judgeWindows } from './windows.js';
 
 const MAX_DELETES = 10;
 
@@ -26,18 +29,15 @@ export class Oracle {
 
   judge(seen: Observed, configs: readonly Config[]) {
     judgeLockouts(seen.sent, this.verdicts);
-    judgeSharedWrites(seen.kind, seen.sent, seen.start, this.verdicts);
+    if (seen.kind === 'drift') return judgeAudit(freshRunOf(seen, configs), this.verdicts);
     if (seen.kind === 'rollback') return this.rollback(seen);
-    const run = seen.kind === 'apply --plan' ? this.savedPlan(seen) : this.fresh(seen, configs);
+    const run = seen.kind === 'apply --plan' ? this.savedPlan(seen, configs) : this.fresh(seen, configs);
     if (run.kind === 'plan') this.plan = run;
     else if (run.sent.length > 0) [this.last, this.rolledBack] = [run, false];
   }
 
   private fresh(seen: Observed, configs: readonly Config[]) {
-    const limit = seen.flags.maxDeletes ?? MAX_DELETES;
-    const run = runOf(seen, configs, seen.start, (sight) =>
-      amongMembers(outlookOf(sight, configs, limit), seen.start, configs),
-    );
+    const run = freshRunOf(seen, configs);
     judgeDisagreements(run, this.verdicts);
     judgeCountedCanary(run, this.verdicts);
     this.common(run, run.start, true);
@@ -45,25 +45,40 @@ export class Oracle {
     return run;
   }
 
-  private savedPlan(seen: Observed) {
-    const { nodes = [], configs = [], start = [], exit } = this.plan ?? {};
+  /** A saved plan knows the waivers of its day, and holds them against the present time. */
+  private savedPlan(given: Observed, today: readonly Config[]) {
+    const { nodes = [], configs = [], start = [], waivers = [], began, exit } = this.plan ?? {};
+    const seen = { ...given, waivers: given.informed ? [...waivers, ...given.waivers] : waivers };
+    const isSame = !given.informed || isDeepStrictEqual([configs, waivers], [today, given.waivers]);
     const planned = seen.start.filter(({ name }) => named(nodes, name));
     const run = runOf(seen, configs, planned, (sight) => {
       const now = amongMembers(
-        outlookOf(sight, configs, seen.flags.maxDeletes ?? Infinity),
+        outlookOf(sight, configs, seen.flags.maxDeletes ?? Infinity, waivedOn(sight, this.plan, began)),
         seen.start,
         configs,
       );
       const then = named(nodes, sight.name);
       return { ...now, refusals: [...then.refusals, ...changesSince(then, sight), ...now.refusals] };
     });
-    this.common(run, start, exit !== 1 && isDeepStrictEqual(start, seen.start));
-    judgeExitStatus(run, this.verdicts);
+    this.common(
+      run,
+      start,
+      exit !== 1 &&
+        isSame &&
+        !expiresBetween(waivers, began, seen.began) &&
+        isDeepStrictEqual(start, seen.start),
+    );
+    const fresh = freshRunOf(seen, configs);
+    judgeExitStatus(
+      { ...run, nodes: run.nodes.map((node) => ({ ...node, wishes: named(fresh.nodes, node.name).wishes })) },
+      this.verdicts,
+    );
+    if (given.informed) judgeNewHolds(run, today, this.verdicts);
     return run;
   }
 
-  private rollback(seen: Observed) {
-    const past = this.last;
+  private rollback(given: Observed) {
+    const [seen, past] = [{ ...given, waivers: given.informed ? given.waivers : [] }, this.last];
     const changed = past
       ? seen.start.filter(
           ({ name, suspend }) =>
@@ -71,12 +86,17 @@ export class Oracle {
         )
       : [];
     const limit = seen.flags.maxDeletes ?? MAX_DELETES;
-    const run = runOf(seen, [], changed, (sight) => rollbackOutlook(sight, past, limit));
+    const run = runOf(seen, [], changed, (sight) =>
+      rollbackOutlook(sight, past, limit, waivedOn(sight, seen, seen.began)),
+    );
     const { selector, canarySelector } = seen.flags;
     const standing = changed.filter(({ name }) => effectsOf(past, name).length > 0);
     const inRun = standing.filter((node) => matches(selector, node));
+    const isWaived = (node: Outlook) =>
+      node.wishes.some(({ path }) => waivedOn(node, seen, seen.began)(path));
     const plain =
       past &&
+      !run.nodes.some(isWaived) &&
       inRun.some((node) => matches(canarySelector, node)) &&
       !past.sent.some(({ refused }) => refused);
     // Flags pick among the nodes in the journal, which need not have a member that was only reached.
@@ -92,11 +112,23 @@ export class Oracle {
   }
 
   private common(run: Run, planned: readonly Sight[], undisturbed: boolean) {
+    judgeSharedWrites(run.kind, run.sent, run.start, this.verdicts, run.forward);
     judgeGuards(run, planned, this.verdicts);
+    judgeWaivers(run, this.verdicts);
+    judgeWindows(run, this.verdicts);
+    judgeSoaks(run, this.verdicts);
     if (run.kind !== 'plan' && !run.badInput) judgeCanaries(run, this.verdicts);
     judgeLiveness(run, undisturbed, this.verdicts);
     if (run.forward.length < run.sent.length) this.verdicts.check('guards', 'a failure is undone');
   }
+}
+
+/** What the manifests ask of the fleet as the run begins. */
+export function freshRunOf(seen: Observed, configs: readonly Config[]) {
+  const limit = seen.flags.maxDeletes ?? MAX_DELETES;
+  return runOf(seen, configs, seen.start, (sight) =>
+    amongMembers(outlookOf(sight, configs, limit, waivedOn(sight, seen, seen.began)), seen.start, configs),
+  );
 }
 
 function runOf(
@@ -111,5 +143,5 @@ function runOf(
     configs
       .filter((config) => isStaged(config) && nodes.some((node) => matches(config.selector, node)))
       .some(({ rollout }) => !seen.start.some((node) => matches(rollout.canarySelector, node)));
-  return { ...seen, configs, nodes, badInput, forward: withoutUndos(seen.sent) };
+  return { ...seen, configs, nodes, badInput, forward: forwardOf(seen.sent, seen.start, configs) };
 }

@@ -35,10 +35,20 @@ export function isMet(state: State, { path, value }: Change) {
   return state[path] === value || (!isWritable(path) && state[`stored/${nameOf(path)}`] === value);
 }
 
-export function outlookOf(sight: Sight, configs: readonly Config[], maxDeletes: number): Outlook {
+export function outlookOf(
+  sight: Sight,
+  configs: readonly Config[],
+  maxDeletes: number,
+  isWaived: (path: string) => boolean,
+): Outlook {
   const { state } = sight;
   const { wishes: asked, conflicts } = wishesFor(sight, sight.suspend ? [] : configs);
-  const wishes = asked.map((wish) => ({ ...wish, enforced: wish.enforced && hasRow(wish, asked, state) }));
+  const wishes = asked.map((wish) => {
+    const row = `${layerOf(wish.path)}/${settingAt(wish.path).row}`;
+    // A row that may not be added has none of its fields.
+    const waived = state[row] === 'absent' ? isWaived(row) : isWaived(wish.path);
+    return { ...wish, waived, enforced: wish.enforced && !waived && hasRow(wish, asked, state) };
+  });
   const lacking = wishes.filter(
     (wish) => wish.enforced && !holds(state, wish) && !isUnread(sight, wish.path),
   );

@@ -32,12 +32,23 @@ export function effectsOf(run: Run, name: string) {
     .map((path) => ({ path, home: homeOf(path, before), value: before[path], written: after[path] }));
 }
 
-export function rollbackOutlook(sight: Sight, past: Run, maxDeletes: number): Outlook {
+export function rollbackOutlook(
+  sight: Sight,
+  past: Run,
+  maxDeletes: number,
+  isWaived: (path: string) => boolean,
+): Outlook {
   const { state } = sight;
   const effects = effectsOf(past, sight.name);
-  const wishes = effects.map(({ path, value }) => ({ path, value, enforced: true, askers: [] }));
+  const wishes = effects.map(({ path, value }) => ({
+    path,
+    value,
+    enforced: true,
+    waived: isWaived(path),
+    askers: [],
+  }));
   const readable = effects.filter(({ path }) => !isUnread(sight, path));
-  const lacking = readable.filter(({ home, value }) => state[home] !== value);
+  const lacking = readable.filter(({ path, home, value }) => state[home] !== value && !isWaived(path));
   const needs = wishes.filter((wish) => lacking.some(({ path }) => path === wish.path));
   const isNeeded = (path: string) => needs.some((need) => need.path === path);
   const deletes = needs.filter(({ value }) => value === 'absent').length;

@@ -2,7 +2,6 @@
 import type { Member } from '../scenario.js';
 import { isQuota, layerOf } from '../settings.js';
 import type { Sent } from '../world.js';
-import { named } from './run.js';
 
 function storeOf(path: string) {
   if (path.includes('/errorFilters/')) return 'filters';
@@ -20,4 +19,12 @@ export function share(one: Member, other: Member, path: string) {
 }
 
 export const isShared = ({ node, changes }: Sent, members: readonly Member[]) =>
-  changes.some(({ path }) => members.some((other) => share(named(members, node), other, path)));
+  changes.some(({ path }) =>
+    members.some((other) =>
+      share(
+        members.find(({ name }) => name === node),
+        other,
+        path,
+      ),
+    ),
+  );

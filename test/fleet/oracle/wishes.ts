@@ -5,6 +5,8 @@ import type { Change } from '../world.js';
 
 export interface Wish extends Change {
   readonly enforced: boolean;
+  /** It is then not enforced. */
+  readonly waived?: boolean;
   /** The enforcing configs that ask for this value, whatever their priority. */
   readonly askers: readonly Config[];
 }
