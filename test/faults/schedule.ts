@@ -11,7 +11,8 @@ import { planNode, reconcileNode } from '../../src/reconcile/reconcile.js';
 import { OPEN } from '../../src/reconcile/rollout/gate.js';
 import { fromManifests } from '../../src/reconcile/sources/manifests.js';
 import { openNodes, SITE_IDL } from '../support/fleet.js';
-import { configOf, declare, isMet, presenceOf } from './declaration.js';
+import { CONTROLS, controlled, type Control } from './controls.js';
+import { declare, isMet, presenceOf } from './declaration.js';
 import { diceFor } from './dice.js';
 import { drawMishaps, heal, inflict, type Mishap } from './mishaps.js';
 import { meddle } from './settings.js';
@@ -34,6 +35,8 @@ export interface Choices {
   undo: boolean;
   messy: boolean;
   timeoutMs: number;
+  /** What holds writes back until the calm run. */
+  control: Control;
   auditMishaps?: readonly Mishap[];
   applyMishaps?: readonly Mishap[];
   /** Stands between the engine and its ports, to prove that the verdicts can fail. */
@@ -51,6 +54,7 @@ export async function runSchedule(seed: number, folder: string, fixed: Partial<C
     undo: dice.chance(0.7),
     messy: dice.chance(0.2),
     timeoutMs: FAULTY_TIMEOUT_MS,
+    control: CONTROLS[seed % CONTROLS.length],
     ...fixed,
   };
   const { idl, activeVia, messy, timeoutMs } = choices;
@@ -75,10 +79,11 @@ async function play(fleet, choices: Choices, dice, folder: string) {
   const [served] = fleet.nodes;
   const { acmsNode, node } = served;
   const { spec, wishes } = declare(dice, choices.scope, choices.density);
-  const { configs, problems } = parseManifests(configOf({ spec }), 'wanted.json');
+  const control = controlled(choices.control, { spec, wishes }, diceFor(wishes.length));
+  const { configs, waivers, problems } = parseManifests(control.manifests, 'wanted.json');
   const errors = problems.filter(({ severity }) => severity === 'error');
   if (errors.length > 0) throw new Error(`the schedule's config is invalid: ${JSON.stringify(errors)}`);
-  const desired = desiredFor(acmsNode, configs);
+  const desired = { ...desiredFor(acmsNode, configs), waivers };
   const witness = new Witness(node, folder);
   const breaches: string[] = [];
   const struck = [];
@@ -120,7 +125,7 @@ async function play(fleet, choices: Choices, dice, folder: string) {
     await heal(served, witness);
     return { writes, report };
   }
-  const source = fromManifests(acmsNode, desired);
+  const source = fromManifests(acmsNode, desired, () => control.now(witness));
   const audit = (session, options) => planNode(source, session, options);
   const apply = async (session, options) =>
     (await reconcileNode(source, session, { ...options, gate: OPEN })).after;
@@ -136,6 +141,8 @@ async function play(fleet, choices: Choices, dice, folder: string) {
     if (writes.length > 0) breaches.push('audit: it wrote');
   }
   const faulty = await pass('apply', applyMishaps, apply);
+  breaches.push(...control.breachesBy(faulty.writes));
+  control.end();
   await pass('next run', [], async (session, options) => {
     await apply(session, options);
     breaches.push(...unmetWishes(wishes, node.snapshot()));
@@ -145,5 +152,12 @@ async function play(fleet, choices: Choices, dice, folder: string) {
     return plan;
   });
   breaches.push(...undeclaredChanges(wishes, witness));
-  return { breaches, struck, spec, mishaps: { auditMishaps, applyMishaps }, writes: faulty.writes.length };
+  return {
+    breaches,
+    struck,
+    spec,
+    mishaps: { auditMishaps, applyMishaps },
+    writes: faulty.writes.length,
+    held: control.heldOf(witness.moments[0]),
+  };
 }

@@ -34,6 +34,12 @@ it(
     const failed = failures(results);
     expect(failed.slice(0, 10), `${failed.length} schedules failed`).toEqual([]);
 
+    if (SCHEDULES < SHORT_FORM) return;
+    const holding = results.filter(({ held, struck }) => held > 0 && struck.length > 0);
+    expect(new Set(holding.map(({ choices }) => choices.control))).toEqual(
+      new Set(['waiver', 'closed window']),
+    );
+
     if (SCHEDULES < 1000) return;
     const struck = results.flatMap((result) => result.struck);
     const untouched = results.filter((result) => result.struck.length === 0).length;
@@ -48,7 +54,14 @@ it(
   },
 );
 
-const steady = { scope: 'both', density: 0.3, undo: true, auditMishaps: [], timeoutMs: 120_000 } as const;
+const steady = {
+  scope: 'both',
+  density: 0.3,
+  undo: true,
+  control: 'none',
+  auditMishaps: [],
+  timeoutMs: 120_000,
+} as const;
 const STEADY_SEED = 4;
 
 it.each(['rpc', 'ssh'] as const)(

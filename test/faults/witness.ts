@@ -50,7 +50,12 @@ export class Witness {
 }
 
 function lastIntent(journal: string, node: string) {
-  const file = existsSync(journal) && readdirSync(journal).sort().at(-1);
+  const file =
+    existsSync(journal) &&
+    readdirSync(journal)
+      .filter((name) => name.endsWith('.jsonl'))
+      .sort()
+      .at(-1);
   const lines = file ? readFileSync(join(journal, file), 'utf8').split('\n').slice(0, -1) : [];
   const intent = lines.findLast((line) => line.includes('"type":"intent"') && line.includes(`/${node}"`));
   return intent && JSON.parse(intent).entry;

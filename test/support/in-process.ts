@@ -5,8 +5,8 @@ import { InputError } from '../../src/io/errors.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
-/** `answer` stands for a person at a terminal. */
-export async function runHere(args: string[], answer?: () => boolean | Promise<boolean>) {
+/** `answer` stands for a person at a terminal. `more` replaces parts of the terminal. */
+export async function runHere(args: string[], answer?: () => boolean | Promise<boolean>, more: object = {}) {
   let [status, stdout, stderr] = [0, '', ''];
   const line = (text) => (text === '' || text.endsWith('\n') ? text : `${text}\n`);
   const terminal = {
@@ -17,6 +17,7 @@ export async function runHere(args: string[], answer?: () => boolean | Promise<b
     confirm: async () => answer(),
     progress: () => ({ tick() {}, done() {} }),
     exit: (code) => void (status = status === 1 ? 1 : code),
+    ...more,
   };
   const listeners = SIGNALS.map((signal) => process.listeners(signal));
   try {
