@@ -45,6 +45,7 @@ export function holdOf({ config, suspend, windows }: Schedule, now: Date): Hold 
   if (!closure) return undefined;
   const { deny, opens } = closure;
   const where = deny ? `in a deny window${deny.reason ? ` (${deny.reason})` : ''}` : 'outside its windows';
-  const next = opens === undefined ? 'no later window opens' : `the next opens at ${opens}`;
+  const opening = deny ? 'writes are allowed again' : 'the next opens';
+  const next = opens === undefined ? 'no later window opens' : `${opening} at ${opens}`;
   return { config, cause: 'OutsideWindow', opens, message: `${config} is ${where}; ${next}` };
 }

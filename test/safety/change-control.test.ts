@@ -10,7 +10,7 @@ import { WAYS, logins, nodesOf, only, openSite, setTime, statuses, waiver } from
 const [NOW, END] = ['2027-01-05T05:00:00Z', '2027-01-05T09:00:00Z'];
 const LOGINS = [{ table: 'parameters', key: 'max_logins' }];
 const FREEZE = { windows: [{ kind: 'deny', until: END, reason: 'year end' }] };
-const HELD = `base is in a deny window (year end); the next opens at ${END}`;
+const HELD = `base is in a deny window (year end); writes are allowed again at ${END}`;
 const REASON = 'INC-4711 <b>raised</b>';
 
 beforeEach(() => setTime(NOW));

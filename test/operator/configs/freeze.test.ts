@@ -17,7 +17,7 @@ describe('a frozen config', () => {
     rig.start({ clock });
     for (const status of [await rig.configIs('baseline', CLOSED), await rig.nodeIs('node1', CLOSED)]) {
       expect([status.nextWindow, status.backoff]).toEqual([until, undefined]);
-      expect(status.conditions[0].message).toContain(`(year end); the next opens at ${until}`);
+      expect(status.conditions[0].message).toContain(`(year end); writes are allowed again at ${until}`);
     }
     expect([counts(rig), rig.visited]).toEqual([[0], ['node1']]);
     clock.skip(HOUR);

@@ -148,7 +148,7 @@ describe('a window', () => {
         config: 'frozen',
         cause: 'OutsideWindow',
         opens: EXPIRY,
-        message: `frozen is in a deny window (year end); the next opens at ${EXPIRY}`,
+        message: `frozen is in a deny window (year end); writes are allowed again at ${EXPIRY}`,
       },
     ]);
   });
