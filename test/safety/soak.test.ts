@@ -118,7 +118,7 @@ describe('a canary', () => {
     site.nodes[0].start(ORDERS);
     const last = await site.apply();
     expect([last.status, site.values().join()]).toEqual([0, '30,30']);
-    expect(last.stderr).toContain('the rollout goes on, though node1 failed the soak');
+    expect(last.stderr).toContain('the rollout goes on, though node1 did not pass the soak');
     expect((await site.apply()).stderr).toBe('');
   });
 
@@ -134,7 +134,7 @@ describe('a canary', () => {
     const site = await openSite(2, { prod: logins(30, soaked()) });
     soaking({ 1: () => site.nodes[0].stop(ORDERS) });
     await site.apply();
-    expect((await site.apply('--node', 'node2')).stderr).toContain('though node1 failed the soak');
+    expect((await site.apply('--node', 'node2')).stderr).toContain('though node1 did not pass the soak');
   });
 
   it('that a suspended config holds is given as the reason why the others wait', async () => {
@@ -215,6 +215,11 @@ describe('a rollout with a soak', () => {
     expect([status, waits.length, site.values().join()]).toEqual([1, 2, '30,20']);
     expect(stderr).toMatch(/1h left\n.*55m left\n[^]*Stopped soaking prod on node1/);
     expect(stdout).toContain('its soak was cut short');
+
+    site.nodes[0].stop(ORDERS);
+    expect([(await site.apply()).status, site.values().join()]).toEqual([1, '30,20']);
+    site.nodes[0].start(ORDERS);
+    expect([(await site.apply()).status, site.values().join()]).toEqual([0, '30,30']);
   });
 
   it('starts no other wave once a window has closed, and is taken back all the same', async () => {

@@ -25,7 +25,7 @@ export async function healthyWaves(
     soak: {
       earlier,
       onPassedOver({ node, run, reason }) {
-        const warning = `warning: the rollout goes on, though ${node} failed the soak of run ${run}. That run said: "${reason}"`;
+        const warning = `warning: the rollout goes on, though ${node} did not pass the soak of run ${run}. That run said: "${reason}"`;
         terminal.err(page([[printable(warning)]], terminal.colors));
       },
       async wait(ms, soaks) {

@@ -117,7 +117,7 @@ export async function applyPlans(plans: readonly NodePlan[], given: FleetOptions
     else if (soaks.isUnderWay) await checking.then(() => soaks.finishNext(options.soak));
     else break;
   }
-  await checking;
+  await Promise.all([checking, soaks.abandon()]);
   const outdated = runs.filter((run) => !signal.aborted && run.isOutdated && run.plan.refusals.length === 0);
   await each(outdated, 'Reading', async (run, session) => {
     await (run.pending.length > 0 ? check(run, session) : run.audit(session, signal));

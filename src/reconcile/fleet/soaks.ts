@@ -77,7 +77,7 @@ export class Soaks {
         [
           ...stillDown(failure.ran, status),
           ...(spreading.includes(failure) && !isDue(run, failure) ? stillFailing(failure.ran, status) : []),
-        ].map((ailment) => `it failed the soak of run ${failure.run}, and ${ailment}`);
+        ].map((ailment) => `it did not pass the soak of run ${failure.run}, and ${ailment}`);
       const failures = failuresOf(run).filter((failure) => ailments(failure).length > 0);
       if (failures.length === 0 || this.signal.aborted) return;
       const writes = failures.map(({ write }) => write);
@@ -154,6 +154,18 @@ export class Soaks {
       watch.leftMs -= ms;
       if (watch.leftMs > 0 || this.signal.aborted) continue;
       if (await this.judge(watch.reached)) this.drop(rollout);
+    }
+  }
+
+  /** A soak that was cut short has not been passed, so the next run must hold its nodes against their baselines. */
+  async abandon(): Promise<void> {
+    for (const [run, writes] of [...this.watches.values()].flatMap(({ reached }) => [...reached])) {
+      const reason = 'its soak was cut short, so its health is not known';
+      await this.record(
+        { node: displayName(run.plan.node), reason, ran: this.baselines.get(run) ?? [] },
+        run,
+        writes,
+      );
     }
   }
 

@@ -65,7 +65,7 @@ function valueRows(entry: Entry): Row[] {
       message,
       entry.undoes !== undefined && 'undoes an earlier write of this run',
       undo?.status === 'failed' && `its undo failed: ${undo.message ?? ''}`,
-      ...unhealthy.map(({ node, reason }) => `${node} was unhealthy after it: ${reason}`),
+      ...unhealthy.map(({ node, reason }) => `${node} did not pass its soak: ${reason}`),
       reaches && `shared by ${reaches.join(', ')}`,
     ),
     configs: sources.join(' '),

@@ -101,7 +101,7 @@ describe('history -o csv', () => {
         '7',
         '',
         'done',
-        'undoes an earlier write of this run; n1 was unhealthy after it: QTI stopped',
+        'undoes an earlier write of this run; n1 did not pass its soak: QTI stopped',
       ],
     ]);
   });
