@@ -26,8 +26,6 @@ export function decodeNodeSpec(spec: Data, complain: Complain): NodeSpec {
   const host = textOf(spec.host) ?? '';
   if (/^[^:]+:\d+$/.test(host)) complain(['spec', 'host'], 'holds a port; move it to rpc.port or ssh.port');
   const { acms, manager } = dataOf(spec.restart);
-  if ((acms ?? manager) !== undefined && spec.ssh === undefined)
-    complain(['spec', 'restart'], 'needs an ssh section to be run through; add one');
   return {
     host,
     rpc,

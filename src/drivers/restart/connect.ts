@@ -38,7 +38,9 @@ export function restartConnector(options: RestarterOptions): ConnectRestarter {
     return {
       ...calls,
       inspect: (procedure, signal) =>
-        alone(options.timeoutMs, (session) => inspectProcedure(session, procedure, signal)),
+        node.spec.ssh === undefined
+          ? Promise.resolve(`${procedure.file} is run over SSH, and the node has no ssh section; add one`)
+          : alone(options.timeoutMs, (session) => inspectProcedure(session, procedure, signal)),
       run: (procedure, signal) =>
         alone(Math.max(options.procedureMs, options.timeoutMs), (session) =>
           runProcedure(session, procedure, signal),

@@ -68,7 +68,9 @@ export function queuesDown(part: Part, before: NodeStatus, now: NodeStatus): Out
   if (!includes(part, { kind: 'qti' }) || had?.kind !== 'value' || had.value === 0) return [];
   const left = has === undefined ? 0 : has.kind === 'value' ? has.value : undefined;
   if (left !== undefined && left >= had.value) return [];
-  const name = count(had.value - (left ?? 0), 'task queue');
+  const uncounted =
+    has?.kind === 'notCollected' ? ", since the QTI's runtime class is no longer collected" : '';
+  const name = count(had.value - (left ?? 0), 'task queue') + uncounted;
   return [{ name, state: left === undefined ? 'unknown' : 'down', command: START_QUEUES }];
 }
 

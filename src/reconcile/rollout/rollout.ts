@@ -168,7 +168,10 @@ function unvouchedBy(named: readonly Member[], waiting: readonly Member[]): Prog
   const failed = namesOf(unable);
   return place === undefined
     ? undefined
-    : { failed, reason: `no write can set ${place} on the canary ${someOf(failed, NAMES_SHOWN)}` };
+    : {
+        failed,
+        reason: `no write can set ${place} on the canary ${someOf(failed, NAMES_SHOWN)}, where it is waived or cannot change now`,
+      };
 }
 
 /**

@@ -220,6 +220,12 @@ describe('the plan of a restart', () => {
       'names a fixed one',
     ],
     [
+      'the node has no SSH to run the procedure through',
+      WAITS.acms,
+      editNodes((text) => text.replace(/^ {2}ssh:\n( {4}.*\n)+/m, '')),
+      'has no ssh section; add one',
+    ],
+    [
       'a second AcmsNode is the same machine',
       WAITS.tsc,
       editNodes(

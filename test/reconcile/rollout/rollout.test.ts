@@ -142,7 +142,7 @@ describe('a rollout', () => {
       'at a value that the named canary cannot take',
       BY_NAME,
       { n4: cannotSet('a') },
-      '[n4] | n4: no write can set a on the canary n4',
+      '[n4] | n4: no write can set a on the canary n4, where it is waived or cannot change now',
     ],
   ])('halts %s', (_, policy, traits, expected) => {
     expect(story(policy, traits)).toBe(expected);

@@ -75,11 +75,11 @@ describe('several rollouts', () => {
   });
   const running = { ...a, writes: [...a.writes, writeOf('set active servers S creation_delay=1>2')] };
   it.each([
-    ['halts at a value that its named canary cannot take', naming('n1'), [stopped, running], 'n1:a | the rollout was halted: no write can set active servers S on the canary n1'],
+    ['halts at a value that its named canary cannot take', naming('n1'), [stopped, running], 'n1:a | the rollout was halted: no write can set active servers S on the canary n1, where it is waived or cannot change now'],
     ['goes on if no other node would get that value', naming('n1'), [stopped, a, a], 'n1:a | n2:a n3:a'],
     ['goes on if another named canary has that value already', naming('n1', 'n2'), [stopped, a, running, running], 'n1:a n2:a | n3:a n3:S n4:a n4:S'],
     ['tries that value alone if the canary was only counted', ONE, [stopped, running, running], 'n1:a | n2:a n2:S | n3:a n3:S'],
-    ['names each canary that cannot take it', naming('n1', 'n2'), [stopped, stopped, running], 'n1:a n2:a | the rollout was halted: no write can set active servers S on the canary n1, n2'],
+    ['names each canary that cannot take it', naming('n1', 'n2'), [stopped, stopped, running], 'n1:a n2:a | the rollout was halted: no write can set active servers S on the canary n1, n2, where it is waived or cannot change now'],
   ])('include that of the flags, which %s', (_, policy, plans, expected) => {
     expect(story([flags(policy)], plans)).toBe(expected);
   });

@@ -22,6 +22,7 @@ import {
 import { fromManifests } from '../../../reconcile/sources/manifests.js';
 import type { Source } from '../../../reconcile/sources/source.js';
 import { structured } from '../../../report/formats/structured.js';
+import { page } from '../../../report/formats/terminal.js';
 import { restartDocument } from '../../../report/restart/document.js';
 import { restartPlanText, restartResultsText, stepText } from '../../../report/restart/text.js';
 import { pause, systemClock } from '../../../runtime/clock.js';
@@ -62,7 +63,7 @@ export async function run(flags: RestartFlags, terminal: Terminal): Promise<void
   const abandon = new AbortController();
   const open = await openFleet(flags, terminal, {
     onStop() {
-      terminal.err(STOPPING);
+      say(STOPPING, terminal);
       interruption(() => abandon.abort());
     },
   });
@@ -108,7 +109,7 @@ export async function run(flags: RestartFlags, terminal: Terminal): Promise<void
     finish(plans.map(untouched));
     return;
   }
-  const question = `Restart these on ${count(ready.length, 'node')}, one at a time?`;
+  const question = `Restart these on ${count(ready.length, 'node')}${ready.length > 1 ? ', one at a time' : ''}?`;
   if (signal.aborted || !(flags.yes || (await terminal.confirm(question, signal)))) {
     terminal.err('Nothing was restarted.');
     finish(plans.map(untouched));
@@ -140,7 +141,7 @@ export async function run(flags: RestartFlags, terminal: Terminal): Promise<void
     abandon: abandon.signal,
     elapsed: () => systemClock.elapsed(),
     pause: (milliseconds, until) => pause(systemClock, milliseconds, until),
-    onStep: (node, step) => terminal.err(stepText(node, step)),
+    onStep: (node, step) => say(stepText(node, step), terminal),
   }).finally(() => journal.close());
   process.off('SIGHUP', hangUp);
   if (output === 'text') terminal.out(`\n${restartResultsText(results, terminal.colors)}`);
@@ -160,9 +161,7 @@ function allSeen(plans: readonly RestartPlan[], terminal: Terminal): boolean {
   const unseen = plans.filter(({ status }) => !isSeen(status)).map(({ node }) => displayName(node));
   const advice = 'To go on without, choose the others with -l or --node.';
   if (unseen.length > 0)
-    terminal.err(
-      printable(`No node is restarted while it is not known what runs on ${someOf(unseen, 5)}. ${advice}`),
-    );
+    say(`No node is restarted while it is not known what runs on ${someOf(unseen, 5)}. ${advice}`, terminal);
   return unseen.length === 0;
 }
 
@@ -183,6 +182,10 @@ async function allRecovered(
   });
   const advice =
     'No node is restarted until that runs again. If it is to stay down, choose the others with -l or --node.';
-  if (lines.length > 0) terminal.err([...lines, advice].map(printable).join('\n'));
+  if (lines.length > 0) say([...lines, advice].join('\n'), terminal);
   return lines.length === 0;
+}
+
+function say(text: string, terminal: Terminal): void {
+  terminal.err(page([text.split('\n').map(printable)], terminal.colors));
 }
