@@ -129,7 +129,9 @@ export async function run(flags: RestartFlags, terminal: Terminal): Promise<void
   const journal = openJournal(journalFolder(flags), header, () => systemClock.now());
   await sweeper(flags, terminal, signal, undefined)();
   // A terminal that goes away must not end the process between a stop and its start.
-  const hangUp = (): void => void (signal.aborted || process.emit('SIGTERM'));
+  const hangUp = (): void => {
+    if (!signal.aborted) process.emit('SIGTERM');
+  };
   process.on('SIGHUP', hangUp);
   const results = await restartNodes(plans, {
     ...options,
