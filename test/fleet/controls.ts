@@ -16,11 +16,18 @@ const MIXES = [
   { waivers: 0.5, windows: 0.4, soaks: 0.7 },
 ];
 
-export function controlledScenarioFor(seed: number): Scenario {
+export function controlledScenarioFor(seed: number, drilled = false): Scenario {
   // Seeds of its own, since the plain ones are played anyway.
   const plain = scenarioFor(seed + 1_000_000);
   const controls = new Controls(diceFor(Math.imul(seed, 0x85ebca6b) ^ 0x27d4eb2f), plain);
-  return { ...plain, steps: [...plain.steps.flatMap((step) => controls.around(step)), ...controls.finale()] };
+  return {
+    ...plain,
+    steps: [
+      ...(drilled ? controls.drill() : []),
+      ...plain.steps.flatMap((step) => controls.around(step)),
+      ...controls.finale(),
+    ],
+  };
 }
 
 class Controls {
@@ -40,6 +47,38 @@ class Controls {
     if (step.kind === 'drop') this.configs.delete(step.name);
     if (step.kind === 'edit') return [{ kind: 'edit', config: this.controlled(step.config) }];
     return isCommand(step) ? this.before(step) : [step];
+  }
+
+  /** A window that opens, a waiver that expires and a wave that falls ill, for when few sequences are played. */
+  drill(): Step[] {
+    const { dice } = this;
+    const setting = 'parameters/error_interval';
+    const edit = (value: string, more: Partial<Config>): Step => ({
+      kind: 'edit',
+      config: { name: 'drill', scope: 'active', prune: [], declares: [{ setting, value }], ...more },
+    });
+    const node = dice.one(['node1', 'node2']);
+    return [
+      edit('11', { windows: [{ kind: 'deny', until: ++this.hour }] }),
+      {
+        kind: 'waive',
+        waiver: {
+          name: 'drill',
+          selector: { [NAME_LABEL]: 'node3' },
+          settings: [{ setting }],
+          expires: ++this.hour,
+        },
+      },
+      { kind: 'wait', hours: 1 },
+      { kind: 'wait', hours: 1 },
+      edit('12', {
+        rollout: { canary: 1, batchSize: 1, soak: 5, ...(dice.chance(0.7) && { onFailure: 'rollback' }) },
+      }),
+      { kind: 'frail', node, ailment: dice.one(Object.keys(AILMENTS)) },
+      { kind: 'apply', flags: {} },
+      { kind: 'drop', name: 'drill' },
+      { kind: 'up', node },
+    ];
   }
 
   /** What was held is fixed once its time has come. */

@@ -91,13 +91,13 @@ export const LEAST_PER_THOUSAND = {
   operator: {
     'liveness: the operator acts unasked': 3,
     'waiver: a value is left alone': 12,
-    'waiver: drift is fixed after the expiry': 2,
+    'waiver: drift is fixed after the expiry': 10,
     'waiver: waived drift is not in sync': 5,
     'window: a suspended config waits': 4,
     'window: the operator waits for a window': 12,
-    'window: drift is fixed after the opening': 2,
-    'soak: an unhealthy wave is no success': 0.5,
-    'soak: the first node is rolled back': 0.5,
+    'window: drift is fixed after the opening': 10,
+    'soak: an unhealthy wave is no success': 10,
+    'soak: the first node is rolled back': 5,
   },
   twins: {
     'parity: values are written': 15,

@@ -94,6 +94,6 @@ it('holds the operator to the same controls, and has it act unasked when they en
     playOperator,
     seeds.filter((seed) => SEQUENCES === 1 || seed % CONTROLLED_OPERATOR_EVERY === 11),
     LEAST_PER_THOUSAND.operator,
-    controlledScenarioFor,
+    (seed) => controlledScenarioFor(seed, true),
   ),
 );

@@ -14,7 +14,7 @@ import { begin, Outcome, type Play } from './sequence.js';
 import { tellFalls, tellStep, tellWrites } from './story.js';
 import { World } from './world.js';
 
-/** The result gives what has happened since. The operator has no exit status, and so promises nothing by it. */
+/** The result gives what has happened since. The operator has no exit status, but for each config's Ready. */
 function watch(world: World) {
   world.forget();
   const [start, began] = [world.sights(), world.now];
@@ -76,11 +76,8 @@ export const playOperator: Play = async (scenario, cli) => {
         const run = since();
         judgeControls(run, outcome);
         // A rollout that began earlier has had some of its waves, and a repair after one has none.
-        judgeSoaks(
-          run,
-          outcome,
-          run.configs.filter((config) => !known.includes(specOf(config))),
-        );
+        for (const config of run.configs.filter((each) => !known.includes(specOf(each))))
+          judgeSoaks({ ...run, exit: cluster.isReady(config.name) ? 0 : 1 }, outcome, [config]);
         known = run.configs.map(specOf);
         judgeStates(watch(world)(), cluster.states(), outcome);
         if (step.kind === 'wait') await strike(step);

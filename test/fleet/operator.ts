@@ -89,6 +89,7 @@ export async function startCluster(world: World, { mayStall = false } = {}) {
     conditions,
     clock,
     rest,
+    isReady: (config: string) => conditionsOf(fake.get('acmsconfigs', config)).startsWith('Ready=True'),
     /** The reason of each node's Ready. */
     states: () =>
       Object.fromEntries(

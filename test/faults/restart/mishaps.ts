@@ -29,7 +29,7 @@ export const MISHAPS = [...Object.keys(FAULTS), ...Object.keys(EVENTS)];
 
 export interface Mishap {
   readonly what: string;
-  /** It is aimed at this stop, start or write, counted from 0, and strikes so many calls later. */
+  /** It is aimed at this stop, start or write, counted from 0, and strikes so many calls later. -1 is the first call of all. */
   readonly step: number;
   readonly later: number;
 }
@@ -37,7 +37,7 @@ export interface Mishap {
 /** Arms `served`. The result counts its steps, and names the call that was struck. */
 export function inflict(served: TestNode, journal: string, mishap?: Mishap) {
   const tally = { steps: 0, struck: undefined };
-  let countdown = -1;
+  let countdown = mishap?.step === -1 ? 0 : -1;
   served.onCall = ({ name, isWrite }) => {
     if ((isWrite || /^(ACMSMGR )?(STOP|START)/.test(name)) && tally.steps++ === mishap?.step)
       countdown = mishap.later;

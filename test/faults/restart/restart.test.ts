@@ -145,6 +145,11 @@ it(
       const { step, later, ...where } = aims[(round * 37 + kind * 7) % aims.length];
       return { ...where, mishap: { what: MISHAPS[kind], step, later } };
     });
+    cases.push({
+      site: 'subsystems',
+      activeVia: 'rpc',
+      mishap: { what: 'the journal fails', step: -1, later: 0 },
+    });
     const isAlone = ({ mishap }: Case) => mishap.what.startsWith('Ctrl-C');
     const results = [
       ...(await pLimit(4).map(
