@@ -1,6 +1,6 @@
 /** Exit 0 from `apply` and `plan` is true. */
 import { isMet } from './outlook.js';
-import { hasFailed, named, textOf, type Run, type Verdicts } from './run.js';
+import { hasFailed, lostValues, named, textOf, type Run, type Verdicts } from './run.js';
 
 /** Why the run may not exit 0. */
 function shortfallsOf(run: Run) {
@@ -13,7 +13,7 @@ function shortfallsOf(run: Run) {
       ...(unread ? [`${name} is unread`] : []),
       ...refusals.map((why) => `on ${name}, ${why}`),
       ...wishes
-        .filter((wish) => wish.enforced && !isMet(named(run.end, name).state, wish))
+        .filter((wish) => wish.enforced && !lostValues(run) && !isMet(named(run.end, name).state, wish))
         .map(({ path, value }) => `${name} lacks ${path}=${value}`),
     ]),
   ];

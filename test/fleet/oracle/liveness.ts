@@ -77,6 +77,14 @@ function mayWaiveFilter({ waivers, configs }: Run) {
   );
 }
 
+/** A soak refuses a node whole if it cannot tell what runs on a fellow member. */
+function lacksBaseline({ cluster, needs }: Outlook, { start }: Run) {
+  return (
+    needs.some(({ askers }) => askers.some(({ rollout }) => rollout?.soak)) &&
+    start.some((other) => cluster && other.cluster?.name === cluster.name && (isCutOff(other) || other.hides))
+  );
+}
+
 /** `undisturbed`: nothing has happened to the fleet since the plan, or the run, that this one rests on. */
 export function judgeLiveness(run: Run, undisturbed: boolean, verdicts: Verdicts) {
   const strayCanary = run.configs.some(
@@ -94,7 +102,7 @@ export function judgeLiveness(run: Run, undisturbed: boolean, verdicts: Verdicts
     checks &&
     !waits &&
     run.kind !== 'the operator' &&
-    run.nodes.every((node) => isHealthy(node) && canConverge(node)) &&
+    run.nodes.every((node) => isHealthy(node) && canConverge(node) && !lacksBaseline(node, run)) &&
     !mayBlock(run)
   ) {
     const writes = run.nodes.some(({ needs }) => needs.length > 0);
@@ -113,7 +121,7 @@ export function judgeLiveness(run: Run, undisturbed: boolean, verdicts: Verdicts
     (canary ?? canarySelector ?? batchSize ?? maxFailures) !== undefined
   )
     return;
-  for (const node of run.nodes.filter(isHealthy)) {
+  for (const node of run.nodes.filter((each) => isHealthy(each) && !lacksBaseline(each, run))) {
     const held = node.needs
       .filter((need) => need.askers.some(isStaged) || isHeld(need))
       .map(({ path }) => groupOf(path));

@@ -12,7 +12,7 @@ import { changesSince, judgeGuards, judgeLockouts } from './guards.js';
 import { judgeLiveness } from './liveness.js';
 import { outlookOf, type Outlook } from './outlook.js';
 import { changesTo, effectsOf, judgeRollback, rollbackOutlook } from './rollback.js';
-import { forwardOf, named, type Observed, type Run, type Verdicts } from './run.js';
+import { forwardOf, lostValues, named, type Observed, type Run, type Verdicts } from './run.js';
 import { judgeSoaks } from './soaks.js';
 import { expiresBetween, judgeAudit, judgeWaivers, waivedOn } from './waivers.js';
 import { judgeNewHolds, judgeWindows } from './windows.js';
@@ -89,6 +89,7 @@ export class Oracle {
     const run = runOf(seen, [], changed, (sight) =>
       rollbackOutlook(sight, past, limit, waivedOn(sight, seen, seen.began)),
     );
+    if (past && lostValues(past)) return judgeWaivers(run, this.verdicts);
     const { selector, canarySelector } = seen.flags;
     const standing = changed.filter(({ name }) => effectsOf(past, name).length > 0);
     const inRun = standing.filter((node) => matches(selector, node));

@@ -46,7 +46,11 @@ export function outlookOf(
   const wishes = asked.map((wish) => {
     const row = `${layerOf(wish.path)}/${settingAt(wish.path).row}`;
     // A row that may not be added has none of its fields.
-    const waived = state[row] === 'absent' ? isWaived(row) : isWaived(wish.path);
+    const own = state[row] === 'absent' ? isWaived(row) : isWaived(wish.path);
+    // A running value that no write can change follows its stored one.
+    const stored = `stored/${nameOf(wish.path)}`;
+    const waived =
+      own || (!isWritable(wish.path) && asked.some(({ path }) => path === stored) && isWaived(stored));
     return { ...wish, waived, enforced: wish.enforced && !waived && hasRow(wish, asked, state) };
   });
   const lacking = wishes.filter(

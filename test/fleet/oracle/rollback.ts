@@ -59,7 +59,8 @@ export function rollbackOutlook(
           state[path] !== undefined && (state[home] !== written || homeOf(path, state) !== home),
       )
       .map(({ path }) => `${path} has changed since the run`),
-    ...hazardsIn(withChanges(state, needs))
+    // What is safe only together with a waived value waits for it, and the rest goes on.
+    ...(wishes.some(({ waived }) => waived) ? [] : hazardsIn(withChanges(state, needs)))
       .filter(({ paths }) => paths.some(isNeeded))
       .map(({ what }) => what),
     ...(state['stored/interfaces/rpc'] === 'disabled' &&

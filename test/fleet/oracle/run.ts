@@ -71,6 +71,10 @@ export function forwardOf(sent: readonly Sent[], members: readonly Member[], con
   );
 }
 
+/** A node put values back by itself in the middle of the run, perhaps after its last read. */
+export const lostValues = ({ falls }: Observed) =>
+  falls.some(({ ailment }) => ailment === 'loses the values');
+
 export const textOf = ({ node, action, changes }: Sent) =>
   `${node} ${action} ${changes.map(({ path, value }) => `${path}=${value}`).join(' ')}`;
 

@@ -1,7 +1,7 @@
 /** A waiver leaves its settings alone on its nodes until it expires, and they are never called in sync. */
 import { hourOf } from '../calendar.js';
 import { matches, type Member, type Waived, type Waiver } from '../scenario.js';
-import { isQuota, isWritable, layerOf, nameOf, settingAt } from '../settings.js';
+import { isQuota, layerOf, nameOf, settingAt } from '../settings.js';
 import { homeOf, type State } from '../state.js';
 import { isUnread } from './hazards.js';
 import { holds, isMet } from './outlook.js';
@@ -72,15 +72,10 @@ export function judgeWaivers(run: Run, verdicts: Verdicts) {
 
 /** `states` is what a report or a status says of each node. */
 export function judgeStates(run: Run, states: Readonly<Record<string, string>>, verdicts: Verdicts) {
-  for (const node of run.nodes.filter(({ name }) => name in states)) {
+  for (const node of run.nodes.filter(({ name, doubtful }) => name in states && !doubtful)) {
     const said = states[node.name];
     const lacking = node.wishes.filter((wish) => !isMet(node.state, wish));
-    // A running value that no write can change follows its stored one.
-    const isExcused = ({ path, waived }) =>
-      waived ||
-      (!isWritable(path) &&
-        node.wishes.some((other) => other.waived && other.path === `stored/${nameOf(path)}`));
-    const drift = lacking.find((wish) => !isExcused(wish));
+    const drift = lacking.find(({ waived }) => !waived);
     const wrong = (wish) => `${node.name} is called ${said}, but lacks ${wish.path}=${wish.value}`;
     if (drift)
       verdicts.check(
