@@ -1,6 +1,7 @@
 /** What a node still has of a run that is being taken back. */
 import { TABLES } from '../model/catalogue/index.js';
 import type { Finding } from '../model/report.js';
+import { cutsAccess } from '../model/row-rules.js';
 import { addressOf, isRow } from '../model/rows.js';
 import { fieldOf, type Restart, type Target } from '../model/table.js';
 import { KEPT_FOR_ACCESS, changedFields } from '../reconcile/apply/inverse.js';
@@ -80,7 +81,7 @@ function unrestored(write: Write, { table, layer }: Target, observed: Observed):
   return changedFields(write).flatMap((field): Finding[] => {
     const [desired, actual] = [write.before[field], row?.values[field]];
     if (desired === actual) return [];
-    const message = fieldOf(TABLES[table], field)?.cutsAccessAt === desired ? KEPT_FOR_ACCESS : NOT_YET;
+    const message = cutsAccess(table, field, desired) ? KEPT_FOR_ACCESS : NOT_YET;
     return [{ type: 'Changed', ...finding, ...addressOf(table, write.key, field), desired, actual, message }];
   });
 }

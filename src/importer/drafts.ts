@@ -2,7 +2,7 @@ import type { Mode, Scope } from '../model/config.js';
 import type { Named } from '../model/node.js';
 import type { Selector } from '../model/selector.js';
 import type { Draft } from './documents.js';
-import { cutsAccess, type Declaration, type Remark } from './facts.js';
+import { needsOptIn, type Declaration, type Remark } from './facts.js';
 
 export interface Naming {
   /** The name of the shared config, and the start of every other. */
@@ -51,7 +51,7 @@ export function draftsOf(groups: readonly Group[], naming: Naming): Draft[] {
     SCOPES.flatMap(([scope, meaning]) =>
       [false, true].flatMap((audited): Draft[] => {
         const declarations = group.declarations.filter(
-          (one) => one.scope === scope && cutsAccess(one) === audited,
+          (one) => one.scope === scope && needsOptIn(one) === audited,
         );
         if (declarations.length === 0) return [];
         return [

@@ -2,6 +2,7 @@
 import { TABLES } from '../model/catalogue/index.js';
 import type { Scope } from '../model/config.js';
 import type { AcmsNode } from '../model/node.js';
+import { cutsAccess } from '../model/row-rules.js';
 import type { RowRef } from '../model/rows.js';
 import { fieldOf, layersOf, type TableName, type Target, type Values } from '../model/table.js';
 
@@ -78,8 +79,8 @@ export function defaultOf({ table, field }: Statement): string | undefined {
 }
 
 /** Such a value may only be audited, unless the user opts in. */
-export function cutsAccess({ table, field, value }: Statement): boolean {
-  return fieldOf(TABLES[table], field)?.cutsAccessAt === value;
+export function needsOptIn({ table, field, value }: Statement): boolean {
+  return cutsAccess(table, field, value);
 }
 
 function hasOneLayer({ table, field: name }: Statement): boolean {

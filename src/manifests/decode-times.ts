@@ -1,6 +1,7 @@
 import { textOf } from '../data/parsed.js';
 import type { Path } from '../model/config.js';
 import { durationText, millisecondsOf } from '../text/duration.js';
+import { timestamp } from '../text/timestamp.js';
 import type { Complain } from './problem.js';
 import { INSTANT } from './schema/times.js';
 
@@ -11,7 +12,7 @@ export function decodeInstant(value: unknown, path: Path, complain: Complain): s
   const instant = new Date(`${day}T${time}${seconds}${zone.toUpperCase()}`);
   // Date takes 30 February for a day in March.
   const exists = new Date(Date.parse(day) || 0).toISOString().startsWith(day);
-  if (exists && instant.getUTCFullYear() <= 9999) return instant.toISOString().replace('.000', '');
+  if (exists && instant.getUTCFullYear() <= 9999) return timestamp(instant);
   complain(path, 'is no date and time that exists; write it as YEAR-MONTH-DAY');
   return undefined;
 }

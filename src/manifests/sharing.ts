@@ -14,10 +14,10 @@ import {
 } from '../model/desired.js';
 import { areTwins, clusterKey, inCommon, shareStore, storeOf } from '../model/neighbours.js';
 import { byName, displayName, inNameOrder, type AcmsNode } from '../model/node.js';
-import { breachesOf } from '../model/row-rules.js';
+import { breachesOf, cutsAccess } from '../model/row-rules.js';
 import { isRow, mayBeSameRow, settingLabel } from '../model/rows.js';
 import { NAME_LABEL, namesIn } from '../model/selector.js';
-import { fieldOf, type TableName, type Target } from '../model/table.js';
+import { type TableName, type Target } from '../model/table.js';
 import { someOf } from '../text/words.js';
 import { selects } from './merge.js';
 import { claimant } from './settle.js';
@@ -191,7 +191,7 @@ function cutOff(node: AcmsNode, desired: Desired, neighbours: readonly AcmsNode[
   if (byRpc.length === 0 || node.spec.suspend) return [];
   return desired.tables.flatMap((table) =>
     Object.entries(enforcedIn(table.rows[0])).flatMap(([field, value]) => {
-      if (fieldOf(TABLES[table.table], field)?.cutsAccessAt !== value) return [];
+      if (!cutsAccess(table.table, field, value)) return [];
       const lost = byRpc.filter((other) => inCommon(node, other, table, field)).map(displayName);
       const message = `${settingLabel(table.table, '', field)}: ${value} on ${displayName(node)} would cut off our own access to ${someOf(lost, 3)}, which it reaches too; every node that shares the file needs activeVia: ssh`;
       return lost.length > 0 ? [refusal(table, 'Unsafe', message)] : [];

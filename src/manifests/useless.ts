@@ -5,13 +5,13 @@ import type { AcmsConfig, Path } from '../model/config.js';
 import { desiredTable, type Desired, type DesiredRow, type Setting } from '../model/desired.js';
 import { LAYERS, fieldOf, type Layer, type TableName } from '../model/table.js';
 import { instantOf } from '../model/times.js';
+import { DAY } from '../text/duration.js';
 import { fieldPath } from './check-row.js';
 import { pathText, type Problem } from './problem.js';
 
 /** The `id` and `config` rows take slots too. */
 const FIXED_COLLECTIONS = 2;
 /** A node's clock may be in any time zone. */
-const DAY_MS = 86_400_000;
 
 const NO_ROWS: readonly DesiredRow[] = [];
 
@@ -135,7 +135,7 @@ function uselessStorage({ fields }: DesiredRow, tick: number, now: Date): Proble
       ),
     );
   }
-  if (end && storage?.value === 'enabled' && (instantOf(end.value) ?? Infinity) < now.getTime() - DAY_MS) {
+  if (end && storage?.value === 'enabled' && (instantOf(end.value) ?? Infinity) < now.getTime() - DAY) {
     problems.push(warning(end, 'has passed, so no snapshot is written; move it, or use never'));
   }
   return problems;

@@ -1,6 +1,6 @@
 /** Rules between the fields of one row. They hold for a manifest, and for a row as a write would leave it. */
 import { TABLES } from './catalogue/index.js';
-import type { TableName, Values } from './table.js';
+import { fieldOf, type TableName, type Values } from './table.js';
 import { instantOf } from './times.js';
 
 export interface Breach {
@@ -27,4 +27,9 @@ export function breachesOf(table: TableName, values: Values): Breach[] {
     breaches.push({ fields: ['rpc', 'snmp'], message });
   }
   return breaches;
+}
+
+/** Whether the value takes away a way in to the Remote Manager. */
+export function cutsAccess(table: TableName, field: string, value: string | undefined): boolean {
+  return value !== undefined && fieldOf(TABLES[table], field)?.cutsAccessAt === value;
 }

@@ -1,6 +1,7 @@
 /** When a config may be written: deny wins, and with any allow, writes wait for one. */
 import { Cron } from 'croner';
 import { DAY, HOUR, MINUTE, SECOND, millisecondsOf } from '../text/duration.js';
+import { timestamp } from '../text/timestamp.js';
 
 export const WINDOW_KINDS = ['allow', 'deny'] as const;
 export const WINDOW_LENGTHS = { min: MINUTE, max: 366 * DAY } as const;
@@ -63,7 +64,7 @@ function closureAt(windows: readonly Window[], time: number, knownOpening?: numb
   const deny = windows.find((window) => window.kind === 'deny' && spanOf(window, time).start <= time);
   return {
     deny,
-    opens: Number.isFinite(opens) ? new Date(opens).toISOString().replace('.000', '') : undefined,
+    opens: Number.isFinite(opens) ? timestamp(opens) : undefined,
   };
 }
 

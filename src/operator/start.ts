@@ -1,12 +1,12 @@
 /** Puts the operator together from its real parts. Only `acmsctl operator` loads this file. */
 import { randomUUID } from 'node:crypto';
-import { setFlagsFromString } from 'node:v8';
 import { collectDefaultMetrics } from 'prom-client';
 import { connector } from '../drivers/connect.js';
 import { loadProtocol } from '../drivers/rpc/index.js';
 import type { RetentionPolicy } from '../history/retention.js';
 import type { ListenAddress } from '../io/listen-address.js';
 import { systemClock as clock } from '../runtime/clock.js';
+import { keepHeapSmall } from '../runtime/heap.js';
 import { withChildSignal } from '../runtime/signals.js';
 import type { TrapListener, TrapSettings } from '../traps/listener.js';
 import { OperatorJournal } from './journal.js';
@@ -35,8 +35,7 @@ export interface StartOptions {
 
 /** Resolves once `stop` has aborted and the operator has wound down. Bad options reject before any request. */
 export async function runOperator(options: StartOptions, stop: AbortSignal): Promise<void> {
-  // V8 lets the heap grow to four times what is live, and a pod is sized by its peak.
-  setFlagsFromString('--heap-growing-percent=50');
+  keepHeapSmall();
   const protocol = await loadProtocol(options.protocol);
   const server = findApiServer(options.kubeconfig, clock);
   const given = options.settings(server.namespace);

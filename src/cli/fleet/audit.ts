@@ -2,6 +2,7 @@
 import { displayName } from '../../model/node.js';
 import type { DriftReport } from '../../model/report.js';
 import type { SurveyOptions } from '../../report/drift/survey.js';
+import { timestamp } from '../../text/timestamp.js';
 import type { ConnectionFlags, ManifestFlags } from '../flags.js';
 import type { Terminal } from '../terminal/terminal.js';
 
@@ -26,7 +27,7 @@ export async function audit(flags: AuditFlags, terminal: Terminal): Promise<Audi
   const { fromManifests } = await import('../../reconcile/sources/manifests.js');
   const fleet = await loadFleet(flags, terminal);
   const open = await openFleet(flags, terminal);
-  const takenAt = new Date().toISOString().replace(/\.\d+/, '');
+  const takenAt = timestamp(Date.now());
   const [commit, plans] = await Promise.all([
     fleet.commit(),
     open.each(fleet.nodes, 'Reading', (node, session) =>

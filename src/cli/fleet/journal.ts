@@ -1,12 +1,10 @@
 /** Where the CLI keeps its journal, and who it says is writing. */
-import { homedir, hostname, userInfo } from 'node:os';
-import { join } from 'node:path';
+import { hostname, userInfo } from 'node:os';
 import type { JournalFlags } from '../flags.js';
+import { stateFolder } from '../state-folder.js';
 
 export function journalFolder({ journal }: JournalFlags): string {
-  return (
-    journal ?? join(process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state'), 'acmsctl', 'journal')
-  );
+  return journal ?? stateFolder('journal');
 }
 
 /** In CI every run has the same account, so `ACMSCTL_USER` can name the person behind it. */

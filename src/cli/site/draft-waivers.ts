@@ -1,5 +1,5 @@
 /** Drift reports to the AcmsWaiver documents that cover exactly their drift. */
-import { createHash } from 'node:crypto';
+import { digest } from '../../data/digest.js';
 import { groupBy } from '../../data/group-by.js';
 import { InputError } from '../../io/errors.js';
 import { MANIFEST_LIMITS } from '../../manifests/limits.js';
@@ -8,8 +8,8 @@ import { API_VERSION } from '../../model/node.js';
 import { isDrift, isWaivable, isWaived, type DriftReport, type Finding } from '../../model/report.js';
 import { NAME_LABEL } from '../../model/selector.js';
 import type { WaivedSetting } from '../../model/waiver.js';
-import { timeText } from '../../report/drift/watermark.js';
 import { printable } from '../../text/printable.js';
+import { timestamp } from '../../text/timestamp.js';
 
 interface Request {
   readonly name?: string;
@@ -28,7 +28,7 @@ interface Drafts {
 /** Nodes of one namespace that have the same drift share a document. */
 export function draftWaivers(items: readonly DriftReport[], request: Request): Drafts {
   const { reason, now, lifetimeMs } = request;
-  const expires = timeText(now.getTime() + lifetimeMs);
+  const expires = timestamp(now.getTime() + lifetimeMs);
   // What a waiver covers now is left out only if that one lasts, and is not about to be replaced by this.
   const needsCover = (finding: Finding): boolean =>
     isWaivable(finding) &&
@@ -87,8 +87,8 @@ function selectorOf(names: readonly string[]): object {
 
 /** Two waivers of one second must not replace each other in the cluster. */
 function nameFor(now: Date, content: unknown): string {
-  const stamp = timeText(now.getTime()).replace(/[-:Z]/g, '').replace('T', '-');
-  return `waiver-${stamp}-${createHash('sha256').update(JSON.stringify(content)).digest('hex').slice(0, 6)}`;
+  const stamp = timestamp(now.getTime()).replace(/[-:Z]/g, '').replace('T', '-');
+  return `waiver-${stamp}-${digest(content).slice(0, 6)}`;
 }
 
 /** An invalid waiver would stop every write to its nodes. */

@@ -1,5 +1,5 @@
 /** The work of `acmsctl enforce`. It edits manifests, and only reads the nodes. */
-import { cutsAccess } from '../../importer/facts.js';
+import { needsOptIn } from '../../importer/facts.js';
 import { prepareEdits, saveEdits, type FieldEdit } from '../../importer/site/edit.js';
 import { InputError } from '../../io/errors.js';
 import { review } from '../../manifests/review.js';
@@ -104,7 +104,7 @@ function enforceable(configs: readonly AcmsConfig[], fleet: Fleet, terminal: Ter
   return configs.filter((config) => {
     const node = reaching.get(config);
     const shutsOut = config.rows.some((row) =>
-      Object.entries(row.values).some(([field, value]) => cutsAccess({ ...row, field, value })),
+      Object.entries(row.values).some(([field, value]) => needsOptIn({ ...row, field, value })),
     );
     if (!node && !shutsOut) return true;
     const why = node ? `it selects ${displayName(node)}, which is not read` : 'it shuts out RPC';

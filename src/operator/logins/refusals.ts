@@ -1,7 +1,7 @@
 import { digest } from '../../data/digest.js';
 import type { Clock } from '../../runtime/clock.js';
+import { timestamp } from '../../text/timestamp.js';
 import type { Inventory } from '../inventory.js';
-import { timestamp } from '../resources/conditions.js';
 import type { NodeEntry } from '../resources/entries.js';
 import { EntryIndex } from '../resources/entry-index.js';
 import type { RefusedLogin } from '../resources/status.js';

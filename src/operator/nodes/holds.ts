@@ -6,11 +6,11 @@
 import { holdOf, type Hold } from '../../model/controls.js';
 import type { Clock } from '../../runtime/clock.js';
 import { durationText, MINUTE } from '../../text/duration.js';
+import { timestamp } from '../../text/timestamp.js';
 import { count } from '../../text/words.js';
 import { scheduleIn } from '../configs/freeze.js';
 import { policyOf, stagesNewcomers } from '../configs/rollout.js';
 import type { Inventory } from '../inventory.js';
-import { timestamp } from '../resources/conditions.js';
 import type { ConfigEntry, NodeEntry } from '../resources/entries.js';
 import type { Selection } from '../resources/status.js';
 import type { Assignment } from './assignment.js';

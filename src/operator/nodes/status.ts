@@ -5,15 +5,10 @@ import { changesOf } from '../../reconcile/plan/changes.js';
 import { reportOf } from '../../reconcile/plan/report.js';
 import { reachOf } from '../../reconcile/plan/shared.js';
 import { printable } from '../../text/printable.js';
+import { timestamp } from '../../text/timestamp.js';
 import { count, someOf } from '../../text/words.js';
 import type { Notice } from '../kube/events.js';
-import {
-  conditionOf,
-  conditionsFor,
-  timestamp,
-  type Readiness,
-  type Symptom,
-} from '../resources/conditions.js';
+import { conditionOf, conditionsFor, type Readiness, type Symptom } from '../resources/conditions.js';
 import {
   MAX_UNTRIED,
   type Backoff,

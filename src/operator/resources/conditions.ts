@@ -1,4 +1,5 @@
 import { printable } from '../../text/printable.js';
+import { timestamp } from '../../text/timestamp.js';
 import { clip } from '../../text/words.js';
 import type { Condition } from './status.js';
 
@@ -60,9 +61,4 @@ export function conditionOf(
   type: string,
 ): Condition | undefined {
   return status.conditions?.find((condition) => condition.type === type);
-}
-
-/** To the second, as Kubernetes writes its own. */
-export function timestamp(time: Date): string {
-  return time.toISOString().replace(/\.\d+Z$/, 'Z');
 }

@@ -1,7 +1,7 @@
 /** Holds a write against what a node has now: did it happen, and how is it reversed? */
 import { TABLES } from '../../model/catalogue/index.js';
+import { cutsAccess } from '../../model/row-rules.js';
 import { findRow, rowLabel, settingLabel, type Row } from '../../model/rows.js';
-import { fieldOf } from '../../model/table.js';
 import type { Observed } from '../observe.js';
 import { accountOf } from '../plan/accounts.js';
 import { rowText } from '../plan/changes.js';
@@ -87,9 +87,7 @@ export function inverseOf(write: Write, observed: Observed, whole = true): Inver
       ? { ...NOTHING, changedSince }
       : { ...NOTHING, writes: [deletion(write, row, sources)] };
   }
-  const kept = ours.filter(
-    (field) => field in before && fieldOf(TABLES[table], field)?.cutsAccessAt === before[field],
-  );
+  const kept = ours.filter((field) => cutsAccess(table, field, before[field]));
   const restored = pick(
     before,
     ours.filter((field) => !kept.includes(field)),

@@ -1,7 +1,7 @@
 /** We never cut off our own access, now or at the next restart. */
-import { TABLES } from '../../model/catalogue/index.js';
+import { cutsAccess } from '../../model/row-rules.js';
 import { settingLabel } from '../../model/rows.js';
-import { fieldOf, type Layer } from '../../model/table.js';
+import { type Layer } from '../../model/table.js';
 import { sameTarget } from '../observe.js';
 import type { Write } from '../port.js';
 import { objection, type Guard, type Need } from './guard.js';
@@ -10,7 +10,7 @@ export const keepsRpc: Guard = {
   check: (writes, { node }) =>
     (node.spec.activeVia === 'ssh' ? [] : writes).flatMap((write) =>
       Object.entries(write.values)
-        .filter(([name, value]) => fieldOf(TABLES[write.table], name)?.cutsAccessAt === value)
+        .filter(([name, value]) => cutsAccess(write.table, name, value))
         .map(([name, value]) => {
           const message = `${settingLabel(write.table, write.key, name)}: ${value} would cut off our own access; only a node with activeVia: ssh can have it`;
           return objection(write, 'Unsafe', message);

@@ -3,6 +3,7 @@ import { dataOf, listOf, textOf } from '../../data/parsed.js';
 import type { DriftReport, Finding, Freshness } from '../../model/report.js';
 import { LAYERS } from '../../model/table.js';
 import { durationText, millisecondsOf } from '../../text/duration.js';
+import { timestamp } from '../../text/timestamp.js';
 import { count } from '../../text/words.js';
 import {
   confirmedBy,
@@ -10,7 +11,6 @@ import {
   LEASE_ANNOTATION,
   parseWatermark,
   staleAfter,
-  timeText,
   WATERMARK_ANNOTATION,
   type Watermark,
 } from './watermark.js';
@@ -37,7 +37,7 @@ export function freshnessJudge(leases: readonly unknown[], now: Date): Freshness
     );
     const ageMs = Math.max(0, now.getTime() - time);
     const state = ageMs > staleAfter(intervalMs) ? 'Stale' : 'Fresh';
-    const freshness = { state, confirmedAt: timeText(time), ageSeconds: Math.floor(ageMs / 1000) } as const;
+    const freshness = { state, confirmedAt: timestamp(time), ageSeconds: Math.floor(ageMs / 1000) } as const;
     return state === 'Stale' ? asUnread({ ...item, freshness }) : { ...item, freshness };
   };
 }

@@ -5,6 +5,7 @@
 import { dataOf, isData, textOf } from '../../data/parsed.js';
 import { GROUP } from '../../model/node.js';
 import { MINUTE } from '../../text/duration.js';
+import { timestamp } from '../../text/timestamp.js';
 
 /** On an AcmsDriftReport: the Lease that speaks for it, as `namespace/name`. */
 export const LEASE_ANNOTATION = `${GROUP}/lease`;
@@ -59,8 +60,8 @@ export function watermarkOf(reports: readonly Confirmation[], namespace: string 
   return {
     version: VERSION,
     namespace,
-    since: Object.fromEntries([...since].map(([interval, time]) => [interval, timeText(time)])),
-    late: Object.fromEntries([...late].map(({ key, time }) => [key, timeText(time)])),
+    since: Object.fromEntries([...since].map(([interval, time]) => [interval, timestamp(time)])),
+    late: Object.fromEntries([...late].map(({ key, time }) => [key, timestamp(time)])),
   };
 }
 
@@ -82,9 +83,4 @@ export function confirmedBy(watermark: Watermark | undefined, { key, interval }:
   const { namespace, since, late } = watermark;
   if (namespace !== undefined && !key.startsWith(`${namespace}/`)) return 0;
   return Date.parse(textOf(late[key] ?? since[interval]) ?? '') || 0;
-}
-
-/** To the second, rounded down. */
-export function timeText(time: number): string {
-  return new Date(time).toISOString().replace(/\.\d+Z$/, 'Z');
 }

@@ -10,12 +10,13 @@ import type { Report } from '../../model/report.js';
 import { reportOf } from '../../reconcile/plan/report.js';
 import type { Connect } from '../../reconcile/port.js';
 import { fromManifests } from '../../reconcile/sources/manifests.js';
-import { staleAfter, timeText } from '../../report/drift/watermark.js';
+import { staleAfter } from '../../report/drift/watermark.js';
 import type { Clock } from '../../runtime/clock.js';
 import { WorkQueue, type PassEnd } from '../../runtime/queue.js';
 import { RateFloor, spacingFor } from '../../runtime/rate-floor.js';
 import { aborted, withChildSignal } from '../../runtime/signals.js';
 import { SECOND } from '../../text/duration.js';
+import { timestamp } from '../../text/timestamp.js';
 import type { FleetState } from '../fleet-state.js';
 import type { Manifests } from './manifests.js';
 import { NodeReader } from './pass.js';
@@ -155,7 +156,7 @@ export class Auditor {
 }
 
 function timeOf(clock: Clock): string {
-  return timeText(clock.now().getTime());
+  return timestamp(clock.now().getTime());
 }
 
 /** What is asked of a node follows from it, its configs and waivers, and those of its twins and fellow members. */

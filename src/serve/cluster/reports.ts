@@ -6,9 +6,10 @@ import type { KubeApi } from '../../operator/kube/api.js';
 import { Cache } from '../../operator/kube/cache.js';
 import { NODES, REPORTS, keyOf } from '../../operator/kube/objects.js';
 import { freshnessJudge, type FreshnessJudge } from '../../report/drift/freshness.js';
-import { staleAfter, timeText } from '../../report/drift/watermark.js';
+import { staleAfter } from '../../report/drift/watermark.js';
 import { pause } from '../../runtime/clock.js';
 import { MINUTE, SECOND } from '../../text/duration.js';
+import { timestamp } from '../../text/timestamp.js';
 import { asUnread } from '../fleet-state.js';
 import type { Source, SourceContext } from '../source.js';
 import { readNode, readReport, type NodeEntry, type ReportEntry } from './entries.js';
@@ -159,7 +160,7 @@ export class ClusterReports implements Source {
     const { state, clock } = this.context;
     if (this.awaited.get(displayName(metadata)) === why) return;
     this.awaited.set(displayName(metadata), why);
-    const takenAt = timeText(clock.now().getTime());
+    const takenAt = timestamp(clock.now().getTime());
     const report = {
       state: 'Unknown',
       layers: {},

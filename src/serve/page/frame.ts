@@ -2,10 +2,10 @@
 import { documentHtml, type Assets } from '../../report/drift/html/document.js';
 import { SCRIPT } from '../../report/drift/html/script.js';
 import { STYLE } from '../../report/drift/html/style.js';
-import { timeText } from '../../report/drift/watermark.js';
 import { markup, type Content, type Markup } from '../../report/formats/markup.js';
 import type { Clock } from '../../runtime/clock.js';
 import { DAY, HOUR, MINUTE, durationText } from '../../text/duration.js';
+import { timestamp } from '../../text/timestamp.js';
 import { clip } from '../../text/words.js';
 import type { FleetState, NodeNow, Notice } from '../fleet-state.js';
 import type { History } from '../history/history.js';
@@ -61,11 +61,11 @@ function noticeHtml(subject: string, { title, lines, severe }: Notice): Markup {
 
 /** `2027-01-05 09:00`, in UTC. */
 export function minuteText(time: number): string {
-  return timeText(time).slice(0, 16).replace('T', ' ');
+  return timestamp(time).slice(0, 16).replace('T', ' ');
 }
 
 export function timeHtml(time: number): Markup {
-  return markup`<time datetime="${timeText(time)}">${minuteText(time)} UTC</time>`;
+  return markup`<time datetime="${timestamp(time)}">${minuteText(time)} UTC</time>`;
 }
 
 /** In whole units, so that an update changes little. The server works it out: the reader's clock may be wrong. */

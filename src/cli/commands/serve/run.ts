@@ -1,17 +1,17 @@
 /** The flags of `serve` to the running server. */
-import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { setFlagsFromString } from 'node:v8';
 import { digest } from '../../../data/digest.js';
 import { InputError, messageOf } from '../../../io/errors.js';
 import type { Log, LogFields } from '../../../io/log.js';
 import { systemClock, type Clock } from '../../../runtime/clock.js';
+import { keepHeapSmall } from '../../../runtime/heap.js';
 import type { ManifestSource } from '../../../serve/audit/manifests.js';
 import { serve } from '../../../serve/serve.js';
 import type { OpenSource } from '../../../serve/source.js';
 import { SECOND } from '../../../text/duration.js';
 import { printable } from '../../../text/printable.js';
 import { count } from '../../../text/words.js';
+import { stateFolder } from '../../state-folder.js';
 import type { Terminal } from '../../terminal/terminal.js';
 import { trapSettings } from '../../trap-flags.js';
 import type { ServeFlags } from './flags.js';
@@ -32,8 +32,7 @@ export async function run(
   if (flags.history === '' || flags.history === '-')
     throw new InputError('--history needs the name of a file');
 
-  // V8 lets the heap grow to four times what is live, and a service is sized by its peak.
-  setFlagsFromString('--heap-growing-percent=50');
+  keepHeapSmall();
   const historyFile = flags.history ?? usualHistoryFile(flags, fromOperator);
   const log = lineLog(terminal);
   await serve(
@@ -62,8 +61,7 @@ function usualHistoryFile(flags: ServeFlags, fromOperator: boolean): string {
   const fleet = fromOperator
     ? { kubeconfig: kubeconfig && resolve(kubeconfig), namespace, allNamespaces }
     : { roots: rootsOf(flags).map((root) => resolve(root)), selector, node };
-  const state = process.env.XDG_STATE_HOME || join(homedir(), '.local', 'state');
-  return join(state, 'acmsctl', 'serve', `${digest(fleet)}.json`);
+  return join(stateFolder('serve'), `${digest(fleet)}.json`);
 }
 
 function operatorSource(flags: ServeFlags): OpenSource {
