@@ -1,7 +1,19 @@
 /** What a change can do to a frail node. Each says whether it made a difference. */
+import type { SimulatedNode } from '../../src/simulator/node/index.js';
 import type { Ailment } from './scenario.js';
-import { setByHand, stateOf } from './state.js';
-import type { Machine, Sent } from './world.js';
+import { setByHand, stateOf, type State } from './state.js';
+
+interface Machine {
+  readonly node: SimulatedNode;
+  down: boolean;
+  hides: boolean;
+  failedTasks: number;
+}
+
+interface Sent {
+  readonly changes: readonly { readonly path: string }[];
+  readonly before: State;
+}
 
 const ORDERS = { application: 'ORDERS' };
 

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'no
 import { join } from 'node:path';
 import type { Dice } from '../faults/dice.js';
 import type { Cli } from './cli.js';
-import type { Outcome } from './sequence.js';
+import type { Verdicts } from './oracle/run.js';
 
 /** Each is given a run's lines and the index of one that is not the last. No lines: the file goes. */
 const TAMPERINGS: Record<string, (lines: string[], at: number) => string[]> = {
@@ -19,7 +19,11 @@ const TAMPERINGS: Record<string, (lines: string[], at: number) => string[]> = {
   'a removed run': () => [],
 };
 
-export async function judgeJournal({ journal, verify }: Cli, outcome: Outcome, dice: Dice) {
+export async function judgeJournal(
+  { journal, verify }: Cli,
+  outcome: Verdicts & { readonly heads: readonly string[] },
+  dice: Dice,
+) {
   const runs = existsSync(journal) ? readdirSync(journal).filter((name) => name.endsWith('.jsonl')) : [];
   if (runs.length === 0) return;
   const { status, stdout, stderr } = await verify(outcome.heads);
