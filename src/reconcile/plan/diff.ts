@@ -48,12 +48,13 @@ export function diffTable(desired: DesiredTable, observed: Observed): Difference
   if (read.kind === 'unread') return [{ kind: 'unread', reason: read.reason }];
 
   const differences: Difference[] = [];
-  const declared = new Set<Row>();
+  const declared = new Map<Row, readonly string[]>();
   for (const wanted of desired.rows) {
     const row = findRow(desired.table, read.rows, wanted);
-    // A filter declared by name and by code is one row, and is dealt with once.
-    if (row && declared.has(row)) continue;
-    if (row) declared.add(row);
+    // A filter declared by name and by code is one row, and is dealt with once. If the two disagree, each has its say.
+    const said = (row && declared.get(row)) ?? [];
+    if (said.includes(wanted.presence.value)) continue;
+    if (row) declared.set(row, [...said, wanted.presence.value]);
     if (wanted.presence.value === 'present')
       differences.push(...diffRow(desired, wanted, row, read, observed));
     else if (row) differences.push(unwanted(desired, wanted, row));
