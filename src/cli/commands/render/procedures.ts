@@ -56,6 +56,7 @@ export async function render(flags: RenderFlags, terminal: Terminal): Promise<vo
   sayIfUnchecked(
     planned.map(({ plan }) => plan),
     terminal,
+    'a stored value of the Remote Manager',
   );
   for (const { plan } of planned) {
     for (const gap of gapsOf(plan)) {
