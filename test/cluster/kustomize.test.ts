@@ -52,7 +52,7 @@ test('every field of every kind has a description', async () => {
       ...undescribed(field, `${path}.${name}`),
     ]);
   const { items } = await cluster.get('crds');
-  expect(items).toHaveLength(3);
+  expect(items).toHaveLength(4);
   expect(
     items.flatMap(({ spec }) => undescribed(spec.versions[0].schema.openAPIV3Schema, spec.names.kind)),
   ).toEqual([]);

@@ -28,7 +28,19 @@ export async function startRig(count, settings = {}, fleet = {}) {
       return object.status;
     });
 
+  /** Lets `duringRead` happen, once, between a read and what the pass makes of it. */
+  function interrupted(session) {
+    const { duringRead } = rig;
+    rig.duringRead = undefined;
+    if (!duringRead) return session;
+    const driver = session.driver({ table: 'parameters', layer: 'active' });
+    const read = driver.read.bind(driver);
+    vi.spyOn(driver, 'read').mockImplementationOnce((...args) => read(...args).finally(duringRead));
+    return session;
+  }
+
   const rig = {
+    duringRead: undefined,
     fake,
     nodes,
     secret,
@@ -89,7 +101,7 @@ export async function startRig(count, settings = {}, fleet = {}) {
         api: fake.api,
         connector(credentials) {
           const connect = connector({ protocol, credentials, timeoutMs: 10_000, log });
-          return (node) => (rig.visited.push(node.name), connect(node));
+          return (node) => (rig.visited.push(node.name), interrupted(connect(node)));
         },
         journals: new JournalRuns(() => rig.journal),
         metrics,

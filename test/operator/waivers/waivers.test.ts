@@ -50,15 +50,16 @@ describe('a waiver', () => {
     const { metric } = rig.start();
     await rig.configIs('baseline', READY);
     rig.nodes[0].node.byHand.active.setParameters({ max_logins: 7 });
-    rig.nodes[0].onCall = async () => {
-      rig.nodes[0].onCall = undefined;
+    rig.duringRead = async () => {
       rig.fake.put('acmswaivers', waiverOf('inc', inAnHour()));
       await rig.waiverIs('inc', 'Ready=True/Active');
     };
     await rig.pass('node1');
     await rig.nodeIs('node1', WAIVED);
     expect(loginsOn(rig.nodes[0])).toBe(7);
-    expect(await metric('nodes')).toContainEqual({ labels: { state: 'Waived' }, value: 1 });
+    await soon(async () =>
+      expect(await metric('nodes')).toContainEqual({ labels: { state: 'Waived' }, value: 1 }),
+    );
     rig.fake.delete('acmswaivers', 'inc');
     await rig.nodeIs('node1', READY);
   });
@@ -110,8 +111,7 @@ describe('where waivers cannot be listed', () => {
   it('because their watch breaks during a pass, its write waits', async () => {
     const rig = await startRig(1);
     const server = refusing(rig, { crd: true });
-    rig.nodes[0].onCall = async () => {
-      rig.nodes[0].onCall = undefined;
+    rig.duringRead = async () => {
       const watch = () => [...rig.fake.watches].find(({ plural }) => plural === 'acmswaivers');
       await soon(() => expect(watch()).toBeDefined());
       server.code = 500;
