@@ -1,8 +1,7 @@
-import { writeFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { freePort, startDaemon } from './harness/index.js';
 import { preparePod } from './harness/pod.js';
-import { eventually, useCluster } from './site.js';
+import { eventually, secretOf, useCluster } from './site.js';
 
 const openSite = useCluster();
 
@@ -22,6 +21,7 @@ test("the viewer, run as its Deployment says, shows the operator's reports to th
     metadata: { name: 'base' },
     spec,
   });
+  await site.apply({ ...secretOf({ token: TOKEN }), metadata: { name: VALUES.viewer.tokenSecret } });
   await site.start();
 
   const selector = 'app.kubernetes.io/name=acms-viewer';
@@ -30,7 +30,6 @@ test("the viewer, run as its Deployment says, shows the operator's reports to th
     selector,
     name: 'viewer',
   });
-  writeFileSync(localize('/etc/acms-viewer/token/token'), TOKEN);
   const address = `127.0.0.1:${await freePort()}`;
   const args = [await cluster.cli(), ...container.args.map(localize), `--listen=${address}`];
   const viewer = await startDaemon(process.execPath, args, {

@@ -65,7 +65,8 @@ function readKubeconfig(path: string): Kubeconfig {
   try {
     if (statSync(path).size > MAX_KUBECONFIG_BYTES)
       throw new Error(`larger than the limit of ${MAX_KUBECONFIG_BYTES / MIB} MiB`);
-    const content = loadAll(decodeText(readFileSync(path), path, { lossy: true })).find((each) => each !== null) ?? {};
+    const content =
+      loadAll(decodeText(readFileSync(path), path, { lossy: true })).find((each) => each !== null) ?? {};
     if (!isData(content)) throw new Error('it is not a mapping with clusters, users and contexts');
     return { path, content };
   } catch (error) {

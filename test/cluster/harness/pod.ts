@@ -37,14 +37,15 @@ async function provide(cluster: Cluster, namespace: string, pod: string, volume:
   const claim = volume.persistentVolumeClaim?.claimName;
   const folder = join(cluster.folder, namespace, claim ?? join(pod, volume.name));
   await mkdir(folder, { recursive: true });
-  if (volume.configMap?.name) {
-    const { binaryData = {} } = parseConfigMap(
-      await cluster.kubectl(['get', 'configmap', volume.configMap.name, '-n', namespace, '-o', 'json']),
-    );
-    for (const [key, bytes] of Object.entries(binaryData)) {
-      await writeFile(join(folder, key), bytes, 'base64');
-    }
-  }
+  const get = async (kind: string, name: string | undefined): Promise<V1ConfigMap> =>
+    name === undefined
+      ? {}
+      : parseConfigMap(await cluster.kubectl(['get', kind, name, '-n', namespace, '-o', 'json']));
+  const files = {
+    ...(await get('configmap', volume.configMap?.name)).binaryData,
+    ...(await get('secret', volume.secret?.secretName)).data,
+  };
+  for (const [key, bytes] of Object.entries(files)) await writeFile(join(folder, key), bytes, 'base64');
   return folder;
 }
 
