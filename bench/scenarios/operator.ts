@@ -32,13 +32,13 @@ export const operator: Scenario = async (workspace) => {
   await fleet.drift();
   const peakBytes = await memoryOf(running, 'VmHWM');
   await running.stop();
-  const { writes, passes } = await atRest(cluster, site, workspace);
+  const { writes, dryRuns, passes } = await atRest(cluster, site, workspace);
   return [
     within('Operator, 1,000 nodes Ready, against bare API writes', ...times, 3),
     memory('Operator, 1,000 nodes', { peakBytes }, 300),
     {
       work: 'Operator at rest: API writes other than the Lease',
-      measured: `${writes} in ${passes} passes`,
+      measured: `${writes} in ${passes} passes; dry runs: ${dryRuns}`,
       target: { text: 'none', met: writes === 0 },
     },
   ];
@@ -49,17 +49,24 @@ async function atRest(
   cluster: Cluster,
   { release }: Namespace,
   { cli }: Workspace,
-): Promise<{ writes: number; passes: number }> {
+): Promise<{ writes: number; dryRuns: number; passes: number }> {
+  const rest = async (): Promise<number> => {
+    const resting = await release.startOperator({ program: cli, args: [RESTING_RESYNC] });
+    let passes = 0;
+    await resting.until(async () => {
+      passes = (await metricsOf(resting))('acms_operator_passes_total{result="ok"}');
+      return passes >= 2 * NODES;
+    });
+    await resting.stop();
+    return passes;
+  };
+  // Each report names its interval, so a new one is a change.
+  await rest();
   const before = (await cluster.writes()).length;
-  const resting = await release.startOperator({ program: cli, args: [RESTING_RESYNC] });
-  let passes = 0;
-  await resting.until(async () => {
-    passes = (await metricsOf(resting))('acms_operator_passes_total{result="ok"}');
-    return passes >= 2 * NODES;
-  });
-  await resting.stop();
+  const passes = await rest();
   const since = (await cluster.writes()).slice(before);
   const others = since.filter(({ resource }) => resource !== 'leases');
   if (others.length === since.length) throw new Error('the audit log does not even show the Lease');
-  return { writes: others.length, passes };
+  const dryRuns = others.filter(({ dryRun }) => dryRun).length;
+  return { writes: others.length - dryRuns, dryRuns, passes };
 }

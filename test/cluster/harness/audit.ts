@@ -19,6 +19,8 @@ export interface ApiRequest {
   readonly namespace: string | undefined;
   readonly name: string | undefined;
   readonly status: number | undefined;
+  /** The server stores nothing for it. */
+  readonly dryRun?: true;
 }
 
 interface AuditEvent {
@@ -39,6 +41,7 @@ function toRequest({ verb, requestURI, user, objectRef, responseStatus }: AuditE
     namespace: objectRef?.namespace,
     name: objectRef?.name,
     status: responseStatus?.code,
+    ...(requestURI.includes('dryRun=All') && { dryRun: true }),
   };
 }
 
