@@ -3,7 +3,7 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import colors from 'picocolors';
+import { processTerminal } from '../src/cli/terminal/terminal.js';
 import { bundle } from './bundle.js';
 
 const ROOT = join(import.meta.dirname, '..');
@@ -11,6 +11,7 @@ const CONFIG = join(ROOT, 'scripts', 'demo.yaml');
 const CACHE = join(ROOT, '.cache');
 const REPORT = join(CACHE, 'demo-drift.html');
 
+const { colors } = processTerminal();
 mkdirSync(CACHE, { recursive: true });
 const folder = mkdtempSync(join(CACHE, 'demo-'));
 const program = await bundle(join(folder, 'dist'));

@@ -8,9 +8,9 @@ import { page, prose, table } from './markdown.js';
 const INTRODUCTION = `
 # Commands
 
-Results go to standard output; progress, questions and logs go to standard error. Colour follows the terminal and
-\`NO_COLOR\`. Tables fit a terminal's width, and are never wrapped in a pipe. Commands, flags and their choices can be typed
-in capitals. Any invalid document stops a run before the first connection.
+Results go to standard output; progress, questions and logs go to standard error. Only a terminal gets colour,
+unless \`FORCE_COLOR\` is set, and \`NO_COLOR\` wins over both. Tables fit a terminal's width, and are never wrapped in a pipe.
+Commands, flags and their choices can be typed in capitals. Any invalid document stops a run before the first connection.
 
 | Exit status | Meaning |
 | --- | --- |

@@ -58,7 +58,9 @@ it.each(Object.keys(SOURCES))('installed from %s, acmsctl converges a node', asy
 });
 
 it('the demo fits two screens, and ends with the path of its report', async () => {
-  const lines = (await run('npm', ['run', '--silent', 'demo'], ROOT)).stdout.trim().split('\n');
+  const { stdout } = await run('npm', ['run', '--silent', 'demo'], ROOT, { CI: 'true', FORCE_COLOR: '0' });
+  const lines = stdout.trim().split('\n');
+  expect(stdout).not.toContain('\x1b');
   expect(lines).toContain('3 nodes: 3 in sync.');
   expect(lines.length).toBeLessThan(70);
   expect(readFileSync(lines.at(-1), 'utf8')).toMatch(/^<!doctype html>[^]*max_logins/i);

@@ -28,6 +28,14 @@ const BAR_WIDTH = 24;
 /** No layout helps a narrower terminal. */
 const MIN_WIDTH = 40;
 
+/**
+ * A pipe's `isTTY` is undefined, whatever its type says. Given that, picocolors decides for itself,
+ * and colours all output wherever `CI` is set.
+ */
+function isTerminal(stream: { readonly isTTY?: boolean }): boolean {
+  return stream.isTTY === true;
+}
+
 export function processTerminal(): Terminal {
   const { stdin, stdout, stderr, env } = process;
   const capable = env.TERM !== 'dumb';
@@ -47,18 +55,18 @@ export function processTerminal(): Terminal {
     out: writer(stdout),
     err: writer(stderr),
     colors: {
-      ...picocolors.createColors(!env.NO_COLOR && (forced || (stdout.isTTY && capable))),
+      ...picocolors.createColors(!env.NO_COLOR && (forced || (isTerminal(stdout) && capable))),
       // A terminal that does not know its size says 0.
-      width: stdout.isTTY && stdout.columns > 0 ? Math.max(stdout.columns, MIN_WIDTH) : undefined,
+      width: isTerminal(stdout) && stdout.columns > 0 ? Math.max(stdout.columns, MIN_WIDTH) : undefined,
     },
     get interactive() {
-      return stdin.isTTY && stderr.isTTY;
+      return isTerminal(stdin) && isTerminal(stderr);
     },
     confirm,
     progress(label, total, caption = (finished) => `${finished}/${total}`) {
       let [finished, drawnAt] = [0, 0];
       const draw = (): void => {
-        if (!stderr.isTTY || !capable || total === 0 || Date.now() - drawnAt < REDRAW_MS) return;
+        if (!isTerminal(stderr) || !capable || total === 0 || Date.now() - drawnAt < REDRAW_MS) return;
         const bar = '#'.repeat(Math.round((finished / total) * BAR_WIDTH)).padEnd(BAR_WIDTH, '.');
         stderr.write(`${CLEAR_LINE}${label} [${bar}] ${caption(finished)}`);
         [drawn, drawnAt] = [true, Date.now()];
