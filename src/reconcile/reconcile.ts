@@ -11,9 +11,9 @@ import type { Scene } from './guards/guard.js';
 import { guardNeeds, objectionsTo, unjudgeable } from './guards/guards.js';
 import { Observed, observeAll } from './observe.js';
 import type { NodePlan } from './plan/plan.js';
-import { NOTHING_WAIVED, marked, waivedAt, waivedQuotaTargets, type Waived } from './plan/waived.js';
+import { marked, waivedQuotaTargets } from './plan/waived.js';
 import type { Session } from './port.js';
-import { controlledBy, holdsOn } from './rollout/controls.js';
+import { controlledBy, holdsOn, momentOf, type Moment } from './rollout/controls.js';
 import { throughGate, type Gate, type Held } from './rollout/gate.js';
 import type { Source, Wanted } from './sources/source.js';
 
@@ -69,13 +69,11 @@ export async function reconcileNode(
 
   const scene = sceneOf(source, session, observed, options.maxDeletes);
   // Asked once, before the first send: an apply that has begun is not cut in two by a window that closes.
-  const start = {
-    ...momentOf(source, observed),
-    controls: source.controls,
-    ignoreWindows: options.ignoreWindows,
-  };
+  const start = momentOf(source, observed);
   const gate: Gate = (write) =>
-    controlledBy(write, start) ?? source.withheld?.(write) ?? options.gate(write, observed);
+    controlledBy(write, start, options.ignoreWindows) ??
+    source.withheld?.(write) ??
+    options.gate(write, observed);
   const { open, held } = throughGate(plan.writes, gate, scene);
   const result = withHeld(await applyWrites(open, scene, options), plan.writes, held);
   const end = momentOf(source, observed);
@@ -90,22 +88,12 @@ function needsOf(source: Source, observed: Observed): readonly Target[] {
     : source.needs(observed);
 }
 
-interface Moment {
-  readonly now: Date;
-  readonly waived: Waived;
-}
-
-function momentOf({ controls, now: clock }: Source, observed: Observed): Moment {
-  const now = clock?.() ?? new Date();
-  return { now, waived: controls ? waivedAt(controls.waivers, now, observed) : NOTHING_WAIVED };
-}
-
 function sceneOf({ node, desired }: Source, session: Session, observed: Observed, maxDeletes: number): Scene {
   return { node, desired, session, observed, maxDeletes };
 }
 
 /** A node gets all of its writes or none, but for those that rest on something unread: they only wait for a read. */
-function judged(source: Source, wanted: Wanted, scene: Scene, { now, waived }: Moment): NodePlan {
+function judged(source: Source, wanted: Wanted, scene: Scene, { controls, now, waived }: Moment): NodePlan {
   const { findings, unmet, coverage } = source.assess(scene.observed, waived);
   const unread: Finding[] = [];
   const writes = wanted.writes.filter((write) => {
@@ -115,7 +103,6 @@ function judged(source: Source, wanted: Wanted, scene: Scene, { now, waived }: M
     return message === undefined;
   });
   const refusals = distinct(wanted.refusals.length > 0 ? wanted.refusals : objectionsTo(writes, scene));
-  const { controls } = source;
   const holds = refusals.length > 0 ? [] : holdsOn(writes, controls, now);
   return {
     node: source.node,

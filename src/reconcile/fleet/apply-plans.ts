@@ -3,10 +3,9 @@ import { neighboursAmong } from '../../model/neighbours.js';
 import type { AcmsNode } from '../../model/node.js';
 import type { Applied } from '../apply/results.js';
 import type { NodePlan } from '../plan/plan.js';
-import { NOTHING_WAIVED } from '../plan/waived.js';
 import type { Session, Write } from '../port.js';
 import type { ReconcileOptions } from '../reconcile.js';
-import { controlledBy } from '../rollout/controls.js';
+import { controlledBy, momentOf } from '../rollout/controls.js';
 import type { Rollout } from '../rollout/policies.js';
 import { Waves, type Halt } from '../rollout/waves.js';
 import type { Origin } from '../sources/earlier-plan.js';
@@ -59,12 +58,7 @@ export async function applyPlans(plans: readonly NodePlan[], given: FleetOptions
     );
   const soaks = new Soaks(options.rollouts, runs, each, ledger, signal);
   const controlled = ({ origin }: NodeRun, write: Write): string | undefined =>
-    controlledBy(write, {
-      ...options,
-      controls: origin.controls,
-      waived: NOTHING_WAIVED,
-      now: origin.now?.() ?? new Date(),
-    });
+    controlledBy(write, momentOf(origin), options.ignoreWindows);
 
   /** By node, how many writes the rollouts had let through that a guard still held. More must open before another try. */
   const leftOpen = new Map<NodeRun, number>();

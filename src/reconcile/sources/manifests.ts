@@ -12,7 +12,7 @@ import { Interpreter } from '../plan/findings.js';
 import type { NodePlan } from '../plan/plan.js';
 import { preconditionsOf } from '../plan/preconditions.js';
 import { withReach } from '../plan/shared.js';
-import { unmetIn } from '../plan/unmet.js';
+import { unmetIn, type Unmet } from '../plan/unmet.js';
 import { NOTHING_WAIVED, unwaived, type Waived } from '../plan/waived.js';
 import { writesFor, type TableDiff } from '../plan/wanted.js';
 import type { Assessment, Source } from './source.js';
@@ -71,16 +71,16 @@ function assess(desired: Desired, observed: Observed, waived: Waived): Assessmen
     return differences.flatMap((difference) => interpreter.findings(difference));
   });
   const unmet = unmetIn(withoutWaived(diffs, waived), desired, observed);
-  // A canary tries no value that is waived on it.
-  const excused =
-    waived === NOTHING_WAIVED
-      ? []
-      : unmetIn(diffs, desired, observed)
-          .filter(({ place }) => !unmet.some((each) => each.place === place))
-          .map((each) => ({ ...each, writable: false }));
+  const excused = waived === NOTHING_WAIVED ? [] : excusedAmong(unmetIn(diffs, desired, observed), unmet);
   return {
     findings,
     unmet: unmet.length || undefined,
     coverage: coverageOf(desired, [...unmet, ...excused]),
   };
+}
+
+/** A canary tries no value that is waived on it, so no write can put one in place. */
+function excusedAmong(all: readonly Unmet[], enforced: readonly Unmet[]): Unmet[] {
+  const places = new Set(enforced.map(({ place }) => place));
+  return all.filter(({ place }) => !places.has(place)).map((each) => ({ ...each, writable: false }));
 }
