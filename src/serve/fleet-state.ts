@@ -1,16 +1,14 @@
 /** The last word on each node, and whether it can still be believed. All that `serve` shows comes from here. */
 import type { NodeStatus } from '../model/figures/status.js';
 import { byName, displayName, type Named } from '../model/node.js';
-import type { DriftReport, Finding } from '../model/report.js';
-import { LAYERS, type Target } from '../model/table.js';
+import type { DriftReport } from '../model/report.js';
 import { withoutExpired } from '../report/drift/expiry.js';
+import { asUnread } from '../report/drift/unread.js';
 import type { CollectionLine } from '../report/status/collect.js';
 import type { PairedTable } from '../report/tables/paired.js';
 import type { Clock } from '../runtime/clock.js';
 
 const TOO_OLD = 'the last read is too old to say how the node is now';
-/** Stands for every table where not even the list of them is known. */
-const ANY_TABLE: Target = { layer: 'active', table: 'parameters' };
 
 export interface Pass {
   readonly item: DriftReport;
@@ -68,7 +66,7 @@ export class FleetState {
 
   /** Drops what was known of the node. Of `item` only the name, the tables and the commit are used. */
   expect(item: DriftReport, why: string, freshForMs: number): void {
-    const blank = asUnread({ ...item, report: { ...item.report, findings: [] } }, why);
+    const blank = doubted({ ...item, report: { ...item.report, findings: [] } }, why);
     this.note({ item: blank, ageMs: 0, freshForMs }, true);
     this.listener.awaited(blank);
   }
@@ -115,20 +113,11 @@ export class FleetState {
     if (unread) return { ...pass, ageMs: undefined, freshness: late ? 'old' : 'waiting' };
     if (!late) return { ...pass, ageMs, freshness: 'current' };
     const said = pass.item.freshness?.state === 'Stale' || ageMs === Infinity;
-    return { ...pass, item: said ? pass.item : asUnread(pass.item, TOO_OLD), ageMs, freshness: 'old' };
+    return { ...pass, item: said ? pass.item : doubted(pass.item, TOO_OLD), ageMs, freshness: 'old' };
   }
 }
 
-/** The report with every table unread. What was last found stays listed. */
-export function asUnread(item: DriftReport, message: string): DriftReport {
-  const { report } = item;
-  if (report.skipped !== undefined) return item;
-  const audited = LAYERS.flatMap((layer) => report.tables[layer].map((table): Target => ({ layer, table })));
-  const targets = audited.length > 0 ? audited : [ANY_TABLE];
-  const findings = [
-    ...targets.map((target): Finding => ({ type: 'Unread', ...target, message })),
-    ...report.findings,
-  ];
-  const layers = Object.fromEntries(targets.map(({ layer }) => [layer, 'Unknown' as const]));
-  return { ...item, report: { ...report, state: 'Unknown', layers, findings } };
+/** A skipped node claims nothing that could be doubted. */
+export function doubted(item: DriftReport, why: string): DriftReport {
+  return item.report.skipped === undefined ? asUnread(item, why) : item;
 }

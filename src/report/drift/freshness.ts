@@ -1,10 +1,10 @@
 /** Whether a report that an operator keeps is still true, by the watermark on its Lease. */
 import { dataOf, listOf, textOf } from '../../data/parsed.js';
-import type { DriftReport, Finding, Freshness } from '../../model/report.js';
-import { LAYERS } from '../../model/table.js';
+import type { DriftReport, Freshness } from '../../model/report.js';
 import { durationText, millisecondsOf } from '../../text/duration.js';
 import { timestamp } from '../../text/timestamp.js';
 import { count } from '../../text/words.js';
+import { asUnread } from './unread.js';
 import {
   confirmedBy,
   INTERVAL_ANNOTATION,
@@ -38,7 +38,8 @@ export function freshnessJudge(leases: readonly unknown[], now: Date): Freshness
     const ageMs = Math.max(0, now.getTime() - time);
     const state = ageMs > staleAfter(intervalMs) ? 'Stale' : 'Fresh';
     const freshness = { state, confirmedAt: timestamp(time), ageSeconds: Math.floor(ageMs / 1000) } as const;
-    return state === 'Stale' ? asUnread({ ...item, freshness }) : { ...item, freshness };
+    const why = staleness(freshness);
+    return why === undefined ? { ...item, freshness } : asUnread({ ...item, freshness }, why);
   };
 }
 
@@ -48,25 +49,6 @@ function watermarkIn(lease: unknown): [string, Watermark | undefined] {
     `${textOf(namespace) ?? ''}/${textOf(name) ?? ''}`,
     parseWatermark(textOf(dataOf(annotations)[WATERMARK_ANNOTATION])),
   ];
-}
-
-function asUnread(item: DriftReport): DriftReport {
-  const { report } = item;
-  const message = staleness(item.freshness) ?? '';
-  const unread = LAYERS.flatMap((layer) =>
-    report.tables[layer].map((table): Finding => ({ type: 'Unread', layer, table, message })),
-  );
-  const layers = LAYERS.filter((layer) => layer in report.layers || report.tables[layer].length > 0);
-  return {
-    ...item,
-    report: {
-      ...report,
-      state: 'Unknown',
-      layers: Object.fromEntries(layers.map((layer) => [layer, 'Unknown'])),
-      findings: [...report.findings, ...unread],
-      skipped: undefined,
-    },
-  };
 }
 
 /** Why a report counts for nothing, if it is stale. */

@@ -10,7 +10,7 @@ import { staleAfter } from '../../report/drift/watermark.js';
 import { pause } from '../../runtime/clock.js';
 import { MINUTE, SECOND } from '../../text/duration.js';
 import { timestamp } from '../../text/timestamp.js';
-import { asUnread } from '../fleet-state.js';
+import { doubted } from '../fleet-state.js';
 import type { Source, SourceContext } from '../source.js';
 import { readNode, readReport, type NodeEntry, type ReportEntry } from './entries.js';
 import { Leases } from './leases.js';
@@ -150,7 +150,7 @@ export class ClusterReports implements Source {
     const ageMs = Math.max(0, clock.now().getTime() - Date.parse(freshness?.confirmedAt ?? report.takenAt));
     this.awaited.delete(displayName(metadata));
     state.record({
-      item: doubt === undefined ? item : asUnread(item, doubt),
+      item: doubt === undefined ? item : doubted(item, doubt),
       ageMs: doubt === UNCONFIRMED ? Infinity : ageMs,
       freshForMs: staleAfter(intervalMs ?? USUAL_INTERVAL_MS),
     });
