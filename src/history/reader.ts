@@ -14,7 +14,7 @@ import {
 } from './entries.js';
 import { hashFor, hashIn } from './hashes.js';
 import { RunBuilder, type Run } from './run.js';
-import { listRuns } from './run-files.js';
+import { isGone, listRuns } from './run-files.js';
 import { NODE, NUMBER, OUTCOME, TEXT, WRITE, array, complaintOf, guard, record } from './shapes.js';
 
 export { listRuns };
@@ -135,5 +135,12 @@ export const RUNS_RECALLED = 100;
 
 /** The runs from which a new one learns what went wrong before it, newest first. */
 export async function* recentRuns(folder: string): AsyncGenerator<Run> {
-  for (const id of (await listRuns(folder)).slice(-RUNS_RECALLED).reverse()) yield await readRun(folder, id);
+  for (const id of (await listRuns(folder)).slice(-RUNS_RECALLED).reverse()) {
+    try {
+      yield await readRun(folder, id);
+    } catch (error) {
+      // Another process's retention may have dropped it since it was listed.
+      if (!(await isGone(folder, id))) throw error;
+    }
+  }
 }

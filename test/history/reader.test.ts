@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, describe, expect, it } from 'vitest';
 import { journalOf, linesOf } from './folders.js';
@@ -7,12 +7,29 @@ import { journalOf, linesOf } from './folders.js';
 // so a failure is kept for the tests.
 const loading = import('../../src/history/reader.js');
 await Promise.allSettled([loading]);
-let findRun, listRuns, readRun;
+let findRun, listRuns, readRun, recentRuns;
 beforeEach(async () => {
-  ({ findRun, listRuns, readRun } = await loading);
+  ({ findRun, listRuns, readRun, recentRuns } = await loading);
 });
 
 const RUNS = { '2-aa': [], '1-ab': [], '10-bb': [] };
+
+describe('the runs that a new one learns from', () => {
+  it('leave out one that is dropped while they are read', async () => {
+    const folder = journalOf({ 1: linesOf(), 2: linesOf(), 3: linesOf() });
+    const ids = [];
+    for await (const { id } of recentRuns(folder)) {
+      ids.push(id);
+      rmSync(join(folder, '2.jsonl'), { force: true });
+    }
+    expect(ids).toEqual(['3', '1']);
+  });
+
+  it('do not leave out one that is there and cannot be read', async () => {
+    const folder = journalOf({ 1: linesOf({ version: 99 }) });
+    await expect(recentRuns(folder).next()).rejects.toThrow('a journal of version 99');
+  });
+});
 
 // prettier-ignore
 describe('the runs of a journal', () => {
