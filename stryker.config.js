@@ -6,7 +6,7 @@ export default {
   mutate: [
     'src/reconcile/{guards,rollout,apply}/*.ts',
     'src/reconcile/{reconcile,exit-status,fleet/apply-plans,fleet/node-run,fleet/rivals,plan/preconditions,sources/earlier-plan}.ts',
-    'src/history/{rollback,reader,run,writer}.ts',
+    'src/history/{rollback,undoable,reader,run,writer}.ts',
   ],
   thresholds: { high: 95, low: 90, break: 90 },
   testRunner: 'vitest',

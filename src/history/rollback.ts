@@ -1,6 +1,5 @@
 /** The inverse of a run, as a source of writes like any other. */
 import { groupBy } from '../data/group-by.js';
-import { InputError } from '../io/errors.js';
 import { NOTHING_DESIRED, type Refusal } from '../model/desired.js';
 import { neighboursAmong, shareStore } from '../model/neighbours.js';
 import { byName, displayName, type AcmsNode } from '../model/node.js';
@@ -13,44 +12,8 @@ import { preconditionsOf } from '../reconcile/plan/preconditions.js';
 import { reachOf } from '../reconcile/plan/shared.js';
 import type { Write } from '../reconcile/port.js';
 import type { Source, Wanted } from '../reconcile/sources/source.js';
-import { droppedNote, findRun } from './reader.js';
 import { assessRollback, runningTargets } from './rollback-findings.js';
 import type { Entry, Run } from './run.js';
-import { listRuns } from './run-files.js';
-import { readUndoable } from './undoable.js';
-
-export interface RunToTakeBack {
-  readonly run: Run;
-  /** The rollback that `last` stood for, which this one is to finish. */
-  readonly finishing?: string;
-}
-
-/**
- * `last` after a rollback means the run that it took back, so that to type it twice never puts a change back.
- * Only its id takes a rollback back.
- */
-export async function runToTakeBack(folder: string, wanted: string): Promise<RunToTakeBack> {
-  const run = whole(await readUndoable(folder, await findRun(folder, wanted)));
-  if (wanted === 'last' && run.rollbackOf !== undefined) {
-    if ((await listRuns(folder)).includes(run.rollbackOf))
-      return { run: whole(await readUndoable(folder, run.rollbackOf)), finishing: run.id };
-    const why = await droppedNote(folder, run.rollbackOf);
-    throw new InputError(
-      `the last run, ${run.id}, is a rollback of run ${run.rollbackOf}, which is not in ${folder}${why === undefined ? '' : ` (${why})`}; to put that change back, name ${run.id}`,
-    );
-  }
-  if (run.entries.length > 0) return { run };
-  throw new InputError(
-    `run ${run.id} records no write: it was killed before its first, or its file was cut short; "acmsctl history" lists the others`,
-  );
-}
-
-function whole(run: Run): Run {
-  if (run.damage.length === 0) return run;
-  throw new InputError(
-    `run ${run.id} is damaged, so its inverse would be incomplete:\n${run.damage.join('\n')}`,
-  );
-}
 
 /** By node, the writes of a run that left a change or may have, last first. A shared one is every member's. */
 export function writesInEffect(run: Run): Map<AcmsNode, Entry[]> {

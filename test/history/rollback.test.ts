@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { fromJournal, runToTakeBack, writesInEffect } from '../../src/history/rollback.js';
+import { fromJournal, writesInEffect } from '../../src/history/rollback.js';
+import { runToTakeBack } from '../../src/history/undoable.js';
 import { FakeNode, lineOf, nodeNamed, writeOf } from '../support/fake-node.js';
 import { journalOf, linesOf } from './folders.js';
 

@@ -39,8 +39,8 @@ export function define(program: Command, terminal: Terminal): void {
 }
 
 async function run(wanted: string, flags: Flags, terminal: Terminal): Promise<void> {
-  const { fromJournal, runToTakeBack, sharingNotes, writesInEffect } =
-    await import('../../history/rollback.js');
+  const { fromJournal, sharingNotes, writesInEffect } = await import('../../history/rollback.js');
+  const { runToTakeBack } = await import('../../history/undoable.js');
   const { wholeOrRefused } = await import('../../history/whole-rollback.js');
   const { openFleet } = await import('../fleet/connect.js');
   const { journalFolder } = await import('../fleet/journal.js');

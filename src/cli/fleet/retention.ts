@@ -1,5 +1,5 @@
 /** Retention for the commands that write. It is off unless a limit is given, and never fails a run. */
-import { Retention } from '../../history/retention.js';
+import type { Retention } from '../../history/retention.js';
 import { printable } from '../../text/printable.js';
 import { count } from '../../text/words.js';
 import type { JournalFlags } from '../flags.js';
@@ -15,10 +15,12 @@ export function sweeper(
   needed: string | undefined,
 ): () => Promise<void> {
   const policy = retentionOf(flags);
-  const retention = new Retention(journalFolder(flags), policy, () => new Date());
+  let retention: Retention | undefined;
   let off = policy.maxAgeMs === Infinity && policy.maxBytes === Infinity;
   return async () => {
     if (off) return;
+    const { Retention } = await import('../../history/retention.js');
+    retention ??= new Retention(journalFolder(flags), policy, () => new Date());
     const { dropped, problem } = await retention.sweep(signal, needed);
     if (dropped > 0) terminal.err(`Journal: retention dropped ${count(dropped, 'old run')}.`);
     if (problem !== undefined) terminal.err(printable(`warning: ${problem}`));

@@ -1,7 +1,7 @@
 /** What a rollback says and checks before it plans. */
 import { readDropped } from '../../history/dropped.js';
-import type { RunToTakeBack } from '../../history/rollback.js';
 import type { Entry } from '../../history/run.js';
+import type { RunToTakeBack } from '../../history/undoable.js';
 import { InputError, messageOf } from '../../io/errors.js';
 import { displayName, type AcmsNode } from '../../model/node.js';
 import { needsAcmscfg } from '../../model/table.js';
