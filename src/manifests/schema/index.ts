@@ -7,6 +7,7 @@ import { object, string, type Schema } from './types.js';
 import { WAIVER_SPEC } from './waiver.js';
 
 export { CONFIG_SPEC, NODE_SPEC };
+export { PLANNED_NODE_SPEC } from './node.js';
 export { published, type Schema } from './types.js';
 
 export const KINDS = ['AcmsNode', 'AcmsConfig', 'AcmsWaiver'] as const;

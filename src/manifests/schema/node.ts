@@ -91,3 +91,15 @@ export const NODE_SPEC: Schema = object('How to reach the node.', {
   }),
   suspend: flag('Leave the node alone: no reads and no writes. Default: false.'),
 }, ['host']);
+
+function keyless(login: Schema): Schema {
+  const { hostKey: key, jump } = login.properties ?? {};
+  const optional = { ...key, pattern: `^$|${key?.pattern ?? ''}` };
+  return { ...login, properties: { ...login.properties, hostKey: optional, ...(jump && { jump: keyless(jump) }) } };
+}
+
+/** As a saved plan has it. There a node that was not pinned yet, and so not contacted, has an empty host key. */
+export const PLANNED_NODE_SPEC: Schema = {
+  ...NODE_SPEC,
+  properties: { ...NODE_SPEC.properties, ssh: keyless(NODE_SPEC.properties?.ssh ?? {}) },
+};
