@@ -1,6 +1,6 @@
 /** Schemas for what plans and the journal hold. They are files on disk, so nothing in them is taken on trust. */
 import { Ajv, type ValidateFunction } from 'ajv';
-import { NODE_SPEC, published } from '../manifests/schema/index.js';
+import { PLANNED_NODE_SPEC, published } from '../manifests/schema/index.js';
 import { INSTANT } from '../manifests/schema/times.js';
 import { ON_FAILURE } from '../model/config.js';
 import { STORES } from '../model/node.js';
@@ -31,7 +31,7 @@ const ROW = { key: TEXT, id: VALUES };
 
 const RESOLVED_SPEC = {
   allOf: [
-    published(NODE_SPEC),
+    published(PLANNED_NODE_SPEC),
     record(
       {
         rpc: record({ portmapperPort: {}, proxy: record({ machine: {}, uid: {}, gid: {} }) }),
