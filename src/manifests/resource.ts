@@ -26,10 +26,11 @@ export type Parsed =
 export interface ParseOptions {
   /** Let a node's host key be missing or wrong: `doctor` is how one learns it. */
   readonly unpinned?: boolean;
+  /** Let it be missing only. The caller must then keep away from that node. */
+  readonly keyless?: boolean;
 }
 
-const NO_HOST_KEY =
-  'is missing; "acmsctl doctor --pin" writes it. If the node is down, comment its AcmsNode out for now';
+const NO_HOST_KEY = 'is missing; "acmsctl doctor --pin" writes it';
 
 /** What we write ourselves, and people save beside their manifests. */
 export const OUR_OUTPUT = [
@@ -50,9 +51,10 @@ export function parseResource(
   const complain: Complain = (path, said) => {
     const at = pathText(path);
     const isHostKey = ['spec.ssh.hostKey', 'spec.ssh.jump.hostKey'].includes(at);
-    if (problems.size >= MANIFEST_LIMITS.errors || problems.has(at) || (options.unpinned && isHostKey))
-      return;
-    const message = isHostKey && said.startsWith('is missing') ? NO_HOST_KEY : said;
+    const lacksKey = isHostKey && said.startsWith('is missing');
+    if ((options.unpinned && isHostKey) || (options.keyless && lacksKey)) return;
+    if (problems.size >= MANIFEST_LIMITS.errors || problems.has(at)) return;
+    const message = lacksKey ? NO_HOST_KEY : said;
     problems.set(at, { severity: 'error', message: at ? `${at}: ${message}` : message, place: locate(path) });
   };
   const kind = kindOf(object, complain);

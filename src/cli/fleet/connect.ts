@@ -14,8 +14,9 @@ import type { ConnectionFlags } from '../flags.js';
 import { tuneForFleet } from '../launcher/tuning.js';
 import type { Terminal } from '../terminal/terminal.js';
 import { interruption } from './interruption.js';
+import { pinnedOnly } from './unpinned.js';
 
-export { loadFleet, type Fleet } from '../manifests/load.js';
+export { loadFleet, loadNodes, type Fleet } from '../manifests/load.js';
 
 export interface OpenFleet {
   readonly sessions: HeldSessions;
@@ -54,7 +55,7 @@ export async function openFleet(
   const concurrency = Math.min(flags.concurrency, nodesThatFit());
   const trials = new PasswordTrials();
   const sessions = new HeldSessions(
-    connector({ protocol, credentials, timeoutMs: flags.timeout, log, trials }),
+    pinnedOnly(connector({ protocol, credentials, timeoutMs: flags.timeout, log, trials })),
     concurrency,
   );
   const { connect } = sessions;

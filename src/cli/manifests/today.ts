@@ -26,7 +26,7 @@ export async function loadToday(flags: Flags, nodes: readonly AcmsNode[], termin
   if (given && !flags.manifests)
     terminal.err('warning: the manifests are not read, so what they waive or hold today may be written over');
   if (!given || !flags.manifests) return new Today({ nodes: [], configs: [], waivers: [] }, nodes);
-  const manifests = await readManifests(flags, {});
+  const manifests = await readManifests(flags, { keyless: true });
   showProblems(manifests.problems, terminal);
   const errors = manifests.problems.filter(isError).length;
   if (errors === 0) return new Today(manifests, nodes);

@@ -11,6 +11,7 @@ import { printable } from '../../text/printable.js';
 import { count, someOf } from '../../text/words.js';
 import type { ConnectionFlags, ManifestFlags } from '../flags.js';
 import { loadFleet, type Fleet, type OpenFleet } from '../fleet/connect.js';
+import { unpinnedNames } from '../fleet/unpinned.js';
 import type { Terminal } from '../terminal/terminal.js';
 
 const WIDTH = 80;
@@ -59,15 +60,13 @@ export async function pinHostKeys(
   return fleet;
 }
 
-/** Every other command refuses the manifests while a node lacks its key, so this names the ways on. */
+/** Names the ways on, if a node still lacks its key. */
 export function stillUnpinned({ allNodes }: Fleet): string {
-  const names = allNodes
-    .filter(({ spec: { ssh } }) => ssh?.hostKey === '' || ssh?.jump?.hostKey === '')
-    .map(displayName);
-  if (names.length === 0) return '';
+  const names = unpinnedNames(allNodes);
+  if (names === '') return '';
   const text =
-    `Not pinned yet: ${someOf(names, 5)}. Other commands refuse the manifests until every node has its key. ` +
-    'Run "acmsctl doctor --pin" again later. To go on without a node, comment out its AcmsNode.';
+    `Not pinned yet: ${names}. Run "acmsctl doctor --pin" again later. Until then the other commands ` +
+    'leave a node without its key unread, go on with the rest, and exit with 1.';
   return wrap(printable(text), WIDTH).join('\n');
 }
 

@@ -56,7 +56,7 @@ it('never replaces a key, and pins the rest when a node is down', async () => {
   await fleet.nodes[2].terminal.close();
   expect(await pin(['--yes'])).toMatchObject({
     status: 1,
-    stderr: expect.stringMatching(/Not pinned yet: node3\.[^]*comment/),
+    stderr: expect.stringMatching(/Not pinned yet: node3\.[^]*again later/),
   });
   expect(keys()).toEqual([other, 'to do', undefined, fleet.nodes[3].terminal.hostKey]);
 });

@@ -95,6 +95,9 @@ async function nodeNames(command: Command, words: readonly string[]): Promise<Ca
   const { loadManifests } = await import('../../../manifests/load.js');
   const paths = site === undefined ? given : ((await readSettings(site)).filename ?? []);
   // Standard input is the keyboard here.
-  const { nodes } = await loadManifests(paths.filter((path) => path !== '-'));
+  const { nodes } = await loadManifests(
+    paths.filter((path) => path !== '-'),
+    { unpinned: true },
+  );
   return nodes.map((node) => ({ word: displayName(node) }));
 }

@@ -79,7 +79,7 @@ function auditSource(flags: ServeFlags, terminal: Terminal): OpenSource {
       async load(onRead) {
         const problems: string[] = [];
         const err = (text: string): void => void problems.push(...text.split('\n').filter(Boolean));
-        return loadFleet(flags, { ...terminal, err }, { onRead }).catch((error: unknown) => {
+        return loadFleet(flags, { ...terminal, err }, { onRead, endless: true }).catch((error: unknown) => {
           // After the start, the audit goes on.
           const summary = messageOf(error).replace(', so no node was contacted', '');
           throw new InputError([summary, ...problems].join('\n'));
