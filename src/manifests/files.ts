@@ -10,7 +10,7 @@ import { findSettings, isSettings, settingsIn } from './site.js';
 
 const MANIFEST_NAME = /\.(ya?ml|json)$/i;
 /** Other programs' stores, and the `..data` of a ConfigMap's volume, whose files are also linked in plain sight. */
-const NEVER_OURS = /^(\.(git|hg|svn)$|node_modules$|\.\.)/;
+export const NEVER_OURS = /^(\.(git|hg|svn)$|node_modules$|\.\.)/;
 
 /** Why a file is not read: its own name, a folder that it is in, or a kustomization that does not list it. */
 type Reason = 'name' | 'hidden' | 'reserved' | 'unlisted';
@@ -110,11 +110,7 @@ class Walk {
       if (NEVER_OURS.test(name) || name === IGNORE_FILE || isSettings(name)) continue;
       const stats = statOrNothing(path);
       if (this.ignored.has(path, stats?.isDirectory() ?? true)) continue;
-      if (++this.entries > MANIFEST_LIMITS.entries) {
-        throw new InputError(
-          `${this.root}: holds more than the limit of ${MANIFEST_LIMITS.entries} files and folders; list those without manifests in ${IGNORE_FILE}`,
-        );
-      }
+      if (++this.entries > MANIFEST_LIMITS.entries) throw tooManyEntries(this.root);
       if (this.isReserved(path)) this.aside.push({ path, reason: 'reserved' });
       else if (name.startsWith('.')) this.aside.push({ path, reason: 'hidden' });
       // A dangling link may have been a folder of manifests, so it is an error whatever its name.
@@ -158,6 +154,12 @@ class Walk {
     if (leftOut || this.ignored.has(path, statOrNothing(path)?.isDirectory() ?? false)) return 'skips';
     return isRead(path) ? 'reads' : 'looks';
   }
+}
+
+export function tooManyEntries(root: string): InputError {
+  return new InputError(
+    `${root}: holds more than the limit of ${MANIFEST_LIMITS.entries} files and folders; list those without manifests in ${IGNORE_FILE}`,
+  );
 }
 
 /** Whether a file of this name is read where a folder has it. */

@@ -7,7 +7,7 @@ import { byName, type AcmsNode } from '../model/node.js';
 import type { AcmsWaiver } from '../model/waiver.js';
 import { Collector } from './collector.js';
 import { listFiles, statOrNothing, type PassedOver } from './files.js';
-import { IGNORE_FILE, Ignored } from './ignore.js';
+import { IGNORE_FILE } from './ignore.js';
 import { kustomizationIn, sourcesOf, type Sources } from './kustomize/sources.js';
 import { changeBy } from './kustomize/unbuilt.js';
 import { MANIFEST_LIMITS } from './limits.js';
@@ -96,7 +96,8 @@ class Loader {
   }
 
   async addBuilt(folder: string): Promise<void> {
-    const { build, filesBeside, lostInBuilding } = await import('./kustomize/build.js');
+    const { build, lostInBuilding } = await import('./kustomize/build.js');
+    const { filesAround } = await import('./kustomize/unlisted.js');
     const { collector, provenance } = this;
     provenance.consulted(folder);
     await collector.attempt(async () => {
@@ -114,11 +115,8 @@ class Loader {
       if (sources.remote.length > 0) provenance.elsewhere = true;
       for (const problem of lostInBuilding(sources)) collector.problems.push(problem);
       if (this.addText(text, name) === 0) collector.fail(`${name}: prints no manifests`);
-      const ignored = new Ignored(provenance);
-      await ignored.inherit(folder);
-      for (const each of sources.kustomizations.keys()) await ignored.enter(dirname(each));
-      for (const path of filesBeside(sources))
-        if (!ignored.has(path, false)) this.passedOver.push({ path, reason: 'unlisted' });
+      for (const path of await filesAround(folder, sources, this.options.reserved ?? [], provenance))
+        this.passedOver.push({ path, reason: 'unlisted' });
     });
   }
 
@@ -199,6 +197,6 @@ class Loader {
 
   /** A generator's file need not be text. */
   private sourcesOf(file: string): Promise<Sources> {
-    return sourcesOf(file, (path) => this.read(path, { lossy: true }));
+    return sourcesOf(file, (path) => this.read(path, { lossy: true }), this.provenance.consulted);
   }
 }

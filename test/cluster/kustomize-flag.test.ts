@@ -1,12 +1,16 @@
 /** `-k` through the real kubectl. */
 import { execFileSync } from 'node:child_process';
+import { renameSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { beforeEach, expect, test, vi } from 'vitest';
 import { commitOf } from '../../src/cli/manifests/git/commit.js';
 import { loadManifests } from '../../src/manifests/load.js';
 import { formatProblem } from '../../src/manifests/problem.js';
+import { HOUR } from '../../src/text/duration.js';
 import { BASE, TRAPS, nodeText, tree } from '../manifests/tree.js';
+import { SPEC, openSite } from '../serve/site.js';
 import { acmsctl } from '../support/cli.js';
+import { configDocument } from '../support/engine.js';
 import { toolPath } from './harness/tools.js';
 
 beforeEach(() => {
@@ -34,6 +38,21 @@ test('a patched value is the one that is read, and a file that is left out is na
   ]);
   expect(problems.map(formatProblem)).toEqual([
     expect.stringMatching(/^note: .*traps.yaml: .*does not list it/),
+  ]);
+});
+
+test('a file that is left out is named in a subfolder too, unless it is ignored', async () => {
+  const more = {
+    'base/base.yaml': `${BASE}  prune: [traps]\n`,
+    'base/tables/traps.yaml': TRAPS,
+    'prod/team/kustomization.yaml': 'resources: [node.yaml]',
+    'prod/team/node.yaml': nodeText('b'),
+    'prod/team/.acmsignore': 'old/',
+    'prod/team/old/node.yaml': nodeText('c'),
+  };
+  expect(await said(more)).toEqual([
+    expect.stringMatching(/^warning: .*base.tables.traps.yaml: .*does not list it, and base would prune/),
+    expect.stringMatching(/^note: .*prod.team.node.yaml: .*does not list it/),
   ]);
 });
 
@@ -88,4 +107,40 @@ test.each([
   for (const args of [['init'], ['add', '.'], ['commit', '-m', 'Start']]) git(...args);
   tree(change, folder);
   expect(await commitOf(await built(folder), () => undefined)).toBe(git('rev-parse', 'HEAD').trim() + ending);
+});
+
+test('a build depends on a source that is missing, and on each folder where one could be forgotten', async () => {
+  const folder = tree({ ...SITE, 'base/more/notes.txt': 'a' });
+  const consulted = [];
+  const load = () =>
+    loadManifests([], { kustomize: [join(folder, 'prod')], onRead: (path) => consulted.push(path) });
+  await load();
+  expect(consulted.splice(0)).toContain(join(folder, 'base/more'));
+  renameSync(join(folder, 'base/base.yaml'), join(folder, 'away'));
+  await load();
+  expect(consulted).toContain(join(folder, 'base/base.yaml'));
+});
+
+test('serve follows a patch and a base, and keeps the last good build while a source is gone', async () => {
+  const { folder, root, serve, write } = await openSite(1);
+  tree(
+    {
+      'fleet/kustomization.yaml': 'resources: [nodes.yaml, config.yaml]',
+      'prod/kustomization.yaml': SITE['prod/kustomization.yaml'].replace('../base, node.yaml', '../fleet'),
+      'prod/logins.yaml': patch(20),
+    },
+    folder,
+  );
+  const served = await serve({ interval: HOUR, filename: undefined, kustomize: [join(folder, 'prod')] });
+  await served.reaches({ node1: 'InSync' });
+  tree({ 'prod/logins.yaml': patch(30) }, folder);
+  await served.reaches({ node1: 'Drifted' });
+  write('config.yaml', configDocument({ ...SPEC, parameters: { max_logins: 20, error_interval: 77 } }));
+  await served.shows('error_interval');
+
+  renameSync(join(root, 'config.yaml'), join(folder, 'away'));
+  await served.shows('The manifests are broken');
+  expect(await served.states()).toEqual({ node1: 'Drifted' });
+  renameSync(join(folder, 'away'), join(root, 'config.yaml'));
+  await served.shows('acms_serve_manifests_broken 0', 'metrics');
 });

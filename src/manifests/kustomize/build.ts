@@ -1,12 +1,11 @@
 /** `-k`: the user's own kubectl or kustomize builds the manifests, so we get what a cluster would. */
 import { execFile } from 'node:child_process';
-import { dirname, join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { dataOf, isData, listOf, textOf, valueAt } from '../../data/parsed.js';
 import { InputError, codeOf } from '../../io/errors.js';
 import { MIB } from '../../io/read-text.js';
 import type { Locator, Path } from '../../model/config.js';
 import { clip } from '../../text/words.js';
-import { entriesOrNothing } from '../files.js';
 import { MANIFEST_LIMITS } from '../limits.js';
 import { pathText, type Problem } from '../problem.js';
 import { KINDS } from '../schema/index.js';
@@ -107,13 +106,4 @@ function emptySelectors(document: unknown, at: Path, locate: Locator): Problem[]
     message: `${pathText(path)}: has no value, and kustomize may drop it and so select more nodes; fill it in, or remove it`,
     place: locate(path),
   }));
-}
-
-/** The files beside each kustomization, of which one may have been forgotten. */
-export function filesBeside({ kustomizations }: Sources): string[] {
-  return [...kustomizations.keys()].map(dirname).flatMap((folder) =>
-    entriesOrNothing(folder)
-      .filter((entry) => entry.isFile() && !entry.name.startsWith('.'))
-      .map(({ name }) => join(folder, name)),
-  );
 }

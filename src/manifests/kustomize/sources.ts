@@ -47,8 +47,15 @@ function textsIn(value: unknown): string[] {
   return [...parts.map(([, part]) => part), ...listOf(value)].flatMap(textsIn);
 }
 
-/** `read` is called for each file. Any text that is the path of a file is taken for one, so that no kind of patch or generator is missed. */
-export async function sourcesOf(start: string, read: (path: string) => Promise<string>): Promise<Sources> {
+/**
+ * `read` is called for each file, and `missed` for each path that would be read if it were there. Any text that is
+ * the path of a file is taken for one, so that no kind of patch or generator is missed.
+ */
+export async function sourcesOf(
+  start: string,
+  read: (path: string) => Promise<string>,
+  missed: (path: string) => void,
+): Promise<Sources> {
   const sources: Sources = { kustomizations: new Map(), resources: new Map(), remote: [] };
   const seen = new Set<string>();
 
@@ -61,6 +68,7 @@ export async function sourcesOf(start: string, read: (path: string) => Promise<s
     const inner = takesFolder && stats?.isDirectory() ? kustomizationIn(path) : undefined;
     if (inner !== undefined) return visit(inner);
     if (!stats?.isFile()) {
+      if (!stats || takesFolder) missed(path);
       if (isResource || key === 'components' || /^https?:\/\/\S+$/.test(name)) sources.remote.push(name);
       return;
     }
