@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
-import { rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join, relative, resolve } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { commitOf } from '../../src/cli/manifests/git/commit.js';
 import { loadManifests } from '../../src/manifests/load.js';
@@ -180,6 +180,27 @@ describe('a commit', () => {
     const manifests = await loadManifests([join(at.top, 'site')]);
     at.git('checkout', '.');
     expect(await commitOf(manifests, () => undefined)).toMatch(/-dirty$/);
+  });
+
+  it.each([
+    ['relative, as in a hook', (at) => ({ GIT_DIR: relative('.', join(at.top, '.git')) })],
+    ['absolute', (at) => ({ GIT_DIR: join(at.top, '.git') })],
+    ['empty', () => ({ GIT_DIR: '' })],
+    ["another repository's", () => ({ GIT_DIR: join(repository({ a: 'a' }).top, '.git') })],
+    [
+      'all that leads to the repository',
+      (at) => {
+        const [store, here] = [join(tree({}), 'store'), (path) => relative('.', path)];
+        renameSync(join(at.top, '.git'), store);
+        return { GIT_DIR: here(store), GIT_WORK_TREE: here(at.top) };
+      },
+    ],
+  ])('is found, and is clean, where GIT_DIR is %s', async (_, variables) => {
+    const at = repository();
+    const head = at.git('rev-parse', 'HEAD');
+    for (const [name, value] of Object.entries<string>(variables(at))) vi.stubEnv(name, value);
+    onTestFinished(() => void vi.unstubAllEnvs());
+    expect(await commitOf(await loadManifests([join(at.top, 'site')]), () => undefined)).toBe(head);
   });
 
   it("is left out with Git's reason when Git refuses the checkout", async () => {

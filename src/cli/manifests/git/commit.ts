@@ -7,7 +7,7 @@ import { isRead } from '../../../manifests/files.js';
 import type { Manifests } from '../../../manifests/load.js';
 import { identityOf, type WalkedFolder } from '../../../manifests/provenance.js';
 import { foldersUpFrom, isThere } from '../../../manifests/site.js';
-import { GitError, checkoutAt, contentsOf, treeOf, type Checkout, type TreeEntry } from './repository.js';
+import { GitError, checkoutAt, contentsOf, placeFor, treeOf, type Checkout, type TreeEntry } from './repository.js';
 
 /** More than any system follows in one path. */
 const MAX_LINKS = 64;
@@ -21,7 +21,7 @@ export async function commitOf(manifests: Manifests, warn: (why: string) => void
   const { files, folders } = manifests.provenance;
   const first = manifests.configs[0]?.locate([])?.file;
   const paths = [...files.filter(({ path }) => path === first), ...files].map(({ path }) => resolve(path));
-  const start = paths.map(dirname).find(mayBeInRepository);
+  const start = paths.map(dirname).find(placeFor);
   if (start === undefined) return undefined;
   const reached = [...paths.map(dirname), ...folders.map(({ path }) => resolve(path))];
 
@@ -35,10 +35,6 @@ export async function commitOf(manifests: Manifests, warn: (why: string) => void
     warn(`${checkout ? 'the commit is recorded as dirty' : 'no commit is recorded'}, since Git could not be asked: ${error.message}`);
     return checkout && `${checkout.commit}-dirty`;
   }
-}
-
-function mayBeInRepository(folder: string): boolean {
-  return Boolean(process.env.GIT_DIR) || foldersUpFrom(identityOf(folder)).some((each) => isThere(join(each, '.git')));
 }
 
 function isWithin(top: string, path: string): boolean {

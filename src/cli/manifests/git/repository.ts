@@ -3,6 +3,8 @@ import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { codeOf, messageOf } from '../../../io/errors.js';
 import { MANIFEST_LIMITS } from '../../../manifests/limits.js';
+import { identityOf } from '../../../manifests/provenance.js';
+import { foldersUpFrom, isThere } from '../../../manifests/site.js';
 
 const TIMEOUT_MS = 30_000;
 
@@ -16,10 +18,27 @@ export interface TreeEntry {
   readonly top: string;
 }
 
+/** They name one repository, by paths that start from our own working folder. Git sets them for its hooks. */
+const LOCATING = /^GIT_(DIR|WORK_TREE|COMMON_DIR|OBJECT_DIRECTORY|ALTERNATE_OBJECT_DIRECTORIES)$/;
+
+/** Where Git must run to find the folder's repository, if it may be in one. Its own `.git` comes before `GIT_DIR`. */
+export function placeFor(folder: string): { cwd: string; env: NodeJS.ProcessEnv } | undefined {
+  const { GIT_DIR, GIT_WORK_TREE } = process.env;
+  const upward = foldersUpFrom(identityOf(folder));
+  // A .git further out than the work tree that was named is another repository's.
+  const top = GIT_DIR && GIT_WORK_TREE ? upward.indexOf(identityOf(GIT_WORK_TREE)) : -1;
+  if ((top === -1 ? upward : upward.slice(0, top)).some((each) => isThere(join(each, '.git')))) {
+    const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !LOCATING.test(name)));
+    return { cwd: folder, env };
+  }
+  return GIT_DIR ? { cwd: '.', env: process.env } : undefined;
+}
+
 function git(folder: string, args: readonly string[], input = ''): Promise<Buffer> {
+  const { cwd, env } = placeFor(folder) ?? { cwd: folder, env: process.env };
   const options = {
-    cwd: folder,
-    env: { ...process.env, LC_ALL: 'C', GIT_NO_REPLACE_OBJECTS: '1' },
+    cwd,
+    env: { ...env, LC_ALL: 'C', GIT_NO_REPLACE_OBJECTS: '1' },
     timeout: TIMEOUT_MS,
     maxBuffer: 4 * MANIFEST_LIMITS.totalBytes,
     encoding: 'buffer',
