@@ -1,9 +1,9 @@
 /** `.acmsctl.yaml`: where a site keeps its manifests, secrets, IDL and journal. */
 import { statSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { dirname, join, relative, resolve } from 'node:path';
 import { isData, listOf } from '../data/parsed.js';
 import { InputError } from '../io/errors.js';
+import { homeFolder } from '../io/home-folder.js';
 import { readText } from '../io/read-text.js';
 import type { Locator, Path } from '../model/config.js';
 import { nearest } from '../text/nearest.js';
@@ -53,7 +53,9 @@ function decode(value: unknown, file: string, locate: Locator): Settings {
   const pathAt = (path: Path, text: unknown): string => {
     if (typeof text !== 'string' || text.trim() === '' || text === '-' || text.includes('\0'))
       return fail(path, `${path[0] ?? ''} needs the path of a file or folder, as text`);
-    const from = /^~(\/|$)/.test(text) ? join(homedir(), text.slice(1)) : resolve(dirname(file), text);
+    const from = /^~(\/|$)/.test(text)
+      ? join(homeFolder(`write out ${text} in ${file}`), text.slice(1))
+      : resolve(dirname(file), text);
     return relative('.', from).replace(/^-/, './-') || '.';
   };
   if (!isData(value)) return fail([], 'must be lines of key: value, such as "filename: manifests"');

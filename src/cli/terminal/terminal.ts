@@ -39,7 +39,7 @@ function isTerminal(stream: { readonly isTTY?: boolean }): boolean {
 export function processTerminal(): Terminal {
   const { stdin, stdout, stderr, env } = process;
   const capable = env.TERM !== 'dumb';
-  const forced = Boolean(env.FORCE_COLOR) && env.FORCE_COLOR !== '0';
+  const forced = !['', '0', 'false'].includes(env.FORCE_COLOR ?? '');
   let drawn = false;
   const clear = (): void => {
     if (drawn) stderr.write(CLEAR_LINE);

@@ -8,6 +8,7 @@ describe('output to a pipe', () => {
     { env: { CI: 'true', TERM: 'xterm-256color' }, coloured: false },
     { env: { CI: 'true', FORCE_COLOR: '' }, coloured: false },
     { env: { FORCE_COLOR: '0' }, coloured: false },
+    { env: { FORCE_COLOR: 'false' }, coloured: false },
     { env: { FORCE_COLOR: '1' }, coloured: true },
     { env: { FORCE_COLOR: '1', NO_COLOR: '1' }, coloured: false },
   ])('with $env is coloured: $coloured', async ({ env, coloured }) => {
