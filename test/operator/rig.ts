@@ -39,8 +39,18 @@ export async function startRig(count, settings = {}, fleet = {}) {
     return session;
   }
 
+  function slowed(session, until) {
+    if (!until) return session;
+    const driver = session.driver({ table: 'parameters', layer: 'active' });
+    const read = driver.read.bind(driver);
+    vi.spyOn(driver, 'read').mockImplementationOnce((...args) => until.then(() => read(...args)));
+    return session;
+  }
+
   const rig = {
     duringRead: undefined,
+    /** By node, what its reads wait for. */
+    slowReads: new Map(),
     fake,
     nodes,
     secret,
@@ -101,7 +111,10 @@ export async function startRig(count, settings = {}, fleet = {}) {
         api: fake.api,
         connector(credentials) {
           const connect = connector({ protocol, credentials, timeoutMs: 10_000, log });
-          return (node) => (rig.visited.push(node.name), interrupted(connect(node)));
+          return (node) => {
+            rig.visited.push(node.name);
+            return slowed(interrupted(connect(node)), rig.slowReads.get(node.name));
+          };
         },
         journals: new JournalRuns(() => rig.journal),
         metrics,

@@ -119,7 +119,7 @@ export class Coordinator implements InventoryListener {
     await this.roster.learn(nodes.map(({ status }) => status.shard));
     const cluster: ClusterView = {
       isRunning: (shard) => this.roster.isRunning(shard),
-      revisionOf: (name) => this.inventory.configNamed(config.namespace, name)?.revision,
+      configNamed: (name) => this.inventory.configNamed(config.namespace, name),
     };
     const status = configStatus(config, nodesOf(config, nodes, cluster), clock.now());
     const opensInMs = (): number | undefined =>

@@ -7,8 +7,8 @@ import { trialOf } from '../trials/trials.js';
 export interface SelectedNode {
   readonly node: NodeEntry;
   readonly state: SyncState | 'Pending' | 'Suspended';
-  /** A running shard is known to look after it, so its status will follow. */
-  readonly hasShard: boolean;
+  /** No wave starts without its status: a running shard holds it, or a fellow rollout must start on it. */
+  readonly awaited: boolean;
   /** What its status says of the config, if that is current. */
   readonly reported?: NodeConfigStatus;
   /** What the config's present rollout has done to it. */
@@ -25,7 +25,7 @@ export interface ConfigNodes {
 export interface ClusterView {
   isRunning(shard: string | undefined): boolean;
   /** Undefined for a config that is gone. */
-  revisionOf(config: string): string | undefined;
+  configNamed(name: string): ConfigEntry | undefined;
 }
 
 /** `nodes` are at least those that the config selects, and those that its `canarySelector` matches. */
@@ -34,11 +34,25 @@ export function nodesOf(config: ConfigEntry, nodes: readonly NodeEntry[], cluste
     ...selectedNode(config, node, cluster),
     trial: trialOf(config, node),
   });
-  const canaries = config.parsed.value ? namedCanaries(config.parsed.value, nodes) : [];
+  const canariesOf = (each: ConfigEntry | undefined): NodeEntry[] =>
+    each?.parsed.value ? namedCanaries(each.parsed.value, nodes) : [];
+  const selected = nodes.filter((node) => concerns(config, node)).map(counted);
+  // Were each to start on a node of its own, a write that both ask for would go to neither.
+  const theirs = new Set(
+    fellowsOf(config, selected).flatMap((name) => canariesOf(cluster.configNamed(name))),
+  );
   return {
-    selected: nodes.filter((node) => concerns(config, node)).map(counted),
-    canaries: canaries.map(counted),
+    selected: selected.map((each) => (theirs.has(each.node) ? { ...each, awaited: true } : each)),
+    canaries: canariesOf(config).map(counted),
   };
+}
+
+/** The other configs whose writes wait on a node where this one's do. */
+function fellowsOf(config: ConfigEntry, selected: readonly SelectedNode[]): string[] {
+  const names = selected
+    .flatMap(({ node, state }) => (state === 'Waiting' ? (node.status.configs ?? []) : []))
+    .flatMap(({ name, state }) => (state === 'Waiting' && name !== config.name ? name : []));
+  return [...new Set(names)];
 }
 
 /**
@@ -47,14 +61,15 @@ export function nodesOf(config: ConfigEntry, nodes: readonly NodeEntry[], cluste
  */
 function selectedNode(config: ConfigEntry, node: NodeEntry, cluster: ClusterView): SelectedNode {
   const { status } = node;
-  const hasShard = status.observedLabels === node.labelsDigest && cluster.isRunning(status.shard);
-  if (node.parsed.value?.spec.suspend) return { node, state: 'Suspended', hasShard };
+  const awaited = cluster.isRunning(status.shard);
+  if (node.parsed.value?.spec.suspend) return { node, state: 'Suspended', awaited };
   const fresh =
-    hasShard &&
+    awaited &&
+    status.observedLabels === node.labelsDigest &&
     status.observedGeneration === node.generation &&
-    (status.configs ?? []).every(({ name, revision }) => revision === cluster.revisionOf(name));
+    (status.configs ?? []).every(({ name, revision }) => revision === cluster.configNamed(name)?.revision);
   if (fresh && !concerns(config, node))
-    return { node, state: status.state === 'Unknown' ? 'Failed' : 'InSync', hasShard };
+    return { node, state: status.state === 'Unknown' ? 'Failed' : 'InSync', awaited };
   const reported = fresh ? status.configs?.find(({ name }) => name === config.name) : undefined;
-  return { node, state: reported?.state ?? 'Pending', hasShard, reported };
+  return { node, state: reported?.state ?? 'Pending', awaited, reported };
 }

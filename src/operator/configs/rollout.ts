@@ -144,7 +144,7 @@ function membersOf({ selected, canaries }: ConfigNodes): Member[] {
   });
 }
 
-function memberState({ node, state, hasShard, trial }: SelectedNode): Member['state'] {
+function memberState({ node, state, awaited, trial }: SelectedNode): Member['state'] {
   if (trial && hasFailed(trial)) return 'Failed';
   // Whether it answers is asked when the soak ends, as acmsctl does.
   if (
@@ -153,6 +153,6 @@ function memberState({ node, state, hasShard, trial }: SelectedNode): Member['st
     !(state === 'Failed' && (node.status.backoff ?? conditionOf(node.status, 'Stalled')))
   )
     return 'Soaking';
-  if (state === 'Pending') return hasShard ? 'Pending' : 'Unreported';
+  if (state === 'Pending') return awaited ? 'Pending' : 'Unreported';
   return state === 'Waiting' || state === 'Failed' ? state : 'Done';
 }

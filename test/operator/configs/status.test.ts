@@ -42,7 +42,7 @@ function members(letters) {
   return [...letters].map((letter, n) => ({
     node: nodeNamed('abcdef'[n]),
     state: states[letter],
-    hasShard: letter !== 'U',
+    awaited: letter !== 'U',
   }));
 }
 
@@ -170,7 +170,7 @@ describe("a config's status", () => {
     const status = { observedGeneration: 1, observedLabels: node.labelsDigest, configs, ...change };
     const present = {
       isRunning: (shard) => shard === undefined,
-      revisionOf: (name) => ({ baseline: config.revision })[name],
+      configNamed: (name) => ({ baseline: config })[name],
     };
     expect(nodesOf(config, [{ ...node, status }], present).selected[0].state).toBe(state);
   });

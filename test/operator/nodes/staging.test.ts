@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { parseSelector } from '../../../src/model/selector.js';
 import { RESUME_ANNOTATION } from '../../../src/operator/resources/names.js';
 import { configOf, logins, loginsOn, READY, reconciling, stalled, writesTo } from '../manifests.js';
 import { soon, startRig } from '../rig.js';
@@ -25,15 +26,46 @@ describe("the operator's rollout", () => {
     },
   );
 
-  it('starts on the named canary with another rollout that asks for the same write', async () => {
-    const rig = await startRig(3);
-    const order = [];
-    for (const served of rig.nodes)
-      served.onCall = ({ isWrite }) => void (isWrite && order.push(served.node.name));
-    rig.apply(logins(30, canary('staging'), 'a'), logins(30, { rollout: { batchSize: 1 } }, 'b'));
-    rig.start();
-    for (const name of ['a', 'b']) await rig.configIs(name, READY);
-    expect(order).toEqual(['node3', 'node1', 'node2']);
+  describe('and another that asks for the same write', () => {
+    async function startBoth(first) {
+      const rig = await startRig(3);
+      const order = [];
+      for (const served of rig.nodes)
+        served.onCall = ({ isWrite }) => void (isWrite && order.push(served.node.name));
+      rig.apply(logins(30, first, 'a'), logins(30, { rollout: { batchSize: 1 } }, 'b'));
+      const counted = (waiting) =>
+        soon(() => expect(rig.fake.get('acmsconfigs', 'b').status?.waiting).toBe(waiting));
+      const finished = async () => {
+        for (const name of ['a', 'b']) await rig.configIs(name, READY);
+        return order;
+      };
+      return { rig, counted, finished };
+    }
+
+    it.each([
+      [canary('staging'), 'node3', ['node3', 'node1', 'node2']],
+      [{ rollout: { batchSize: 1 } }, 'node1', ['node1', 'node2', 'node3']],
+    ])('start on one canary with %j, though the first read of %s is slow', async (first, slow, order) => {
+      const { rig, counted, finished } = await startBoth(first);
+      let goOn;
+      rig.slowReads.set(slow, new Promise((resolve) => (goOn = resolve)));
+      rig.start();
+      await counted(2);
+      goOn();
+      expect(await finished()).toEqual(order);
+    });
+
+    it('start on the named canary, though its shard starts later', async () => {
+      const { rig, counted, finished } = await startBoth(canary('staging'));
+      const shard = (name, selector) => ({
+        identity: name,
+        shard: { name, selector: parseSelector(selector) },
+      });
+      rig.start(shard('early', 'env!=staging'));
+      await counted(2);
+      rig.start(shard('late', 'env=staging'));
+      expect(await finished()).toEqual(['node3', 'node1', 'node2']);
+    });
   });
 
   it('writes nothing while its canary selector matches no node, and goes on once one does', async () => {
