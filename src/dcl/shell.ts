@@ -40,6 +40,11 @@ interface LoginLimits {
 interface RunOptions {
   /** Answers the command's `Password:` prompt. No other question is ever answered. */
   readonly password?: string;
+  /**
+   * The command is a procedure that must not be cut off lightly, and may take this long. It may print
+   * without limit, and only the start and the end of that are kept.
+   */
+  readonly procedureMs?: number | undefined;
   readonly signal?: AbortSignal;
 }
 
@@ -57,6 +62,10 @@ const LINE_LENGTH = 240;
 const CONTROL_Y = '\x19';
 const PASSWORD_PROMPT = /password: *$/i;
 const QUESTION = /\?|(?:[\])]|password|name) ?: *$/i;
+/** As INQUIRE and READ/PROMPT leave a line. So does a slow step that has yet to say "done". */
+const LABEL = /[:>] *$/;
+/** How long what looks like a question must stand to count as one. */
+const QUIET_MS = { command: 500, procedure: 30_000 };
 
 /** Login procedures do far more than a command does, and the node has shown by then that it is alive. */
 const LOGIN_TIMEOUTS = 6;
@@ -142,10 +151,11 @@ class TerminalShell implements DclShell {
     );
   }
 
-  run(command: string, { password, signal }: RunOptions = {}): Promise<CommandResult> {
+  run(command: string, options: RunOptions = {}): Promise<CommandResult> {
+    const { signal } = options;
     const result = this.queue.then(() => {
       if (signal?.aborted === true) throw new ShellError('command', 'cancelled');
-      return this.terminal.cancellable(signal, () => this.runNow(command, password));
+      return this.terminal.cancellable(signal, () => this.runNow(command, options));
     });
     this.queue = result.catch(() => undefined);
     return result;
@@ -163,10 +173,11 @@ class TerminalShell implements DclShell {
     return `${this.options.username} must get to a DCL prompt with no menu or question`;
   }
 
-  private async runNow(command: string, password: string | undefined): Promise<CommandResult> {
+  private async runNow(command: string, options: RunOptions): Promise<CommandResult> {
+    const { password, procedureMs } = options;
     // A password is typed only to what has proved to be DCL, and so is a line that needs a continuation.
     if (this.setup !== '' && (password !== undefined || !this.fitsWithSetup(command))) {
-      await this.runNow('CONTINUE', undefined).catch(notSent);
+      await this.runNow('CONTINUE', {}).catch(notSent);
     }
     const piped = command.length <= MAX_PIPED_COMMAND;
     const typed = piped ? pipeLine(command, this.word, this.setup) : command;
@@ -176,7 +187,7 @@ class TerminalShell implements DclShell {
       throw new ShellError('credentials', 'the password cannot be typed: it holds a control character');
     }
     this.atPrompt = false;
-    const shown = await this.converse(command, lines, password);
+    const shown = await this.converse(command, lines, options);
     const reading = piped ? shown : await this.asIfPiped(shown, lines.at(-1) ?? '');
     const [, printed] = reading.text.split(`<${this.word}`);
     if (this.setup !== '' && printed === undefined) throw this.notSetUp(reading);
@@ -184,7 +195,7 @@ class TerminalShell implements DclShell {
     const [output = '', rest = ''] = (printed ?? '').replace(/^ *\n/, '').split(`>${this.word}%X`);
 
     if (reading.ending === 'stalled') return this.leaveQuestion(command, output, reading);
-    if (reading.ending !== 'prompt') throw this.giveUp(command, reading, true);
+    if (reading.ending !== 'prompt') throw this.giveUp(command, reading, true, procedureMs);
     this.atPrompt = true;
     if (!/^[0-9A-F]{8}\b/.test(rest)) {
       this.report(command, reading.text);
@@ -211,20 +222,32 @@ class TerminalShell implements DclShell {
     return { ...status, text: output + (mark < 0 ? '' : status.text.slice(mark)) };
   }
 
-  private async converse(command: string, lines: string[], password: string | undefined): Promise<Reading> {
+  private async converse(
+    command: string,
+    lines: string[],
+    { password, procedureMs }: RunOptions,
+  ): Promise<Reading> {
     for (const line of lines.slice(0, -1)) {
       this.terminal.type(`${line}\r`);
       const reading = await this.terminal.read({ prompt: this.isPrompt });
       if (reading.ending !== 'prompt') throw this.giveUp(command, reading, false);
     }
-    const stalled = { at: (line: string) => QUESTION.test(line), quietMs: 500 };
+    const isProcedure = procedureMs !== undefined;
+    const stalled = {
+      at: (line: string) => QUESTION.test(line),
+      quietMs: isProcedure ? QUIET_MS.procedure : QUIET_MS.command,
+    };
     const wantsPassword = (line: string): boolean => password !== undefined && PASSWORD_PROMPT.test(line);
     this.terminal.type(`${lines.at(-1) ?? ''}\r`);
     const first = await this.terminal.read({
       prompt: (line) => this.isPrompt(line) || wantsPassword(line),
       stalled,
       replies: this.setup === '' ? undefined : REPLIES,
+      timeoutMs: procedureMs,
+      dropsMiddle: isProcedure,
     });
+    if (isProcedure && first.ending === 'timeout' && LABEL.test(first.lastLine))
+      return { ...first, ending: 'stalled' };
     if (first.ending !== 'prompt' || !wantsPassword(first.lastLine)) return first;
 
     this.terminal.type(`${password ?? ''}\r`);
@@ -265,10 +288,10 @@ class TerminalShell implements DclShell {
     this.report(what, wholeLines(reading));
   }
 
-  private giveUp(what: string, reading: Reading, sent: boolean): ShellError {
+  private giveUp(what: string, reading: Reading, sent: boolean, procedureMs?: number): ShellError {
     this.hangUp(what, reading);
     const causes = {
-      timeout: `${what} did not finish within ${this.options.timeoutMs} ms`,
+      timeout: `${what} did not finish within ${procedureMs ?? this.options.timeoutMs} ms`,
       overflow: `${what} printed more than the limit of ${MAX_OUTPUT / 1024 / 1024} MiB`,
       cancelled: `${what} was cancelled`,
       closed: `the SSH connection was lost during ${what}`,
@@ -276,8 +299,9 @@ class TerminalShell implements DclShell {
       prompt: `${what} ended early`,
     };
     const message = causes[reading.ending] + this.lastWords(reading);
+    const flag = procedureMs === undefined ? '--timeout' : '--wait';
     return reading.ending === 'timeout'
-      ? new ShellError('timeout', `${message}; raise --timeout if the node is only slow`, sent)
+      ? new ShellError('timeout', `${message}; raise ${flag} if the node is only slow`, sent)
       : new ShellError('command', message, sent);
   }
 

@@ -8,6 +8,9 @@ export const MAX_OUTPUT = 4 * 1024 * 1024;
 /** Enough of the end of the output to hold its last line, so that watching it costs constant time. */
 const TAIL_LENGTH = 1024;
 
+/** What `dropsMiddle` keeps of the start of the output, and of its end. */
+const KEPT_LENGTH = 64 * 1024;
+
 const ESCAPE = '\x1b';
 
 /** Sees the unfinished last line, which is where a prompt stands, and the end of the output as it was sent. */
@@ -21,7 +24,9 @@ export interface Expectation {
   /** Replies to requests made of the terminal itself, by the escape sequence that makes them. */
   readonly replies?: ReadonlyMap<string, string> | undefined;
   /** Left out: the terminal's own. */
-  readonly timeoutMs?: number;
+  readonly timeoutMs?: number | undefined;
+  /** Output beyond the limit loses its middle, and is no reason to hang up. */
+  readonly dropsMiddle?: boolean;
 }
 
 export type Ending = 'prompt' | 'stalled' | 'timeout' | 'overflow' | 'closed' | 'cancelled';
@@ -41,6 +46,7 @@ export class Terminal {
   private tail = '';
   /** What has not been searched for requests yet. */
   private unanswered = '';
+  private dropsMiddle = false;
   private ended: Ending | undefined;
   private wake: (() => void) | undefined;
 
@@ -75,7 +81,14 @@ export class Terminal {
     if (this.isOpen) this.line.stream.write(keys);
   }
 
-  read({ prompt, stalled, replies, timeoutMs = this.timeoutMs }: Expectation): Promise<Reading> {
+  read({
+    prompt,
+    stalled,
+    replies,
+    timeoutMs = this.timeoutMs,
+    dropsMiddle = false,
+  }: Expectation): Promise<Reading> {
+    this.dropsMiddle = dropsMiddle;
     return new Promise((resolve) => {
       let cancelSilence: (() => void) | undefined;
       const finish = (ending: Ending): void => {
@@ -128,6 +141,10 @@ export class Terminal {
     this.received += data;
     this.unanswered += data;
     this.tail = (this.tail + data).replace(/\0{2,}/g, '\0').slice(-TAIL_LENGTH);
+    if (this.received.length > MAX_OUTPUT && this.dropsMiddle) {
+      this.received = endsOf(this.received);
+      this.unanswered = '';
+    }
     if (this.received.length > MAX_OUTPUT) this.end('overflow');
     else this.wake?.();
   }
@@ -143,4 +160,10 @@ export class Terminal {
     this.line.hangUp();
     this.wake?.();
   }
+}
+
+/** No line is cut, since redaction would not know half a secret. */
+function endsOf(text: string): string {
+  const [start, end] = [text.slice(0, KEPT_LENGTH), text.slice(-KEPT_LENGTH)];
+  return start.slice(0, start.lastIndexOf('\n') + 1) + end.slice(end.indexOf('\n') + 1);
 }

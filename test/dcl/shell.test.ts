@@ -6,6 +6,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { MAX_PIPED_COMMAND } from '../../src/dcl/pipe-line.js';
 import { openShell } from '../../src/dcl/shell.js';
 import { fetchHostKey } from '../../src/dcl/ssh/connection.js';
+import { Terminal } from '../../src/dcl/terminal.js';
 import { speakDcl } from '../support/small-dcl.js';
 
 const PASSWORD = 'Tr0ub4dor&3';
@@ -192,6 +193,59 @@ describe('running commands', () => {
 it('refuses a password whose second line would run as a command', async () => {
   const shell = await (await startNode()).open();
   await expect(shell.run('LOGIN', { password: 'a\rLOGOUT' })).rejects.toMatchObject({ sent: false });
+});
+
+describe("a site's procedure", () => {
+  it('runs to its end however much it prints, and keeps the start and the end of that', async () => {
+    const FLOOD = ({ print }) => (print(`first\r\n${`${'x'.repeat(998)}\r\n`.repeat(5000)}last`), 44);
+    const shell = await (await startNode({ commands: { FLOOD } })).open();
+    const { output, status } = await shell.run('FLOOD', { procedureMs: 20_000 });
+    const lines = output.split('\n');
+    expect([status, ...new Set(lines)]).toEqual([44, 'first', 'x'.repeat(998), 'last', '']);
+    expect(lines.length).toBeLessThan(2000);
+  });
+
+  /** Runs a procedure that shows `text` and waits. It resolves once the client has seen that. */
+  async function standingAt(text, procedureMs) {
+    let goOn;
+    const SLOW = (terminal) =>
+      Promise.race([terminal.ask(text), new Promise((resolve) => (goOn = resolve))]).then(() => 1);
+    const node = await startNode({ commands: { SLOW } });
+    const shell = await node.open();
+    await shell.run('CONTINUE');
+    const received = vi.spyOn(Terminal.prototype as never, 'receive');
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+    onTestFinished(() => void (vi.useRealTimers(), received.mockRestore()));
+    const outcome = shell.run('SLOW', { procedureMs }).catch((error) => error);
+    while (!received.mock.calls.join('').includes(text)) await setImmediateAsync();
+    return { node, outcome, goOn };
+  }
+
+  it.each([
+    ['Draining (this takes a while): ', 29_000],
+    ['Draining: ', 599_000],
+  ])('is not interrupted while it pauses at "%s"', async (text, pause) => {
+    const { outcome, goOn } = await standingAt(text, 600_000);
+    vi.advanceTimersByTime(pause);
+    goOn();
+    expect(await outcome).toMatchObject({ status: 1 });
+  });
+
+  it.each([
+    ['Go on? ', 30_000],
+    ['Restart ORDERS too: ', 600_000],
+  ])('is ended at "%s", and the question is shown', async (text, pause) => {
+    const { node, outcome } = await standingAt(text, 600_000);
+    vi.advanceTimersByTime(pause);
+    expect(await outcome).toMatchObject({ step: 'question', message: expect.stringContaining(text.trim()) });
+    expect(node.typed.at(-1)).toBe('STOP');
+  });
+
+  it('names --wait when its time is up', async () => {
+    const { outcome } = await standingAt('Working', 600_000);
+    vi.advanceTimersByTime(600_000);
+    expect((await outcome).message).toContain('within 600000 ms; raise --wait');
+  });
 });
 
 describe('a command that does not finish', () => {

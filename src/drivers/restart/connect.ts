@@ -16,21 +16,20 @@ export function restartConnector(options: RestarterOptions): ConnectRestarter {
   const routes = new Routes(options);
   return (node) => {
     const way = routes.to(node);
-    const dcl = (timeoutMs: number): UtilitySession =>
+    const dcl = (): UtilitySession =>
       new UtilitySession(node, {
         ...options,
-        timeoutMs,
         route: way.route,
         credentials: () => options.credentials(node),
       });
     // A process for each use, since a procedure can leave its own in any state.
-    const alone = <T>(timeoutMs: number, work: (session: UtilitySession) => Promise<T>): Promise<T> => {
-      const session = dcl(timeoutMs);
+    const alone = <T>(work: (session: UtilitySession) => Promise<T>): Promise<T> => {
+      const session = dcl();
       return work(session).finally(() => session.close());
     };
     const calls =
       node.spec.activeVia === 'ssh'
-        ? acmsmgrCalls(dcl(options.timeoutMs))
+        ? acmsmgrCalls(dcl())
         : rpcCalls(
             new Link(node, way.tunnel ? { ...options, tunnel: way.tunnel } : options),
             options.protocol,
@@ -40,10 +39,10 @@ export function restartConnector(options: RestarterOptions): ConnectRestarter {
       inspect: (procedure, signal) =>
         node.spec.ssh === undefined
           ? Promise.resolve(`${procedure.file} is run over SSH, and the node has no ssh section; add one`)
-          : alone(options.timeoutMs, (session) => inspectProcedure(session, procedure, signal)),
+          : alone((session) => inspectProcedure(session, procedure, signal)),
       run: (procedure, signal) =>
-        alone(Math.max(options.procedureMs, options.timeoutMs), (session) =>
-          runProcedure(session, procedure, signal),
+        alone((session) =>
+          runProcedure(session, procedure, Math.max(options.procedureMs, options.timeoutMs), signal),
         ),
       close: () => calls.close().finally(() => way.close()),
     };

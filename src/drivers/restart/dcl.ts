@@ -10,6 +10,8 @@ import type { UtilitySession } from '../utilities/session.js';
 
 const OBJECTS = { tsc: 'TERMINALS', qti: 'QTI', application: 'EXC' } as const;
 const MAX_PARAMETERS = 8;
+/** Of a procedure's messages, the last say why it ended. */
+const LAST_FAILURES = 5;
 
 export function acmsmgrCalls(session: UtilitySession): Pick<Restarter, 'objection' | 'send' | 'close'> {
   return {
@@ -57,16 +59,20 @@ export async function inspectProcedure(
 export async function runProcedure(
   session: UtilitySession,
   procedure: Procedure,
+  limitMs: number,
   signal: AbortSignal,
 ): Promise<Answer> {
   try {
-    const { output, status } = await session.run(invocationOf(procedure), signal);
+    const { output, status } = await session.runProcedure(invocationOf(procedure), limitMs, signal);
     if (isSuccess(status)) return { kind: 'accepted' };
-    const said = explain(complaintIn(output, status), 'ACMS$MGMT_OPER');
+    const complaint = complaintIn(output, status);
+    const said = explain(
+      { ...complaint, failures: complaint.failures.slice(-LAST_FAILURES) },
+      'ACMS$MGMT_OPER',
+    );
     return { kind: 'unknown', reason: shown(session, `${procedure.file} failed: ${said}`) };
   } catch (error) {
-    const { kind, reason } = failure(session, error);
-    return { kind, reason: reason.replace('raise --timeout', 'raise --wait') };
+    return failure(session, error);
   }
 }
 

@@ -85,6 +85,11 @@ export class UtilitySession {
     return process.shell.run(command + process.access, { signal });
   }
 
+  /** Runs one of the site's procedures, which has `procedureMs` in place of the time of a command. */
+  async runProcedure(command: string, procedureMs: number, signal: AbortSignal): Promise<CommandResult> {
+    return (await this.current(signal)).shell.run(command, { procedureMs, signal });
+  }
+
   /** Whether the terminal drops the end of a long line. Only asked when a screen gives cause. */
   async cutsLines(signal: AbortSignal): Promise<boolean> {
     const process = await this.current(signal);
