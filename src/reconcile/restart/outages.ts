@@ -18,6 +18,7 @@ const STARTS = {
   qti: 'ACMS/START QTI',
 };
 const START_QUEUES = 'ACMS/START QUEUE name, for each';
+const ALL_QUEUES = /^some or all of its (\d+) task queue/;
 
 /** What a read says when there has been none. */
 export const UNSEEN: NodeStatus = {
@@ -55,7 +56,18 @@ export function outagesOf(part: Part, before: NodeStatus, now: NodeStatus): Outa
 /** Those of the named outages that still last. The manager runs if it has answered. */
 export function stillDown(names: readonly string[], now: NodeStatus): string[] {
   const running = new Set([nameOf({ kind: 'manager' }), ...ranIn(now).map(titleOf)]);
-  return names.filter((name) => !running.has(name));
+  const queues = totalOf(now, 'qti', 'queues') ?? { kind: 'value', value: 0 };
+  return names.filter((name) => {
+    const had = ALL_QUEUES.exec(name)?.[1];
+    // Queues that are no longer counted could never be shown to run.
+    return had === undefined ? !running.has(name) : queues.kind === 'value' && queues.value < Number(had);
+  });
+}
+
+/** How the journal names an outage of queues: by how many there were, which is what a later run must find. */
+export function allQueuesIn(before: NodeStatus): string[] {
+  const had = totalOf(before, 'qti', 'queues');
+  return had?.kind === 'value' ? [`some or all of its ${count(had.value, 'task queue')}`] : [];
 }
 
 function titleOf(process: ProcessStatus): string {

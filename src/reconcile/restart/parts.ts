@@ -1,6 +1,6 @@
 /** What can be restarted, and which values and processes each restart reaches. */
 import { TABLES } from '../../model/catalogue/index.js';
-import { stateOf, type NodeStatus, type ProcessStatus } from '../../model/figures/status.js';
+import { stateOf, type NodeStatus, type ProcessStatus, type RunState } from '../../model/figures/status.js';
 import type { Finding } from '../../model/report.js';
 import { fieldOf, TABLE_NAMES, type TableName } from '../../model/table.js';
 import { subjectOf } from '../plan/changes.js';
@@ -49,10 +49,14 @@ export function ownerOf(table: TableName, key: string): Part | undefined {
   return table === 'acc' ? { kind: 'acms' } : undefined;
 }
 
+export function stateOfPart(part: Part, status: NodeStatus): RunState {
+  if (part.kind === 'manager') return 'running';
+  if (part.kind === 'application') return stateOf(status, 'exc', part.name);
+  return stateOf(status, part.kind === 'acms' ? 'acc' : part.kind);
+}
+
 export function runs(part: Part, status: NodeStatus): boolean {
-  if (part.kind === 'manager') return true;
-  if (part.kind === 'application') return stateOf(status, 'exc', part.name) === 'running';
-  return stateOf(status, part.kind === 'acms' ? 'acc' : part.kind) === 'running';
+  return stateOfPart(part, status) === 'running';
 }
 
 /** The values that some restarts replace. What was stopped stays so, and loads nothing. */

@@ -1,5 +1,6 @@
 /** What would restart on one node, and why. It only reads. */
 import type { Hold } from '../../model/controls.js';
+import type { Desired } from '../../model/desired.js';
 import { totalOf, type NodeStatus, type Reading } from '../../model/figures/status.js';
 import { areTwins } from '../../model/neighbours.js';
 import { displayName, type AcmsNode } from '../../model/node.js';
@@ -11,6 +12,7 @@ import type { Session } from '../port.js';
 import { readStatus } from '../read-status.js';
 import { planNode, type PlanOptions } from '../reconcile.js';
 import type { Source } from '../sources/source.js';
+import { sharedFindings } from './fellows.js';
 import {
   awaitedBy,
   includes,
@@ -21,11 +23,12 @@ import {
   partOf,
   Reach,
   runs,
+  stateOfPart,
   type Part,
 } from './parts.js';
 import type { Procedure, Restarter } from './port.js';
 import { holdsOf, placeOfFinding, refusalsOf } from './refusals.js';
-import { reloadsOf, undeclaredIn } from './reloads.js';
+import { isEnforcedIn, reloadsOf, undeclaredIn } from './reloads.js';
 
 export interface RestartOptions extends PlanOptions {
   readonly cancel: boolean;
@@ -34,6 +37,7 @@ export interface RestartOptions extends PlanOptions {
   readonly stopQueues: boolean;
   /** Also those outside the run. */
   readonly fleet: readonly AcmsNode[];
+  readonly desiredOf: (node: AcmsNode) => Desired;
 }
 
 export interface PlannedPart {
@@ -119,7 +123,9 @@ export async function planRestart(
     reach,
     reloads,
     now,
+    shared: sharedFindings(source, options.desiredOf, reach.tables, observed, now),
     stopQueues: options.stopQueues,
+    maxDeletes: options.maxDeletes,
   };
   const twins = options.fleet
     .filter((other) => other !== node && areTwins(node, other))
@@ -150,9 +156,8 @@ function unreadIn(findings: readonly Finding[], status: NodeStatus): string[] {
 
 /** What is not in force, and is none of this restart's doing. So a run that follows a failed one does not exit 0. */
 function beyond(reach: Reach, { desired }: Source, findings: readonly Finding[]): string[] {
-  const enforced = desired.configs.filter(({ mode }) => mode === 'enforce').map(({ name }) => name);
   const drift = findings
-    .filter((each) => isDrift(each) && enforced.includes(each.source ?? '') && !reach.covers(each))
+    .filter((each) => isDrift(each) && isEnforcedIn(desired, each) && !reach.covers(each))
     .map((each) => `${each.layer} ${placeOfFinding(each)}`);
   const stopped = findings.filter(({ type }) => type === 'Unread').map(({ message }) => message);
   return [
@@ -176,9 +181,10 @@ function partsFor(
     const waits = `${placeOfFinding(finding)} waits for a restart of ${part ? nameOf(part) : 'OpenVMS'}`;
     if (!part) waiting.push(`${waits}, which acmsctl never restarts`);
     else if (finding.waiver) waiting.push(`${waits}, and the waiver ${finding.waiver.name} leaves it alone`);
-    else if (desired.configs.find(({ name }) => name === finding.source)?.mode !== 'enforce')
-      waiting.push(`${waits}, and is only audited`);
-    else if (!runs(part, status)) waiting.push(`${waits}, which is stopped`);
+    else if (!isEnforcedIn(desired, finding)) waiting.push(`${waits}, and is only audited`);
+    else if (stateOfPart(part, status) === 'stopped') waiting.push(`${waits}, which is stopped`);
+    else if (!runs(part, status))
+      lacking.push(`${waits}, which is ${stateOfPart(part, status)}; try again when it has settled`);
     else if (!isSubsystem(part) && node.spec.restart?.[part.kind] === undefined)
       lacking.push(`${waits}, which needs the site's own procedure in spec.restart.${part.kind}`);
     else wanted.push({ part, finding });

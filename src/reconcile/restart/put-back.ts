@@ -9,7 +9,7 @@ import type { Source } from '../sources/source.js';
 import { awaitedBy, includes, Reach, type Part } from './parts.js';
 import type { RestartPlan } from './plan.js';
 import { placeOfFinding } from './refusals.js';
-import { reloadsOf, shows, undeclaredIn } from './reloads.js';
+import { isEnforcedIn, reloadsOf, shows, undeclaredIn } from './reloads.js';
 
 export interface PutBack {
   readonly records: readonly WriteRecord[];
@@ -51,10 +51,7 @@ export async function putBack(
   const counts = (finding: Finding): boolean => {
     if (finding.type === 'Unread') return finding.key !== undefined || finding.layer === 'stored';
     if (finding.type === 'PendingRestart' && !includes(part, awaitedBy(finding))) return false;
-    const enforced = source.desired.configs.some(
-      ({ name, mode }) => name === finding.source && mode === 'enforce',
-    );
-    return enforced && !finding.waiver;
+    return isEnforcedIn(source.desired, finding) && !finding.waiver;
   };
   const isOld = (finding: Finding): boolean =>
     finding.type !== 'PendingRestart' &&

@@ -1,18 +1,21 @@
 /** Why a node must not be restarted, or not now. Where a fact is unknown, that is a reason. */
+import { rolloutOf } from '../../model/config.js';
 import { holdOf, type Hold } from '../../model/controls.js';
 import { totalOf, type NodeStatus } from '../../model/figures/status.js';
+import { shareStore, storeOf } from '../../model/neighbours.js';
 import type { Finding } from '../../model/report.js';
 import { settingLabel } from '../../model/rows.js';
-import { count } from '../../text/words.js';
+import { count, someOf } from '../../text/words.js';
 import { allTargets, type Observed } from '../observe.js';
 import { accountOf, isQuota } from '../plan/accounts.js';
 import { subjectOf } from '../plan/changes.js';
 import { hintFor } from '../plan/diff.js';
 import type { NodePlan } from '../plan/plan.js';
 import { waivedAt } from '../plan/waived.js';
+import type { Write } from '../port.js';
 import type { Source } from '../sources/source.js';
 import type { Part, Reach } from './parts.js';
-import { enforcedOf, labelOf, shows, type Reload } from './reloads.js';
+import { enforcedOf, isEnforcedIn, isUnwanted, labelOf, shows, type Reload } from './reloads.js';
 
 export interface Facts {
   readonly source: Source;
@@ -22,14 +25,27 @@ export interface Facts {
   readonly parts: readonly Part[];
   readonly reach: Reach;
   readonly reloads: readonly Reload[];
+  /** What the configs of other members find in the files that they share with this one. */
+  readonly shared: readonly Finding[];
   readonly now: Date;
   readonly stopQueues: boolean;
+  readonly maxDeletes: number;
 }
 
-const CHECKS = [unread, unsettled, storedDrift, unapplied, waivedLoss, lastingLoss, lockout, queues];
+const CHECKS = [
+  unread,
+  unsettled,
+  storedDrift,
+  unapplied,
+  waivedLoss,
+  lastingLoss,
+  deletions,
+  lockout,
+  queues,
+];
 
 export function refusalsOf(facts: Facts): string[] {
-  return CHECKS.flatMap((check) => check(facts));
+  return [...new Set(CHECKS.flatMap((check) => check(facts)))];
 }
 
 /** A config whose values the restart replaces holds it as it would a write. Any other does so with a deny window. */
@@ -78,14 +94,23 @@ function unsettled({ status }: Facts): string[] {
 
 /** A waiver or an audit config does not make a wrong stored value fit to start from. */
 function storedDrift(facts: Facts): string[] {
-  return facts.plan.findings
+  const {
+    plan,
+    shared,
+    source: { desired: own },
+  } = facts;
+  return [...plan.findings, ...shared]
     .filter(({ layer, type }) => layer === 'stored' && ['Changed', 'Missing', 'Unexpected'].includes(type))
     .filter((finding) => facts.reach.covers(finding) || inLoadedAccount(finding, facts))
     .map((finding) => {
       const { type, actual = '', desired = '', source = 'a config', waiver } = finding;
       const how =
         type === 'Changed' ? `is ${actual}, and ${source} wants ${desired}` : `is ${type.toLowerCase()}`;
-      const cure = waiver ? `the waiver ${waiver.name} must end first` : 'apply first';
+      const cure = waiver
+        ? `the waiver ${waiver.name} must end first`
+        : shared.includes(finding) || isEnforcedIn(own, finding)
+          ? 'apply first'
+          : `enforce that value and apply, or change ${source}, which only audits it`;
       return `stored ${placeOfFinding(finding)} ${how}; the restart would load that drift, so ${cure}`;
     });
 }
@@ -107,16 +132,25 @@ function inLoadedAccount(finding: Finding, { reach, observed }: Facts): boolean 
 }
 
 /** Afterwards only what was in force is put back, so that a restart takes no value past its rollout. */
-function unapplied({ plan, reach, observed }: Facts): string[] {
+function unapplied({ source, plan, reach, observed }: Facts): string[] {
+  const isLoaded = (write: Write): boolean => shows(observed, 'stored', write) && !awaitsWave(write, source);
   return plan.writes
-    .filter(
-      (write) =>
-        write.layer === 'active' && reach.has(write.table, write.key) && !shows(observed, 'stored', write),
-    )
+    .filter((write) => write.layer === 'active' && reach.has(write.table, write.key) && !isLoaded(write))
     .map(
       ({ table, key, sources }) =>
         `active ${settingLabel(table, key)} is not yet as ${sources.join(', ')} wants it; apply first`,
     );
+}
+
+/** A shared file has a staged value from the canary's turn on, which is no word that this member may run it. */
+function awaitsWave({ table, values, sources }: Write, { node, desired }: Source): boolean {
+  const stores = [undefined, ...Object.keys(values)].map((field) =>
+    storeOf({ table, layer: 'stored' }, field),
+  );
+  return (
+    desired.configs.some((config) => sources.includes(config.name) && rolloutOf(config) !== undefined) &&
+    stores.some((store) => desired.members?.some((member) => shareStore(node, member, store)))
+  );
 }
 
 function waivedLoss({ source, reloads, observed, now }: Facts): string[] {
@@ -142,6 +176,16 @@ function lastingLoss({ source, reloads, observed }: Facts): string[] {
       `${labelOf(each)} would become ${to}, and no write could bring back the ${from} that ${setting.config.name} wants; store it first`,
     ];
   });
+}
+
+/** Too many would be refused afterwards, and every other lost value with them. */
+function deletions({ source, plan, reloads, maxDeletes }: Facts): string[] {
+  const returning = reloads.filter((each) => each.to === 'present' && isUnwanted(each, source.desired));
+  const all = returning.length + plan.writes.filter(({ action }) => action === 'delete').length;
+  if (all <= maxDeletes) return [];
+  return [
+    `the restart would load ${someOf(returning.map(labelOf), 5)}, which makes ${count(all, 'deletion')} afterwards, and the limit is ${maxDeletes}; if they are meant, raise --max-deletes`,
+  ];
 }
 
 /** A manager that we cannot reach afterwards cannot be checked, whichever way we go in: ACMSMGR speaks RPC too. */

@@ -2,6 +2,7 @@
 import { TABLES } from '../../model/catalogue/index.js';
 import { desiredTable, isEnforced, type Desired, type Setting } from '../../model/desired.js';
 import { startsAs } from '../../model/quotas.js';
+import type { Finding } from '../../model/report.js';
 import { addressOf, isFixed, settingLabel, type Row } from '../../model/rows.js';
 import type { Field, Layer, TableName } from '../../model/table.js';
 import type { Observed } from '../observe.js';
@@ -54,10 +55,21 @@ export function enforcedOf({ table, row, field }: Reload, desired: Desired): Set
   return setting && isEnforced(setting) ? setting : undefined;
 }
 
+export function isEnforcedIn({ configs }: Desired, { source }: Finding): boolean {
+  return configs.some(({ name, mode }) => name === source && mode === 'enforce');
+}
+
+/** Whether an enforcing config wants the row gone from the running table, by name or by a prune. */
+export function isUnwanted({ table, row }: Reload, desired: Desired): boolean {
+  const active = desiredTable(desired, { table, layer: 'active' });
+  const presence = active?.rows.find(({ key }) => key === row.key)?.presence;
+  return presence ? presence.value === 'absent' && isEnforced(presence) : (active?.pruners.length ?? 0) > 0;
+}
+
 /** Such as `tsc max_logins: 80 -> 60`, for each known change that no config will see to. */
 export function undeclaredIn(reloads: readonly Reload[], desired: Desired): string[] {
   return reloads.flatMap((each) =>
-    each.from === undefined || each.to === undefined || enforcedOf(each, desired)
+    each.from === undefined || each.to === undefined || enforcedOf(each, desired) || isUnwanted(each, desired)
       ? []
       : [`${labelOf(each)}: ${each.from || '""'} -> ${each.to || '""'}`],
   );

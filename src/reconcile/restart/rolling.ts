@@ -4,8 +4,17 @@ import { checkedNothing } from '../../model/report.js';
 import type { Journal } from '../apply/journal.js';
 import type { WriteRecord } from '../apply/results.js';
 import type { Source } from '../sources/source.js';
-import { isSeen, outage, outagesOf, queuesDown, ranIn, straysOf, type Outage } from './outages.js';
-import { isSubsystem, nameOf, type Part } from './parts.js';
+import {
+  allQueuesIn,
+  isSeen,
+  outage,
+  outagesOf,
+  queuesDown,
+  ranIn,
+  straysOf,
+  type Outage,
+} from './outages.js';
+import { isSubsystem, nameOf, runs, type Part } from './parts.js';
 import { isReady, planRestart, type PlannedPart, type RestartOptions, type RestartPlan } from './plan.js';
 import type { ConnectRestarter } from './port.js';
 import { putBack } from './put-back.js';
@@ -131,7 +140,7 @@ async function restartPart(
   turn: Turn,
   options: RollingOptions,
 ): Promise<boolean> {
-  const { steps, tally } = turn;
+  const { steps } = turn;
   const first = isSubsystem(part)
     ? await steps.stopAndStart(part)
     : procedure && (await steps.run(part, procedure, plan.status));
@@ -139,13 +148,6 @@ async function restartPart(
   // A call that was refused changed nothing, so there is nothing to put back.
   if (first.status === 'failed' && isSubsystem(part)) return true;
   await steps.take({ action: 'check', target: nameOf(part) }, () => check(part, plan, turn, options));
-  // A stop that has had no answer can still take effect.
-  if (
-    first.status === 'unknown' &&
-    isSubsystem(part) &&
-    !tally.down.some(({ name }) => name === nameOf(part))
-  )
-    tally.down.push(outage(part, 'unknown'));
   return true;
 }
 
@@ -158,7 +160,7 @@ async function check(
   const { journal, maxDeletes, pause, abandon, stopQueues } = options;
   const wentWell = steps.taken.every(({ status }) => status === 'done');
   const problems: string[] = [];
-  if (!abandon.aborted && isSeen(watch.status)) {
+  if (!abandon.aborted && isSeen(watch.status) && runs(part, watch.status)) {
     const values = await putBack(part, plan, options.sourceOf(plan.node), watch.session, {
       journal,
       maxDeletes,
@@ -174,10 +176,11 @@ async function check(
   await watch.until(back, wentWell ? 3 : 1, false);
   const now = watch.status;
   const outages = outagesOf(part, plan.status, now);
-  tally.down.push(
-    ...outages,
-    ...(stopQueues && part.kind === 'qti' ? [] : queuesDown(part, plan.status, now)),
-  );
+  // A stop that has had no answer can still take effect.
+  const unanswered = steps.taken.some(({ action, status }) => action === 'stop' && status === 'unknown');
+  if (unanswered && !outages.some(({ name }) => name === nameOf(part))) outages.push(outage(part, 'unknown'));
+  const queues = stopQueues && part.kind === 'qti' ? [] : queuesDown(part, plan.status, now);
+  tally.down.push(...outages, ...queues);
   problems.unshift(
     ...tally.down.map(({ name, state }) => `${state === 'down' ? 'down' : 'may be down'}: ${name}`),
     ...[...new Set(Object.values(now.unread))].map((why) => `it is not known what runs: ${why}`),
@@ -188,6 +191,6 @@ async function check(
     : {
         status: isSeen(now) ? 'failed' : 'unknown',
         message: problems.join('; '),
-        down: outages.map(({ name }) => name),
+        down: [...outages.map(({ name }) => name), ...(queues.length > 0 ? allQueuesIn(plan.status) : [])],
       };
 }

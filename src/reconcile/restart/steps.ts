@@ -1,9 +1,9 @@
 /** Takes one part of a node down and up again. Each step is journalled before it is sent, and after. */
 import { messageOf } from '../../io/errors.js';
-import { stateOf, type NodeStatus, type RunState } from '../../model/figures/status.js';
+import type { NodeStatus, RunState } from '../../model/figures/status.js';
 import type { AcmsNode } from '../../model/node.js';
 import { isSeen, outagesOf } from './outages.js';
-import { nameOf, type Part } from './parts.js';
+import { nameOf, stateOfPart, type Part } from './parts.js';
 import type { Answer, Procedure, Restarter, Subsystem } from './port.js';
 import type { Watch } from './watch.js';
 
@@ -54,10 +54,7 @@ export class Steps {
   async stopAndStart(subsystem: Subsystem): Promise<StepOutcome | undefined> {
     const { cancel, abandon } = this.options;
     const target = nameOf(subsystem);
-    const state = (status: NodeStatus): RunState =>
-      subsystem.kind === 'application'
-        ? stateOf(status, 'exc', subsystem.name)
-        : stateOf(status, subsystem.kind);
+    const state = (status: NodeStatus): RunState => stateOfPart(subsystem, status);
     const send = (action: 'stop' | 'start'): Promise<Answer> =>
       this.restarter.send({ action, subsystem, cancel }, abandon);
 

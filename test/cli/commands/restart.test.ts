@@ -1,6 +1,7 @@
 import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
+import * as runStates from '../../../src/drivers/run-state.js';
 import { RunJournal } from '../../../src/history/writer.js';
 import { configDocument } from '../../support/engine.js';
 import { SITE_IDL } from '../../support/fleet.js';
@@ -172,6 +173,16 @@ describe('the plan of a restart', () => {
       },
       'no write could bring back',
     ],
+    [
+      'a stored value differs from what is only audited, which no apply would cure',
+      WAITS.tsc,
+      (site) =>
+        site.declare(
+          WAITS.tsc,
+          configDocument({ mode: 'audit', system: { tsc: { max_tts_cp: 7 } } }, 'look'),
+        ),
+      'change look, which only audits it',
+    ],
     ['the QTI may serve queues', WAITS.qti, () => {}, 'may serve task queues'],
     ['the QTI serves queues', { ...WAITS.qti, ...COUNT_QUEUES }, () => {}, 'serves 2 task queues'],
     [
@@ -239,6 +250,27 @@ describe('the plan of a restart', () => {
     const { status, nodes } = await site.result();
     expect(nodes[0].reasons.join('\n')).toContain(reason);
     expect([status, nodes[0].status, site.operations()]).toEqual([1, 'refused', [[]]]);
+  });
+
+  it('is refused while the process that waits is starting', async ({ onTestFinished }) => {
+    const site = await restartSite(WAITS.tsc);
+    onTestFinished(() => void vi.restoreAllMocks());
+    vi.spyOn(runStates, 'runState').mockReturnValue('starting');
+    const { status, nodes } = await site.result();
+    expect(nodes[0].reasons.join()).toContain('which is starting; try again');
+    expect([status, site.operations()]).toEqual([1, [[]]]);
+  });
+
+  it('prunes again what the restart loads, and refuses beforehand if that is too many deletions', async () => {
+    const site = await restartSite({ scope: 'active', prune: ['traps'] });
+    site.nodes[0].byHand.stored.setParameters(WAITS.manager.parameters);
+    site.declare(WAITS.manager, configDocument({ scope: 'active', prune: ['traps'] }, 'live'));
+    expect((await site.result('--max-deletes', '0')).nodes[0].reasons.join()).toContain('the limit is 0');
+    expect(site.operations()).toEqual([[]]);
+    expect(await site.result('--max-deletes', '1')).toMatchObject({
+      status: 0,
+      nodes: [{ alsoChanges: [], lost: [], putBack: [{ write: { action: 'delete' } }] }],
+    });
   });
 
   it('sends no stop when the IDL lacks its start', async () => {
@@ -316,6 +348,41 @@ describe('the plan of a restart', () => {
   });
 });
 
+describe('a restart in a cluster', () => {
+  const sharing = (...shares) => ({ count: 2, clusters: { size: 2, shares } });
+  const NODE1 = { matchLabels: { 'acmsoperator.io/name': 'node1' } };
+
+  it.each([
+    ['acmsgen', 'enforce', 'refused'],
+    ['acmsgen', 'audit', 'planned'],
+    ['config', 'enforce', 'planned'],
+  ])(
+    'that shares %s, where a fellow in mode %s has drifted in ACMSGEN, is %s',
+    async (store, mode, outcome) => {
+      const site = await restartSite(WAITS.tsc, sharing(store));
+      const fellow = { nodeSelector: NODE1, mode, system: { tsc: { max_tts_cp: 11 } } };
+      site.declare(WAITS.tsc, configDocument(fellow, 'fellow'));
+      const [node2] = (await site.result('--node', 'node2', '--dry-run')).nodes;
+      expect(node2.status).toBe(outcome);
+      expect(node2.reasons.join().includes('fellow wants 11')).toBe(outcome === 'refused');
+    },
+  );
+
+  it("does not take a staged value from the shared file before the member's wave", async () => {
+    const site = await restartSite(WAITS.manager, sharing('config'));
+    for (const layer of ['active', 'stored'] as const)
+      site.nodes[0].byHand[layer].setParameters({ max_logins: 3 });
+    const risky = { parameters: { max_logins: 3 } };
+    site.declare(WAITS.manager, configDocument({ ...risky, rollout: { canary: 1 } }, 'risky'));
+    expect((await site.result('--dry-run')).nodes).toMatchObject([
+      { status: 'planned' },
+      { status: 'refused', reasons: [expect.stringContaining('not yet as risky wants it')] },
+    ]);
+    site.declare(WAITS.manager, configDocument(risky, 'risky'));
+    expect((await site.result('--dry-run')).nodes[1].status).toBe('planned');
+  });
+});
+
 describe('a restart under way', () => {
   it('finishes its node when the window closes, and starts no other', async ({ onTestFinished }) => {
     const site = await restartSite(WAITS.application, { count: 2 });
@@ -340,14 +407,17 @@ describe('a restart under way', () => {
     expect(site.operations()).toEqual([['start tsc']]);
   });
 
-  it('says that something may be down when its stop has had no answer and no effect', async () => {
-    const site = await restartSite(WAITS.tsc);
+  it('says that something may be down when its stop has had no answer, and goes no further once it is', async () => {
+    const site = await restartSite(WAITS.tsc, { count: 2 });
     on(site.served[0], /STOP_TSC/, () => 'cut-before');
     const { status, nodes } = await site.result();
     expect([status, nodes[0].down]).toMatchObject([
       1,
       [{ name: 'the terminal subsystem', state: 'unknown' }],
     ]);
+    site.nodes[0].stop('tsc');
+    expect((await site.result()).stderr).toContain('node1 has been without the terminal subsystem');
+    expect(site.operations()).toEqual([[], []]);
   });
 
   it('fails when a lost value cannot be put back', async () => {
@@ -375,6 +445,20 @@ describe('a restart under way', () => {
     ]);
   });
 
+  it('takes out no second node while a procedure has left the task queues of the first stopped', async () => {
+    const site = await restartSite({ ...WAITS.acms, ...COUNT_QUEUES }, { count: 2 });
+    const { operations } = site.nodes[0];
+    vi.spyOn(operations, 'startQueues').mockImplementationOnce(() => {});
+    expect((await site.result()).nodes[0].down).toMatchObject([{ name: '2 task queues' }]);
+    expect(await site.result()).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('its 2 task queues'),
+    });
+    expect(site.operations()[1]).toEqual([]);
+    operations.startQueues();
+    expect((await site.result()).status).toBe(0);
+  });
+
   it('fails when a procedure starts what was stopped', async () => {
     const site = await restartSite(WAITS.acms);
     site.nodes[0].stop('qti');
@@ -389,6 +473,7 @@ describe('a restart under way', () => {
     on(site.served[0], /START SYSTEM/, () => 'hang');
     const { status, nodes } = await site.result('--timeout', '3s');
     expect([status, nodes[0].down[0]]).toMatchObject([1, { name: 'ACMS', state: 'down' }]);
+    expect(nodes[0].reasons.join()).not.toContain('cannot be read');
   });
 
   it('sends no stop without a journal, but still the start that it owes', async ({ onTestFinished }) => {

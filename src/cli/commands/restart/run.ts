@@ -86,6 +86,7 @@ export async function run(flags: RestartFlags, terminal: Terminal): Promise<void
     ignoreWindows,
     signal,
     fleet: fleet.allNodes,
+    desiredOf: (node) => fleet.desired(node),
   };
   const plans = await open.each(canariesFirst(fleet), 'Reading', (node, session) => {
     const restarter = restarterOf(node);
