@@ -37,8 +37,8 @@ export function define(program: Command, terminal: Terminal): void {
 async function run(flags: Flags, limitGiven: boolean, terminal: Terminal): Promise<void> {
   const { loadFleet, openFleet } = await import('../fleet/connect.js');
   const { applyManifests, applyPlanned, requireConsent } = await import('../fleet/write.js');
-  const manifests = [...(flags.filename ?? []), ...(flags.kustomize ?? []).map((folder) => `-k ${folder}`)];
-  const header = { command: 'apply', source: flags.plan ?? manifests.join(' ') };
+  const { manifestSource } = await import('../fleet/journal.js');
+  const header = { command: 'apply', source: flags.plan ?? manifestSource(flags) };
 
   if (flags.plan === undefined) {
     if (!flags.manifests) throw new InputError('--no-manifests is only for --plan');

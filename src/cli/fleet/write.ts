@@ -32,7 +32,7 @@ import type { Fleet } from '../manifests/load.js';
 import type { RetentionFlags } from '../retention-flags.js';
 import type { Terminal } from '../terminal/terminal.js';
 import type { OpenFleet } from './connect.js';
-import { currentUser, journalFolder } from './journal.js';
+import { currentUser, journalFolder, sayJournaled } from './journal.js';
 import { planFleet, showCanaryNotes } from './plan.js';
 import { sweeper } from './retention.js';
 import { sayIfUnchecked } from './unchecked.js';
@@ -189,7 +189,5 @@ async function journaled(
   );
   if (id === undefined) return;
   const changed = rollbackOf === undefined && applied.some(({ result }) => result.records.some(leftChange));
-  const hint = `\nTo take it back, with the same connection and journal flags:\n  acmsctl rollback ${id}`;
-  if (output === 'text') terminal.err(`Journal: run ${id}.${changed ? hint : ''}`);
-  if (journal.head !== undefined) terminal.err(`Journal head: ${journal.head}`);
+  sayJournaled(journal, { named: output === 'text', canUndo: changed }, terminal);
 }

@@ -31,7 +31,7 @@ import { count, someOf } from '../../../text/words.js';
 import type { ConnectionFlags, JournalFlags, ManifestFlags, WindowFlags } from '../../flags.js';
 import { loadFleet, openFleet, type Fleet } from '../../fleet/connect.js';
 import { interruption } from '../../fleet/interruption.js';
-import { currentUser, journalFolder } from '../../fleet/journal.js';
+import { currentUser, journalFolder, manifestSource, sayJournaled } from '../../fleet/journal.js';
 import { sweeper } from '../../fleet/retention.js';
 import { sayIfUnchecked } from '../../fleet/unchecked.js';
 import type { RetentionFlags } from '../../retention-flags.js';
@@ -117,12 +117,9 @@ export async function run(flags: RestartFlags, terminal: Terminal): Promise<void
     return;
   }
 
-  const source = [...(flags.filename ?? []), ...(flags.kustomize ?? []).map((folder) => `-k ${folder}`)].join(
-    ' ',
-  );
   const header = {
     command: 'restart',
-    source,
+    source: manifestSource(flags),
     user: currentUser(),
     commit,
     ignoredWindows: flags.ignoreWindows,
@@ -149,8 +146,7 @@ export async function run(flags: RestartFlags, terminal: Terminal): Promise<void
   process.off('SIGHUP', hangUp);
   if (output === 'text') terminal.out(`\n${restartResultsText(results, terminal.colors)}`);
   finish(results, journal.isEmpty ? undefined : { run: journal.id, head: journal.head });
-  if (!journal.isEmpty)
-    terminal.err(`Journal: run ${journal.id}.${journal.head ? `\nJournal head: ${journal.head}` : ''}`);
+  if (!journal.isEmpty) sayJournaled(journal, { named: true, canUndo: false }, terminal);
 }
 
 /** A stored value is first tried when it is loaded. */
