@@ -30,6 +30,14 @@ const PLAIN = picocolors.createColors(false);
 const NO_ERRORS =
   'A process reports errors only while its error class is collected; acmsctl status shows whether it is.';
 
+/** A zone that `TZ` gives as a file or an offset has no name, whatever the type says. */
+function ownZone(): string {
+  const { timeZone }: { timeZone?: string } = new Intl.DateTimeFormat().resolvedOptions();
+  return timeZone === undefined || timeZone === 'Etc/Unknown'
+    ? (/GMT\S+/.exec(String(new Date()))?.[0] ?? '')
+    : timeZone;
+}
+
 export function notesText({ nodes, skipped, shown, leftOut, errors }: Outcome): string {
   const block = (
     title: string,
@@ -47,7 +55,7 @@ export function notesText({ nodes, skipped, shown, leftOut, errors }: Outcome): 
     );
   const older = leftOut > 0 ? `; --tail left out ${leftOut} older` : '';
   const guessed = nodes.some(({ guessedBecause }) => guessedBecause !== undefined);
-  const zone = guessed ? new Intl.DateTimeFormat().resolvedOptions().timeZone : '';
+  const zone = guessed ? ownZone() : '';
   return [
     `${count(shown, 'record')}${older}. Times are the nodes' local times.`,
     ...(errors && shown + leftOut === 0 ? [NO_ERRORS] : []),

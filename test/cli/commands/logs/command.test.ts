@@ -131,6 +131,8 @@ describe('--since 1h', () => {
     const { stdout, stderr } = await acmsctl([...args, '--since', '1h'], { env: { TZ: 'Asia/Tokyo' } });
     expect(stdout).toMatch(/^.* newer\n$/);
     expect(stderr).toMatch(/this machine's zone, Asia\/Tokyo.*\n +node1\n/);
+    const unnamed = await acmsctl([...args, '--since', '1h'], { env: { TZ: 'JST-9' } });
+    expect(unnamed.stderr).toContain("this machine's zone, GMT+0900;");
   });
 
   it('is an hour that passed, on the night that daylight saving starts', async () => {
