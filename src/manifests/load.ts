@@ -35,6 +35,8 @@ export interface ReadOptions extends ParseOptions {
   readonly reserved?: readonly string[];
   /** Nothing will be written, so a skipped file with a waiver, or with rows that would be pruned, is only a warning. */
   readonly readOnly?: boolean;
+  /** Audited configs that are about to be enforced, so that a skipped file is held against their `prune` too. */
+  readonly enforcing?: (config: AcmsConfig) => boolean;
   /** The files are checked as they stand, so a kustomization that would change them is only a warning. */
   readonly unbuilt?: boolean;
   /** Told of each file and folder that the result depends on, also when the load then fails. */
@@ -146,7 +148,10 @@ class Loader {
     const { files, provenance, passedOver } = this;
     const { nodes, configs, problems } = this.collector;
     const read = new Set(passedOver.length > 0 ? provenance.files.map(({ path }) => identityOf(path)) : []);
-    const strays = strayProblems(passedOver, read, configs).map((stray): Problem =>
+    const enforced = configs.filter(
+      (config) => config.mode === 'enforce' || this.options.enforcing?.(config),
+    );
+    const strays = strayProblems(passedOver, read, enforced).map((stray): Problem =>
       this.options.readOnly && stray.severity === 'error' ? { ...stray, severity: 'warning' } : stray,
     );
     return {

@@ -114,13 +114,11 @@ function problemOf(
 export function strayProblems(
   files: readonly PassedOver[],
   read: ReadonlySet<string>,
-  configs: readonly AcmsConfig[],
+  enforced: readonly AcmsConfig[],
 ): Problem[] {
   if (files.length === 0) return [];
   const pruners = new Map(
-    configs
-      .filter(({ mode }) => mode === 'enforce')
-      .flatMap(({ name, prune }) => prune.map((table) => [table, name] as const)),
+    enforced.flatMap(({ name, prune }) => prune.map((table) => [table, name] as const)),
   );
   const buffer = Buffer.allocUnsafe(MANIFEST_LIMITS.sniffBytes);
   const problems = [...new Map(files.map((file) => [file.path, file])).values()].flatMap((file) => {

@@ -29,7 +29,7 @@ export interface Fleet {
   readonly commit: () => Promise<string | undefined>;
 }
 
-interface LoadOptions extends Pick<ReadOptions, 'unpinned' | 'onRead'> {
+interface LoadOptions extends Pick<ReadOptions, 'unpinned' | 'onRead' | 'enforcing'> {
   /** The command follows rollouts, so one that cannot be followed stops it. */
   readonly rollsOut?: boolean;
   /** It plans deletions, as one that rolls out does, so a skipped file whose rows would be pruned stops it. */
@@ -99,7 +99,7 @@ export async function loadFleet(flags: ManifestFlags, terminal: Terminal, option
   };
 }
 
-function stopOnErrors(problems: readonly Problem[], terminal: Terminal): void {
+export function stopOnErrors(problems: readonly Problem[], terminal: Terminal): void {
   showProblems(problems, terminal);
   const errors = problems.filter(isError).length;
   if (errors > 0) throw new InputError(`${count(errors, 'error')} in the manifests, so no node was contacted`);

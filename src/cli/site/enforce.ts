@@ -11,11 +11,12 @@ import { DEFAULT_MAX_DELETES } from '../../reconcile/fleet/defaults.js';
 import { fromManifests } from '../../reconcile/sources/manifests.js';
 import { planText } from '../../report/plan/text.js';
 import { nearest } from '../../text/nearest.js';
-import { printable } from '../../text/printable.js';
 import { count, someOf } from '../../text/words.js';
 import type { ConnectionFlags, ManifestFlags } from '../flags.js';
 import { loadFleet, openFleet, type Fleet } from '../fleet/connect.js';
 import { planNodes } from '../fleet/plan.js';
+import { stopOnErrors } from '../manifests/load.js';
+import { prose } from '../terminal/prose.js';
 import type { Terminal } from '../terminal/terminal.js';
 
 export interface EnforceFlags extends ManifestFlags, ConnectionFlags {}
@@ -29,7 +30,10 @@ export async function enforce(
   flags: EnforceFlags,
   terminal: Terminal,
 ): Promise<void> {
-  const fleet = await loadFleet(flags, terminal, { rollsOut: true });
+  const fleet = await loadFleet(flags, terminal, {
+    rollsOut: true,
+    enforcing: (config) => isAskedFor(config, names),
+  });
   if (fleet.configs.length === 0)
     throw new InputError('there is no config to enforce; "acmsctl import --audit" writes some');
   const chosen = new Set(enforceable(audited(fleet.configs, names), fleet, terminal));
@@ -52,11 +56,13 @@ export async function enforce(
   const configs = fleet.configs.map((config): AcmsConfig =>
     chosen.has(config) ? { ...config, mode: 'enforce' } : config,
   );
-  const { desired } = review(
+  const { desired, lostCanaries } = review(
     { nodes: fleet.allNodes, configs, waivers: fleet.waivers },
     fleet.nodes,
     new Date(),
   );
+  // They were only warnings under audit, and would now stop every plan.
+  stopOnErrors(lostCanaries, terminal);
   const open = await openFleet(flags, terminal);
   const plans = await planNodes(fleet.nodes, (node) => fromManifests(node, desired(node)), open, {
     maxDeletes: DEFAULT_MAX_DELETES,
@@ -75,23 +81,30 @@ export async function enforce(
     3,
   );
   terminal.out(
-    printable(`Set mode: enforce on ${count(chosen.size, 'config')} in ${files}. The plan is empty.`),
+    prose(`Set mode: enforce on ${count(chosen.size, 'config')} in ${files}. The plan is empty.`, terminal),
   );
   terminal.out('From now on, "acmsctl apply" undoes a change that is made by hand.');
   const waived = plans.filter(({ findings }) => findings.some(isWaived)).map(({ node }) => displayName(node));
   if (waived.length > 0)
-    terminal.err(`warning: ${someOf(waived, 3)}: waived drift will be undone too, once its waiver expires`);
+    terminal.err(
+      prose(
+        `warning: ${someOf(waived, 3)}: waived drift will be undone too, once its waiver expires`,
+        terminal,
+      ),
+    );
+}
+
+function isAskedFor(config: AcmsConfig, names: readonly string[]): boolean {
+  return names.length === 0 || names.includes(config.name) || names.includes(displayName(config));
 }
 
 function audited(configs: readonly AcmsConfig[], names: readonly string[]): AcmsConfig[] {
-  const isNamed = (config: AcmsConfig, name: string): boolean =>
-    [config.name, displayName(config)].includes(name);
   const audits = configs.filter(({ mode }) => mode === 'audit');
-  for (const name of names.filter((each) => !audits.some((config) => isNamed(config, each)))) {
+  for (const name of names.filter((each) => !audits.some((config) => isAskedFor(config, [each])))) {
     const close = nearest(name, audits.map(displayName));
     throw new InputError(`no config named ${name} has mode: audit${close ? `; did you mean ${close}?` : ''}`);
   }
-  return audits.filter((config) => names.length === 0 || names.some((name) => isNamed(config, name)));
+  return audits.filter((config) => isAskedFor(config, names));
 }
 
 /** A config stays audited unless every node that it selects will be read. */
@@ -108,7 +121,7 @@ function enforceable(configs: readonly AcmsConfig[], fleet: Fleet, terminal: Ter
     );
     if (!node && !shutsOut) return true;
     const why = node ? `it selects ${displayName(node)}, which is not read` : 'it shuts out RPC';
-    terminal.err(`note: ${displayName(config)} stays audited, because ${why}`);
+    terminal.err(prose(`note: ${displayName(config)} stays audited, because ${why}`, terminal));
     return false;
   });
 }

@@ -20,6 +20,7 @@ async function audited(specs) {
   writeFileSync(file, JSON.stringify({ apiVersion: 'v1', kind: 'List', items }));
   return {
     fleet,
+    folder,
     enforce: (...more) => runHere(['enforce', ...flags, '-f', file, '--timeout', '30s', ...more]),
     modes: () => JSON.parse(readFileSync(file, 'utf8')).items.map(({ spec }) => spec.mode),
   };
@@ -55,6 +56,27 @@ it('leaves audited what selects a node that is not read, and what shuts out RPC'
     /all stays audited, because it selects node2[^]*shut stays audited, because it shuts out RPC/,
   );
   expect([status, modes()]).toEqual([0, ['audit', 'enforce', 'audit']]);
+});
+
+it('changes no file if every plan would then be refused, for a lost canary or a skipped file', async () => {
+  const staged = { ...AS_IT_IS, rollout: { canarySelector: { matchLabels: { env: 'stagng' } } } };
+  const { enforce, modes, folder } = await audited({
+    staged,
+    pruning: { prune: ['collections'] },
+    plain: AS_IT_IS,
+  });
+  const stray = configDocument({ collections: [{ entity: 'acc', class: 'pool' }] }, 'more');
+  writeFileSync(join(folder, 'MORE.YAML;2'), JSON.stringify(stray));
+  expect(await enforce('staged')).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/error: .*no canary/),
+  });
+  expect(await enforce('pruning', '-f', folder)).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/error: .*would prune/),
+  });
+  expect((await enforce('plain', '-f', folder)).status).toBe(0);
+  expect(modes()).toEqual(['audit', 'audit', 'enforce']);
 });
 
 it('refuses a name that no audit config has', async () => {
