@@ -9,6 +9,8 @@ import { openTerminal } from '../support/tmux.js';
 const SERVER = 'ORDER_ENTRY_APPLICATION.ORDER_UPDATE_SERVER';
 const FILE = 'DISK$PRODUCTION:[ACMS.SNAPSHOTS.ORDER_ENTRY]RUNTIME.DAT';
 const [FIRST, SECOND] = ['orders-prod-frankfurt-1', 'orders-prod-frankfurt-2'];
+const LABEL = 'responsible-operations-team';
+const AUDIT = 'production-order-entry-as-found-in-frankfurt.yaml';
 
 /** It stays whole for pasting, and an RSA key fits no line. */
 const HOST_KEY = /^ +AAAA\S+$/;
@@ -30,6 +32,11 @@ async function longNamedSite() {
   };
   const config = configDocument(spec, 'production-order-entry-baseline');
   writeFileSync(join(site.folder, 'fleet/production-order-entry.json'), JSON.stringify(config));
+  const hosts = [
+    'Host,Env,Data centre,Responsible operations team,Business application,Cost centre,Password',
+    `${FIRST}.example.com,prod,Frankfurt am Main,Order entry (second line),Orders,4711,secret`,
+  ];
+  writeFileSync(join(site.folder, 'hosts.csv'), hosts.join('\n'));
   return site;
 }
 
@@ -52,6 +59,13 @@ const COMMANDS = [
   ['history', ['apply']],
   ['history last', [SERVER, FILE]],
   ['rollback last --dry-run', [SERVER]],
+  [`render -f fleet --node ${SECOND} --out procedures/production-order-entry`, [SECOND]],
+  ['restart -f fleet --dry-run', [FIRST, SERVER, 'total_entity_slots']],
+  [`restart -f fleet --node ${FIRST} --yes`, [`${FIRST}: restarted`]],
+  ['init production-order-entry --hosts hosts.csv', ['production-order-entry/nodes.yaml', LABEL]],
+  [`import -f fleet/nodes.yaml --audit --system --name production-order-entry --out ${AUDIT}`, [AUDIT]],
+  [`enforce -f fleet/nodes.yaml -f ${AUDIT} --node ${FIRST}`, [AUDIT, 'stays audited']],
+  [`import -f fleet/nodes.yaml --audit --system --replace --out ${AUDIT}`, ['warning', AUDIT]],
   ['describe', ['errorFilters']],
   ['describe all', ['total_entity_slots']],
   ['describe storage.begin', ['2027-01-05T09:00']],

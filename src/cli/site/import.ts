@@ -3,12 +3,14 @@ import { outputOf, remarkText, type Imported } from '../../importer/output.js';
 import { InputError } from '../../io/errors.js';
 import { readText } from '../../io/read-text.js';
 import type { AcmsConfig, Scope } from '../../model/config.js';
-import { displayName } from '../../model/node.js';
+import { displayName, type AcmsNode } from '../../model/node.js';
+import { isInForce } from '../../model/waiver.js';
 import { printable } from '../../text/printable.js';
-import { count } from '../../text/words.js';
+import { count, someOf } from '../../text/words.js';
 import type { ConnectionFlags, ManifestFlags } from '../flags.js';
 import { choose } from '../manifests/choose.js';
-import { loadFleet } from '../manifests/load.js';
+import { loadFleet, type Fleet } from '../manifests/load.js';
+import { prose } from '../terminal/prose.js';
 import type { Terminal } from '../terminal/terminal.js';
 import {
   configsBeside,
@@ -52,10 +54,10 @@ export async function runImport(flags: ImportFlags, inSite: boolean, terminal: T
   const mode = flags.audit ? 'audit' : 'enforce';
   const { yaml, configs, remarks, gaps } = outputOf(found, { name, mode, beside: found.beside });
   if (file === undefined) terminal.out(yaml);
-  terminal.err(remarks.map(remarkText).join('\n'));
+  terminal.err(prose(remarks.map(remarkText), terminal));
   if (file !== undefined && configs > 0) {
     await saveImport(file, yaml, replace);
-    terminal.err(policyNotes(replaced, mode).join('\n'));
+    terminal.err(prose(policyNotes(replaced, mode), terminal));
   }
 
   const nothing =
@@ -63,7 +65,8 @@ export async function runImport(flags: ImportFlags, inSite: boolean, terminal: T
   const place = file === undefined ? '' : ` into ${printable(file)}`;
   const result =
     configs === 0 ? nothing : `Imported ${count(configs, 'config')} from ${found.source}${place}`;
-  terminal.err(gaps === 0 ? `${result}.` : `${result}. INCOMPLETE: ${count(gaps, 'gap')}, listed above.`);
+  const incomplete = gaps === 0 ? '' : ` INCOMPLETE: ${count(gaps, 'gap')}, listed above.`;
+  terminal.err(prose(`${result}.${incomplete}`, terminal));
   if (inSite && file !== undefined && configs > 0)
     terminal.err(
       gaps === 0 ? 'Next: acmsctl drift' : 'When the gaps are fixed, import again with --replace.',
@@ -101,7 +104,10 @@ async function fromNodes(
   for (const node of chosen.filter(({ spec }) => spec.suspend)) {
     const but = node.spec.cluster ? ', except for what it shares' : '';
     terminal.err(
-      `${displayName(node)}: note: it is suspended, so it is not read and no config selects it${but}`,
+      prose(
+        `${displayName(node)}: note: it is suspended, so it is not read and no config selects it${but}`,
+        terminal,
+      ),
     );
   }
   const beside = file === undefined ? undefined : configsBeside(file, fleet, nodes);
@@ -110,6 +116,7 @@ async function fromNodes(
     terminal.err(
       `note: the import ignores your ${count(others, 'other config')}; validate shows any overlap`,
     );
+  terminal.err(prose(waiverNotes(fleet, nodes), terminal));
 
   const options = { system: flags.system ?? false, scope: flags.scope, defaults: flags.defaults };
   const targets = targetsToImport(options);
@@ -122,4 +129,16 @@ async function fromNodes(
     throw new InputError(`the run was stopped, so ${file} was not written`);
   if (file !== undefined) requireReadAgain(file, replaced, readings);
   return { ...importNodes(readings, fleet.nodes, options), beside };
+}
+
+/** A value that was meant for one incident would otherwise become the declared one unseen. */
+function waiverNotes({ desired }: Fleet, nodes: readonly AcmsNode[]): string[] {
+  const inForce = nodes
+    .flatMap((node) => desired(node).waivers ?? [])
+    .filter((each) => isInForce(each, new Date()));
+  const names = [...new Set(inForce.map(({ name }) => name))];
+  if (names.length === 0) return [];
+  return [
+    `warning: what is waived by ${someOf(names, 3)} is imported as it is now, so no expiry will put it back`,
+  ];
 }

@@ -13,10 +13,10 @@ import {
 } from '../../importer/site/site-files.js';
 import { InputError } from '../../io/errors.js';
 import { MIB, readText } from '../../io/read-text.js';
-import { wrap } from '../../report/formats/wrap.js';
 import { printable } from '../../text/printable.js';
 import { shellWord } from '../../text/shell-word.js';
 import { count } from '../../text/words.js';
+import { prose } from '../terminal/prose.js';
 import type { Terminal } from '../terminal/terminal.js';
 
 export interface InitFlags {
@@ -50,12 +50,14 @@ export async function init(folder: string, flags: InitFlags, terminal: Terminal)
       ...['ssh-privatekey', 'password'].map((key) => `  ${join(folder, 'secrets', name, key)}`),
     ]),
     ...(await keyAdvice(folder, options)),
+  ];
+  const next = [
     'Next:',
     ...(resolve(folder) === resolve() ? [] : [`  cd ${shellWord(folder)}`]),
     '  acmsctl doctor --pin',
   ];
-  terminal.err(notes.map(printable).join('\n'));
-  terminal.out(lines.map(printable).join('\n'));
+  terminal.err(prose(notes, terminal));
+  terminal.out(prose(lines, terminal) + next.map(printable).join('\n'));
 }
 
 /** A locked key would otherwise first show as a failed login on every node. */
@@ -68,8 +70,7 @@ async function keyAdvice(folder: string, { key, jumpKey }: SiteOptions): Promise
     if (text === undefined) continue;
     const { readPrivateKey } = await import('../../dcl/ssh/private-key.js');
     const read = await readPrivateKey(text, undefined);
-    if (typeof read === 'string')
-      lines.push(...wrap(`${join(folder, 'secrets', secret, 'ssh-privatekey')} ${read}.`, 80));
+    if (typeof read === 'string') lines.push(`${join(folder, 'secrets', secret, 'ssh-privatekey')} ${read}.`);
   }
   return lines;
 }

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { waiver } from '../../safety/site.js';
 import { acmsctl, scratch } from '../../support/cli.js';
 import { startNodes } from '../../support/fleet.js';
 import { runHere } from '../../support/in-process.js';
@@ -31,6 +32,14 @@ it('never replaces the nodes, nor the settings of a node that it does not read',
   expect((await run('--out', nodes, '--replace')).stderr).toContain('holds AcmsNodes');
   expect((await run('--out', file, '--replace', '--node', 'node1')).stderr).toContain('settings of node2');
   expect([nodes, file].map((each) => readFileSync(each, 'utf8'))).toEqual(before);
+});
+
+it('warns that a waived value would outlast its waiver', async () => {
+  const { folder, run } = await site();
+  const until = (expires, name) => JSON.stringify(waiver([{ table: 'parameters' }], { expires }, name));
+  writeFileSync(join(folder, 'now.json'), until(new Date(Date.now() + 3_600_000).toISOString(), 'inc-2'));
+  writeFileSync(join(folder, 'old.json'), until('2020-01-01T00:00:00Z', 'inc-1'));
+  expect((await run()).stderr).toContain('warning: what is waived by inc-2 is imported as it is now');
 });
 
 it('keeps the file when one of its nodes is down', async () => {
