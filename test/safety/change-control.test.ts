@@ -276,6 +276,18 @@ describe('a saved plan', () => {
       [0],
     ]);
   });
+
+  it("writes no shared file through one member while a fellow's later freeze holds the value", async () => {
+    const clusters = { size: 2, shares: ['config'] };
+    const site = await openSite(2, { base: logins(30) }, { ssh: true, clusters });
+    await site.savePlan();
+    site.configs.frozen = logins(30, { ...FREEZE, nodeSelector: only('node2') });
+    expect((await site.applyPlan(...site.manifests())).status).toBe(1);
+    expect([site.values(), site.values('stored/parameters/max_logins')].map(String)).toEqual([
+      '30,20',
+      '20,20',
+    ]);
+  });
 });
 
 describe('a rollback', () => {

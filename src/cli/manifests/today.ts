@@ -11,6 +11,7 @@ import { displayName, type AcmsNode } from '../../model/node.js';
 import { isRow } from '../../model/rows.js';
 import { isInForce, type Waiver } from '../../model/waiver.js';
 import type { NodePlan } from '../../reconcile/plan/plan.js';
+import { arrivesAt } from '../../reconcile/plan/shared.js';
 import type { Write } from '../../reconcile/port.js';
 import { count } from '../../text/words.js';
 import type { ConnectionFlags, JournalFlags, ManifestFlags, TodayFlags } from '../flags.js';
@@ -66,11 +67,18 @@ export class Today {
       const refusal: Refusal = { table: first.table, layer: first.layer, reason: 'Stale', message, sources: [] };
       return { ...plan, writes: [], refusals: [refusal] };
     }
-    const desired = this.configs.desired(node);
-    const scheduled = desired.configs.filter(scheduleOf).map(({ name }) => name);
-    // A config that was added or renamed since holds the values that it has now.
+    const sides = [node, ...(this.neighbours.get(node) ?? []).filter(({ spec }) => !spec.suspend)].map(
+      (each) => ({ each, desired: this.configs.desired(each) }),
+    );
+    // A config that was added or renamed since holds the values that it has now, also through a shared file.
     const writes = plan.writes.map((write) => {
-      const owners = ownersOf(write, desired).filter((name) => scheduled.includes(name));
+      const owners = sides
+        .filter(({ each }) => arrivesAt(write, node, each))
+        .flatMap(({ desired }) =>
+          ownersOf(write, desired).filter((owner) =>
+            desired.configs.some((config) => config.name === owner && scheduleOf(config) !== undefined),
+          ),
+        );
       return { ...write, sources: distinct([...write.sources, ...owners]) };
     });
     const sources = new Set(writes.flatMap((write) => write.sources));
