@@ -32,10 +32,9 @@ const NO_ERRORS =
 
 /** A zone that `TZ` gives as a file or an offset has no name, whatever the type says. */
 function ownZone(): string {
-  const { timeZone }: { timeZone?: string } = new Intl.DateTimeFormat().resolvedOptions();
-  return timeZone === undefined || timeZone === 'Etc/Unknown'
-    ? (/GMT\S+/.exec(String(new Date()))?.[0] ?? '')
-    : timeZone;
+  const { timeZone } = new Intl.DateTimeFormat().resolvedOptions();
+  if (timeZone && timeZone !== 'Etc/Unknown') return timeZone;
+  return /GMT\S+/.exec(String(new Date()))?.[0] ?? 'which has no name';
 }
 
 export function notesText({ nodes, skipped, shown, leftOut, errors }: Outcome): string {
