@@ -46,7 +46,7 @@ export interface SshSpec {
   readonly username: string;
   /** Left out: the CLI uses the SSH agent. */
   readonly secretRef?: { readonly name: string };
-  /** One line of a public key file. Only `doctor` meets a node without one. */
+  /** One line of a public key file. Empty until it is pinned; only `doctor` then contacts the node. */
   readonly hostKey: string;
   readonly legacyAlgorithms: boolean;
   readonly acmsmgr: AcmsmgrSpec;

@@ -14,7 +14,7 @@ function isUnpinned({ spec: { ssh } }: AcmsNode): boolean {
 export function failIfUnpinned(allNodes: readonly AcmsNode[], terminal: Terminal): void {
   const names = unpinnedNames(allNodes);
   if (names === '') return;
-  terminal.err(`error: ${names}: ${REASON}. The other nodes are not held up, but the exit status is 1`);
+  terminal.err(`error: ${names}: ${REASON}. Until then the exit status is 1`);
   terminal.exit(1);
 }
 
