@@ -1,40 +1,16 @@
 /** What a pass has to say about a node: its report, its status and its events. */
-import { isDrift, type Correction, type Report } from '../../model/report.js';
-import type { NodeResult } from '../../reconcile/apply/results.js';
-import { changesOf } from '../../reconcile/plan/changes.js';
+import { isDrift, type Report } from '../../model/report.js';
 import { reportOf } from '../../reconcile/plan/report.js';
 import { reachOf } from '../../reconcile/plan/shared.js';
-import { printable } from '../../text/printable.js';
 import { timestamp } from '../../text/timestamp.js';
-import { count, someOf } from '../../text/words.js';
 import type { Notice } from '../kube/events.js';
 import { conditionOf, conditionsFor, type Readiness, type Symptom } from '../resources/conditions.js';
-import {
-  MAX_UNTRIED,
-  type Backoff,
-  type NodeConfigStatus,
-  type NodeStatus,
-  type Repair,
-  type Selection,
-  type SyncState,
-  type Trial,
-} from '../resources/status.js';
+import { MAX_UNTRIED, type NodeConfigStatus, type NodeStatus } from '../resources/status.js';
 import { commitOf, type Assignment } from './assignment.js';
 import { flappingSymptom } from './flapping.js';
-import { placeOf, restartsOf, syncStateOf, readinessOf } from './ready-condition.js';
+import { restartsOf, syncStateOf, readinessOf } from './ready-condition.js';
 import type { NodeSync } from './sync.js';
-
-const CHANGES_SHOWN = 5;
-
-/** What the operator's own writes leave to be recorded. No later read could find it out. */
-export interface WriteHistory {
-  readonly corrections: readonly Correction[];
-  readonly lastChangeTime: string | undefined;
-  readonly backoff: Backoff | undefined;
-  readonly repairs: readonly Repair[];
-  readonly selection: Selection | undefined;
-  readonly trials: readonly Trial[];
-}
+import type { WriteHistory } from './write-history.js';
 
 export interface PassSummary {
   readonly readiness: Readiness;
@@ -130,58 +106,6 @@ export function nodeStatus(
     nextWindow: summary.nextWindow,
     conditions: conditionsFor(readiness, entry.generation, entry.status.conditions, now, symptoms),
   };
-}
-
-/** The changes that a read has shown and that still stand, newest first. */
-export function correctionsOf({ records }: NodeResult, now: Date): Correction[] {
-  const time = timestamp(now);
-  return records
-    .filter(({ undo }) => undo?.status !== 'undone')
-    .flatMap(({ write, status, fields }) => {
-      const { layer, table, sources } = write;
-      return changesOf(write)
-        .filter(
-          ({ key, field }) =>
-            status === 'done' || (status === 'partial' && fields?.[field ?? key] === 'written'),
-        )
-        .map(({ key, field, from, to }) => ({
-          time,
-          layer,
-          table,
-          key,
-          field,
-          from,
-          to,
-          source: sources.join(', '),
-        }));
-    })
-    .reverse();
-}
-
-/** Writes that follow no change to any spec fix drift. */
-export function correctsDrift({ entry, configs }: Assignment, corrections: readonly Correction[]): boolean {
-  const { observedGeneration, configs: before = [], layers = {}, backoff } = entry.status;
-  // A layer that was in order can drift, though another could not be read.
-  const wasInOrder =
-    !backoff &&
-    corrections.every(({ layer }) => layers[layer] === 'InSync' || layers[layer] === 'PendingRestart');
-  const settled = ({ state }: { state: SyncState }): boolean =>
-    state !== 'Waiting' && (state !== 'Failed' || wasInOrder);
-  return (
-    observedGeneration === entry.generation &&
-    before.every(settled) &&
-    before.map(({ revision }) => revision).join() === configs.map(({ revision }) => revision).join()
-  );
-}
-
-export function changeNotice(drifted: boolean, corrections: readonly Correction[]): Notice {
-  const changes = corrections
-    .toReversed()
-    .map((change) => `${placeOf(change)}: ${change.from ?? '(none)'} -> ${change.to ?? '(none)'}`);
-  const message = `Made ${count(changes.length, 'change')}: ${printable(someOf(changes, CHANGES_SHOWN, '; '))}`;
-  return drifted
-    ? { type: 'Warning', reason: 'DriftCorrected', message, recurring: true }
-    : { type: 'Normal', reason: 'Applied', message };
 }
 
 /** Reasons that come and go in the ordinary course of a change. */
