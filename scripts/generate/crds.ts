@@ -2,12 +2,10 @@
 import { dump } from 'js-yaml';
 import { DOCUMENTS, KINDS, published, type Kind, type Schema } from '../../src/manifests/schema/index.js';
 import { API_VERSION, GROUP, VERSION } from '../../src/model/node.js';
-import {
-  configStatusSchema,
-  driftReportProperties,
-  nodeStatusSchema,
-  waiverStatusSchema,
-} from '../../src/operator/resources/status-schema.js';
+import { configStatusSchema } from '../../src/operator/resources/schemas/config-status.js';
+import { driftReportProperties } from '../../src/operator/resources/schemas/drift-report.js';
+import { nodeStatusSchema } from '../../src/operator/resources/schemas/node-status.js';
+import { waiverStatusSchema } from '../../src/operator/resources/schemas/waiver-status.js';
 import { CONFIG_COLUMNS, NODE_COLUMNS, REPORT_COLUMNS, WAIVER_COLUMNS, type Column } from './crds-columns.js';
 import { admissionPolicy } from './crds-policy.js';
 

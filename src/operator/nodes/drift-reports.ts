@@ -16,7 +16,7 @@ import { Cache, type Versioned } from '../kube/cache.js';
 import { asObject, keyOf, NODES, pathOf, REPORTS, shapes, type KubeObject } from '../kube/objects.js';
 import type { NodeEntry } from '../resources/entries.js';
 import { SHARD_LABEL } from '../resources/names.js';
-import { correctionsSchema } from '../resources/status-schema.js';
+import { correctionsSchema } from '../resources/schemas/drift-report.js';
 import { leaseKey, storedMetadata, wantedMetadata, type ReportMetadata } from './report-metadata.js';
 
 export const MAX_FINDINGS = 200;

@@ -10,8 +10,9 @@ import { someOf } from '../../text/words.js';
 import { CONFIGS, keyOf, shapes, type KubeObject } from '../kube/objects.js';
 import { completedSpecOf, unpackSpec } from './completed-spec.js';
 import { COMMIT_ANNOTATION, RECONCILE_ANNOTATION, RELEASE_ANNOTATION, RESUME_ANNOTATION } from './names.js';
+import { configStatusSchema } from './schemas/config-status.js';
+import { nodeStatusSchema } from './schemas/node-status.js';
 import type { ConfigStatus, KeptSpec, NodeStatus, RolloutStatus } from './status.js';
-import { configStatusSchema, nodeStatusSchema } from './status-schema.js';
 
 const PROBLEMS_SHOWN = 5;
 

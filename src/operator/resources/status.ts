@@ -1,4 +1,4 @@
-/** What the operator writes to the API. status-schema.ts describes each field. */
+/** What the operator writes to the API. schemas/ describes each field. */
 import type { Data } from '../../data/parsed.js';
 import type { Written } from '../../history/rollback.js';
 import type { Mode } from '../../model/config.js';

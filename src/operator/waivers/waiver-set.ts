@@ -7,8 +7,8 @@ import { matches, type Selector } from '../../model/selector.js';
 import type { AcmsWaiver, Waiver } from '../../model/waiver.js';
 import { shapes, type KubeObject } from '../kube/objects.js';
 import { describe, entryOf, sameSpec, type Checked, type Entry } from '../resources/entries.js';
+import { waiverStatusSchema } from '../resources/schemas/waiver-status.js';
 import type { WaiverStatus } from '../resources/status.js';
-import { waiverStatusSchema } from '../resources/status-schema.js';
 
 export interface WaiverEntry extends Entry {
   readonly parsed: Checked<AcmsWaiver>;
