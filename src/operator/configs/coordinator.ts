@@ -1,13 +1,10 @@
 import { canonicalJson } from '../../data/digest.js';
-import { messageOf } from '../../io/errors.js';
 import { pause } from '../../runtime/clock.js';
-import { WorkQueue, type PassEnd } from '../../runtime/queue.js';
+import type { PassEnd } from '../../runtime/queue.js';
 import type { LeaderContext } from '../context.js';
 import type { Inventory, InventoryListener } from '../inventory.js';
-import { CONFLICT, NOT_FOUND, unlessRefused } from '../kube/api.js';
-import { EventRecorder } from '../kube/events.js';
 import { CONFIGS } from '../kube/objects.js';
-import { statusPatch } from '../kube/status-patch.js';
+import { StatusWriter } from '../kube/status-writer.js';
 import { conditionOf } from '../resources/conditions.js';
 import { sameInputs, type ConfigEntry, type NodeEntry } from '../resources/entries.js';
 import type { ConfigStatus } from '../resources/status.js';
@@ -22,13 +19,11 @@ const GATHER_MS_PER_NODE = 0.1;
 /** A status in which only the counts have moved is written no more often than this. */
 const PROGRESS_MS = 2000;
 const CONCURRENCY = 4;
-const RETRY_MS = 500;
 
 /** Writes the status of configs, and so drives their rollouts. One process does this for all shards. */
 export class Coordinator implements InventoryListener {
-  private readonly queue: WorkQueue;
+  private readonly writer: StatusWriter;
   private readonly roster: ShardRoster;
-  private readonly events: EventRecorder;
   private readonly gathered = new Set<string>();
   private readonly writtenAt = new Map<string, number>();
   private cancelGathering: (() => void) | undefined;
@@ -37,15 +32,13 @@ export class Coordinator implements InventoryListener {
     private readonly context: LeaderContext,
     private readonly inventory: Inventory,
   ) {
-    const { clock, settings } = context;
     this.roster = new ShardRoster(context);
-    this.events = new EventRecorder(context, CONFIGS);
-    this.queue = new WorkQueue({
-      clock,
+    this.writer = new StatusWriter(context, {
+      resource: CONFIGS,
+      noun: 'config',
+      cache: inventory.configs,
       concurrency: CONCURRENCY,
-      resyncMs: settings.resyncMs,
-      retryMs: RETRY_MS,
-      pass: (key) => this.pass(key).catch((error: unknown) => this.failed(key, error)),
+      pass: (key) => this.pass(key),
     });
   }
 
@@ -55,7 +48,7 @@ export class Coordinator implements InventoryListener {
     this.inventory.listeners.add(this);
     metrics.configSource = () => this.inventory.configs.values();
     this.queueAll();
-    this.queue.start();
+    this.writer.start();
     while (!term.signal.aborted) {
       if (await this.roster.refresh()) this.queueAll();
       await pause(clock, settings.lease.durationMs / 3, term.signal);
@@ -63,8 +56,7 @@ export class Coordinator implements InventoryListener {
     this.inventory.listeners.delete(this);
     metrics.configSource = undefined;
     this.cancelGathering?.();
-    await this.queue.stop();
-    await this.events.flush();
+    await this.writer.stop();
   }
 
   nodeChanged(before: NodeEntry | undefined, after: NodeEntry | undefined): void {
@@ -78,14 +70,14 @@ export class Coordinator implements InventoryListener {
     const gatherMs = Math.max(GATHER_MS, this.inventory.nodeSet.countIn(node.namespace) * GATHER_MS_PER_NODE);
     this.cancelGathering ??= this.context.clock.after(gatherMs, () => {
       this.cancelGathering = undefined;
-      for (const key of this.gathered) this.queue.add(key);
+      for (const key of this.gathered) this.writer.add(key);
       this.gathered.clear();
     });
   }
 
   configChanged(before: ConfigEntry | undefined, after: ConfigEntry | undefined): void {
     const config = after ?? before;
-    if (config) this.queue.add(config.key);
+    if (config) this.writer.add(config.key);
     if (before && before.revision !== after?.revision)
       this.recountReady(
         this.inventory.selectedBy(before).flatMap((node) => this.inventory.configsNear(node)),
@@ -99,11 +91,11 @@ export class Coordinator implements InventoryListener {
   /** Without gathering: `kubectl wait` follows `kubectl apply` at once, and must not find a Ready from before. */
   private recountReady(configs: readonly ConfigEntry[]): void {
     for (const { key, status } of configs)
-      if (conditionOf(status, 'Ready')?.status === 'True') this.queue.add(key);
+      if (conditionOf(status, 'Ready')?.status === 'True') this.writer.add(key);
   }
 
   private queueAll(): void {
-    for (const { key } of this.inventory.configs.values()) this.queue.add(key);
+    for (const { key } of this.inventory.configs.values()) this.writer.add(key);
   }
 
   private async pass(key: string): Promise<PassEnd> {
@@ -129,26 +121,9 @@ export class Coordinator implements InventoryListener {
 
     const quietMs = (this.writtenAt.get(key) ?? -Infinity) + PROGRESS_MS - clock.elapsed();
     if (quietMs > 0 && onlyProgress(config.status, status)) return { result: 'done', againWithinMs: quietMs };
-    await this.write(config, status);
+    if (await this.writer.write(config, status, configNotices(config.status, status)))
+      this.writtenAt.set(key, clock.elapsed());
     return { result: 'done', againWithinMs: opensInMs() };
-  }
-
-  /** A rollout must not advance from a stale copy. If the config has changed, its watch brings another pass. */
-  private async write(config: ConfigEntry, status: ConfigStatus): Promise<void> {
-    const { api, clock, term } = this.context;
-    const request = statusPatch(CONFIGS, config, status, 'resourceVersion');
-    const answer = await unlessRefused(api.send(request, term.signal), CONFLICT, NOT_FOUND);
-    if (answer === undefined) return;
-    this.writtenAt.set(config.key, clock.elapsed());
-    this.inventory.configs.wrote(answer);
-    for (const notice of configNotices(config.status, status))
-      this.events.record(config, notice, term.signal);
-  }
-
-  private failed(key: string, error: unknown): PassEnd {
-    const { log, term } = this.context;
-    if (!term.signal.aborted) log.error('Cannot update a config.', { config: key, error: messageOf(error) });
-    return { result: 'failed' };
   }
 }
 

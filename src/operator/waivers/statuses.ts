@@ -1,40 +1,33 @@
 import { canonicalJson } from '../../data/digest.js';
-import { messageOf } from '../../io/errors.js';
 import { isInForce } from '../../model/waiver.js';
-import { WorkQueue, type PassEnd } from '../../runtime/queue.js';
+import type { PassEnd } from '../../runtime/queue.js';
 import { aborted } from '../../runtime/signals.js';
 import { count } from '../../text/words.js';
 import type { LeaderContext } from '../context.js';
 import type { Inventory, InventoryListener } from '../inventory.js';
-import { CONFLICT, NOT_FOUND, unlessRefused } from '../kube/api.js';
-import { EventRecorder } from '../kube/events.js';
 import { WAIVERS } from '../kube/objects.js';
-import { statusPatch } from '../kube/status-patch.js';
+import { StatusWriter } from '../kube/status-writer.js';
 import { conditionsFor } from '../resources/conditions.js';
 import { sameInputs, type NodeEntry } from '../resources/entries.js';
 import type { WaiverStatus } from '../resources/status.js';
 import type { WaiverEntry } from './waiver-set.js';
 
 const CONCURRENCY = 2;
-const RETRY_MS = 500;
 
 /** Writes the status of waivers, beside the coordinator. No node waits for it: each pass judges them itself. */
 export class WaiverStatuses implements InventoryListener {
-  private readonly queue: WorkQueue;
-  private readonly events: EventRecorder;
+  private readonly writer: StatusWriter;
 
   constructor(
     private readonly context: LeaderContext,
     private readonly inventory: Inventory,
   ) {
-    const { clock, settings } = context;
-    this.events = new EventRecorder(context, WAIVERS);
-    this.queue = new WorkQueue({
-      clock,
+    this.writer = new StatusWriter(context, {
+      resource: WAIVERS,
+      noun: 'waiver',
+      cache: inventory.waivers,
       concurrency: CONCURRENCY,
-      resyncMs: settings.resyncMs,
-      retryMs: RETRY_MS,
-      pass: (key) => this.pass(key).catch((error: unknown) => this.failed(key, error)),
+      pass: (key) => this.pass(key),
     });
   }
 
@@ -42,15 +35,14 @@ export class WaiverStatuses implements InventoryListener {
   async run(): Promise<void> {
     this.inventory.listeners.add(this);
     this.becameCurrent();
-    this.queue.start();
+    this.writer.start();
     await aborted(this.context.term.signal);
     this.inventory.listeners.delete(this);
-    await this.queue.stop();
-    await this.events.flush();
+    await this.writer.stop();
   }
 
   waiverChanged(_: WaiverEntry | undefined, after: WaiverEntry | undefined): void {
-    if (after) this.queue.add(after.key);
+    if (after) this.writer.add(after.key);
   }
 
   nodeChanged(before: NodeEntry | undefined, after: NodeEntry | undefined): void {
@@ -58,11 +50,11 @@ export class WaiverStatuses implements InventoryListener {
   }
 
   becameCurrent(): void {
-    if (this.inventory.current) for (const { key } of this.inventory.waivers.values()) this.queue.add(key);
+    if (this.inventory.current) for (const { key } of this.inventory.waivers.values()) this.writer.add(key);
   }
 
   private async pass(key: string): Promise<PassEnd> {
-    const { api, clock, term } = this.context;
+    const { clock } = this.context;
     const { waivers, nodeSet, current } = this.inventory;
     const waiver = waivers.get(key);
     if (!waiver) return { result: 'gone' };
@@ -78,24 +70,15 @@ export class WaiverStatuses implements InventoryListener {
       conditions: conditionsFor(readiness, waiver.generation, waiver.status.conditions, now),
     };
     if (canonicalJson(status) !== canonicalJson(waiver.status)) {
-      const request = statusPatch(WAIVERS, waiver, status, 'resourceVersion');
-      const answer = await unlessRefused(api.send(request, term.signal), CONFLICT, NOT_FOUND);
-      if (answer !== undefined) waivers.wrote(answer);
-      if (answer !== undefined && reason !== waiver.status.state)
-        this.events.record(
-          waiver,
-          { type: reason === 'Invalid' ? 'Warning' : 'Normal', reason, message },
-          term.signal,
-        );
+      const type = reason === 'Invalid' ? 'Warning' : 'Normal';
+      await this.writer.write(
+        waiver,
+        status,
+        reason === waiver.status.state ? [] : [{ type, reason, message }],
+      );
     }
     const leftMs = Date.parse(waiver.parsed.value?.expires ?? '') - clock.now().getTime();
     return { result: 'done', againWithinMs: reason === 'Active' ? leftMs : undefined };
-  }
-
-  private failed(key: string, error: unknown): PassEnd {
-    const { log, term } = this.context;
-    if (!term.signal.aborted) log.error('Cannot update a waiver.', { waiver: key, error: messageOf(error) });
-    return { result: 'failed' };
   }
 }
 
