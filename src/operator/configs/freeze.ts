@@ -1,11 +1,13 @@
 /** A config is frozen while it is suspended or outside its windows: audited, and not written. */
+import { rolloutOf } from '../../model/config.js';
 import { holdOf, scheduleOf, type Hold, type Schedule } from '../../model/controls.js';
 import { completedSpecOf, packSpec } from '../resources/completed-spec.js';
 import type { ConfigEntry } from '../resources/entries.js';
 import type { KeptSpec } from '../resources/status.js';
 
-export function scheduleIn({ parsed }: ConfigEntry): Schedule | undefined {
-  return parsed.value && scheduleOf(parsed.value);
+/** A config that is switched to audit drops what it enforced, and so stays frozen until the nodes may follow. */
+export function scheduleIn({ parsed: { value }, earlier }: ConfigEntry): Schedule | undefined {
+  return value && scheduleOf(earlier?.mode === 'enforce' ? { ...value, mode: 'enforce' } : value);
 }
 
 export function freezeOf(config: ConfigEntry, now: Date): Hold | undefined {
@@ -17,7 +19,7 @@ export function freezeOf(config: ConfigEntry, now: Date): Hold | undefined {
 export function specBeforeFreeze(config: ConfigEntry, now: Date): KeptSpec | undefined {
   const { parsed, status, spec, specDigest } = config;
   if (!parsed.value) return status.beforeFreeze;
-  if (!scheduleIn(config) || parsed.value.rollout) return undefined;
+  if (!scheduleIn(config) || rolloutOf(parsed.value)) return undefined;
   const kept: KeptSpec | undefined =
     status.beforeFreeze ?? (status.rollout && completedSpecOf(status.rollout));
   return kept && (kept.specDigest === specDigest || freezeOf(config, now))

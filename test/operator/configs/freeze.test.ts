@@ -68,6 +68,7 @@ describe('a frozen config', () => {
   it.each([
     ['drops a value', {}, { parameters: {} }],
     ['drops the node', {}, only('other')],
+    ['goes to audit and drops a value', { rollout: { canary: 1 } }, { mode: 'audit', parameters: {} }],
     ['has a rollout and drops a value', { rollout: { canary: 1 } }, { parameters: {} }],
   ])('that %s hands it to no other config until its window opens', async (_, more, edit) => {
     const { rig, clock, spec } = await frozenOverAnother(more);
