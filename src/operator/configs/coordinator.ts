@@ -133,7 +133,7 @@ function onlyProgress(before: ConfigStatus, after: ConfigStatus): boolean {
     canonicalJson([
       status.observedGeneration,
       conditionOf(status, 'Ready')?.reason,
-      status.rollout,
+      { ...status.rollout, onTrial: undefined },
       status.beforeFreeze?.specDigest,
     ]);
   return Boolean(after.pending || after.waiting) && gist(before) === gist(after);

@@ -2,14 +2,14 @@
 import { rolloutOf, type RolloutPolicy } from '../../model/config.js';
 import { placesOf } from '../../reconcile/plan/changes.js';
 import type { Write } from '../../reconcile/port.js';
-import { admits, advance, type Member, type Progress } from '../../reconcile/rollout/rollout.js';
+import { admits, advance, NOT_STARTED, type Progress } from '../../reconcile/rollout/rollout.js';
 import { completedSpecOf, packSpec } from '../resources/completed-spec.js';
-import { conditionOf } from '../resources/conditions.js';
 import type { ConfigEntry } from '../resources/entries.js';
 import type { RolloutStatus } from '../resources/status.js';
-import { hasFailed, isUnjudged, rollsBack } from '../trials/trials.js';
+import { rollsBack } from '../trials/trials.js';
 import { freezeOf } from './freeze.js';
-import type { ConfigNodes, SelectedNode } from './members.js';
+import type { ConfigNodes } from './members.js';
+import { lostFrom, membersOf, onTrialIn } from './rollout-members.js';
 
 /** What was taken back goes out again in waves. */
 const FROM_THE_START = { wave: 0, admitted: undefined, canaries: undefined };
@@ -69,21 +69,50 @@ export function nextRollout(config: ConfigEntry, nodes: ConfigNodes, now: Date):
             ...(rollsBack(config) && FROM_THE_START),
             phase: 'Progressing',
             failed: undefined,
+            reason: undefined,
+            onTrial: undefined,
             resumes: (rollout.resumes ?? 0) + 1,
           }
         : rollout;
     case 'Complete':
+      return movedOn(policy, rollout, config, nodes, now);
     case 'Progressing': {
-      if (lacksCanary(config, nodes) && rollout.phase === 'Progressing') return rollout;
-      const frozen = freezeOf(config, now) !== undefined;
-      const next = advance(policy, progressOf(rollout), membersOf(nodes));
-      // A freeze can last for weeks. No wave starts in it, and a node that is merely down in it halts nothing.
-      const waits =
-        frozen &&
-        (next.wave > rollout.wave || (next.halt !== undefined && !isHarmed(nodes, next.halt.failed)));
-      return waits ? rollout : statusOf(next, rollout, config);
+      const watched = { ...rollout, onTrial: onTrialIn(rollout, nodes) };
+      return lacksCanary(config, nodes) ? watched : movedOn(policy, watched, config, nodes, now);
     }
   }
+}
+
+function movedOn(
+  policy: RolloutPolicy,
+  rollout: RolloutStatus,
+  config: ConfigEntry,
+  nodes: ConfigNodes,
+  now: Date,
+): RolloutStatus {
+  const next = advance(policy, progressOf(rollout), membersOf(rollout, nodes));
+  // A freeze can last for weeks. No wave starts in it, and a node that is merely down in it halts nothing.
+  const waits =
+    freezeOf(config, now) !== undefined &&
+    (next.wave > rollout.wave || (next.halt !== undefined && !isHarmed(nodes, next.halt.failed)));
+  if (waits) return rollout;
+  // To complete forgets the earlier spec, and what replaces a dropped value would reach all when its waiver expires.
+  if (next.phase === 'Complete' && nodes.selected.filter(({ reported }) => reported?.dropsWaived).length > 1)
+    return rollout.wave === 0 ? rollout : statusOf(NOT_STARTED, { ...rollout, phase: 'Complete' }, config);
+  return { ...statusOf(next, rollout, config), reason: next.halt && unsaidReason(next.halt, rollout, nodes) };
+}
+
+/** Why it halts, if a node that halts it does not say so in its own status. */
+function unsaidReason(
+  { failed, reason }: NonNullable<Progress['halt']>,
+  rollout: RolloutStatus,
+  nodes: ConfigNodes,
+): string | undefined {
+  const lost = lostFrom(rollout, nodes);
+  const unable = [...nodes.selected, ...nodes.canaries].some(
+    ({ node, state }) => failed.includes(node.name) && state !== 'Failed' && node.status.state !== 'Unknown',
+  );
+  return unable || failed.some((name) => lost.has(name)) ? reason : undefined;
 }
 
 function isHarmed({ selected }: ConfigNodes, failed: readonly string[]): boolean {
@@ -115,44 +144,9 @@ function statusOf(
     resumes: reopens ? (rollout.resumes ?? 0) + 1 : rollout.resumes,
     admitted: open ? [...admitted] : undefined,
     canaries: open ? [...canaries] : undefined,
+    onTrial: open ? rollout.onTrial : undefined,
     failed: halt && [...halt.failed],
     untried: untried.length > 0 ? untried : undefined,
     ...(phase === 'Complete' && rollout.phase !== 'Complete' && completedSpecOf(packSpec(spec))),
   };
-}
-
-function membersOf({ selected, canaries }: ConfigNodes): Member[] {
-  const named = new Set(canaries.map(({ node }) => node));
-  return [...selected.filter(({ node }) => !named.has(node)), ...canaries].flatMap((each): Member[] => {
-    const { node, state, reported, trial } = each;
-    if (state === 'Suspended') return [];
-    const { untried, unwritable, early, reach } = reported ?? {};
-    const partlyRead = state === 'Waiting' && node.status.state === 'Unknown';
-    return [
-      {
-        name: node.name,
-        state: memberState(each),
-        named: named.has(node),
-        unhealthy: trial && hasFailed(trial) ? trial.unhealthy : undefined,
-        partlyRead,
-        untried,
-        unwritable,
-        early,
-        reach,
-      },
-    ];
-  });
-}
-
-function memberState({ node, state, awaited, trial }: SelectedNode): Member['state'] {
-  if (trial && hasFailed(trial)) return 'Failed';
-  // Whether it answers is asked when the soak ends, as acmsctl does.
-  if (
-    trial &&
-    isUnjudged(trial) &&
-    !(state === 'Failed' && (node.status.backoff ?? conditionOf(node.status, 'Stalled')))
-  )
-    return 'Soaking';
-  if (state === 'Pending') return awaited ? 'Pending' : 'Unreported';
-  return state === 'Waiting' || state === 'Failed' ? state : 'Done';
 }

@@ -57,9 +57,11 @@ function readinessOf(
   const [{ parsed }, members] = [config, nodes.selected];
   if (parsed.problem !== undefined) return { health: 'stalled', reason: 'Invalid', message: parsed.problem };
   if (rollout?.phase === 'Halted') {
+    const why =
+      rollout.reason ?? `${someOf(rollout.failed ?? [], NAMES_SHOWN)} failed; each node's status says why`;
     const message =
-      `Halted ${rollout.wave > 0 ? `in wave ${rollout.wave}` : 'before its first wave'} because ${someOf(rollout.failed ?? [], NAMES_SHOWN)} failed; each node's status says why. ` +
-      aftermath(config, members) +
+      `Halted ${rollout.wave > 0 ? `in wave ${rollout.wave}` : 'before its first wave'} because ${why}. ` +
+      aftermath(config, rollout, members) +
       `Change the spec, or give the annotation ${RESUME_ANNOTATION} a new value to try again.`;
     return { health: 'stalled', reason: 'RolloutHalted', message };
   }
@@ -113,18 +115,26 @@ function namesOf(members: readonly SelectedNode[]): string {
 }
 
 /** Why a halted rollout's first unhealthy node is so, and how far its rollback has come. */
-function aftermath(config: ConfigEntry, members: readonly SelectedNode[]): string {
+function aftermath(
+  config: ConfigEntry,
+  { onTrial = [] }: RolloutStatus,
+  members: readonly SelectedNode[],
+): string {
   const [ill] = members
     .filter(({ trial }) => trial?.unhealthy !== undefined)
     .sort((a, b) => byName(a.node, b.node));
-  const those = (label: string, test: (trial: Trial) => boolean): string => {
-    const nodes = members.filter(({ trial }) => trial && test(trial));
-    return rollsBack(config) && nodes.length > 0 ? `${label} ${namesOf(nodes)}. ` : '';
+  const having = (test: (trial: Trial) => boolean): string[] =>
+    members.filter(({ trial }) => trial && test(trial)).map(({ node }) => node.name);
+  const those = (label: string, test: (trial: Trial) => boolean, more: readonly string[] = []): string => {
+    const names = [...having(test), ...more].sort();
+    return rollsBack(config) && names.length > 0 ? `${label} ${someOf(names, NAMES_SHOWN)}. ` : '';
   };
+  const known = new Set(having(() => true));
+  const forgotten = onTrial.filter((name) => !known.has(name));
   return (
     (ill ? `${ill.node.name} is unhealthy: ${ill.trial?.unhealthy ?? ''}. ` : '') +
     those('Taken back from', ({ phase }) => phase === 'RolledBack') +
-    those('Could not be taken back from', ({ phase }) => phase === 'RollbackFailed') +
+    those('Could not be taken back from', ({ phase }) => phase === 'RollbackFailed', forgotten) +
     those(
       'Still to be taken back from',
       ({ phase, written }) => phase !== 'RollbackFailed' && written.length > 0,

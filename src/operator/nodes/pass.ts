@@ -84,7 +84,9 @@ export class NodePass {
     };
     if (remaining.skipped ?? (!idle && !unread)) ages.reset(entry);
 
-    const selection = hold.selectionAfter(remaining.writes.length > 0 || isIncomplete(remaining));
+    const selection = hold.selectionAfter(
+      remaining.writes.length > 0 || sync.waivesWrites === true || isIncomplete(remaining),
+    );
     const history = this.histories.after(assignment, sync, before, selection);
     const due = nextDue(assignment, sync, hold.until, began);
     const dueInMs = (): number => due - clock.now().getTime();

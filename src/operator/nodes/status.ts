@@ -42,6 +42,7 @@ export function summaryOfSync(
         state: syncStateOf(config, sync, backoff),
         untried: untried.length > 0 ? untried.slice(0, MAX_UNTRIED) : undefined,
         ...(unwritable && { unwritable }),
+        dropsWaived: sync.dropsWaived?.includes(config) || undefined,
         reach: reachOf(sync.remaining.writes).length || undefined,
         early: sync.early?.get(config) || undefined,
       };

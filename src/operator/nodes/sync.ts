@@ -33,6 +33,10 @@ export interface NodeSync extends Pick<Converged, 'trials' | 'reversals'> {
   readonly driftedFrom: readonly string[];
   /** Those that ask for something that it lacks under a waiver. */
   readonly waivedFrom?: readonly string[];
+  /** It would need a write if its waivers were gone. */
+  readonly waivesWrites?: boolean;
+  /** The configs with a rollout whose earlier spec stood in the way of such a write. */
+  readonly dropsWaived?: readonly string[];
   /** The configs that are suspended or outside their windows, and so hold a write back. */
   readonly freezes?: readonly Hold[];
   /** It needs a write, and there may be a waiver of it that we cannot list. */
@@ -100,6 +104,9 @@ export async function syncNode(
     ...new Map([...freezesAt(began), ...freezesAt(clock.now())].map((each) => [each.config, each])).values(),
   ];
   const stopped = hold !== undefined || invalid !== undefined || unreadable;
+  const unwaived = after.findings.some(({ waiver }) => waiver) ? source.wanted(observed).writes : [];
+  const droppersOf = (write: Write): ConfigEntry[] =>
+    stagersOf(write, node, assignment, observed).filter(({ name }) => !write.sources.includes(name));
   const reads = after.targets.map((target) => observed.get(target));
   return {
     remaining: after,
@@ -117,6 +124,8 @@ export async function syncNode(
     early: new Map(assignment.configs.map((config) => [config.name, earliness(config, stagers, namesNode)])),
     driftedFrom: driftedFrom(source.desired.configs, after, observed, isDrift),
     waivedFrom: driftedFrom(source.desired.configs, after, observed, (each) => stateOf([each]) === 'Waived'),
+    waivesWrites: unwaived.length > 0,
+    dropsWaived: names(unwaived.flatMap(droppersOf)),
     trials,
     reversals,
     freezes,

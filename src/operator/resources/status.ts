@@ -29,6 +29,7 @@ export interface NodeConfigStatus {
   state: SyncState;
   untried?: readonly string[];
   unwritable?: boolean;
+  dropsWaived?: boolean;
   early?: number;
   reach?: number;
 }
@@ -130,7 +131,9 @@ export interface RolloutStatus extends KeptSpec {
   admitted?: string[];
   canaries?: string[];
   untried?: readonly string[];
+  onTrial?: string[];
   failed?: string[];
+  reason?: string;
   resumes?: number;
   lastHandledResume?: string;
 }

@@ -21,6 +21,11 @@ const counts = (rig) => rig.nodes.map((node) => writesTo(node).length);
 const soaked = (more) => logins(30, { rollout: { canary: 1, batchSize: 1, soak: '1h', ...more } });
 const messageOf = ({ conditions }) => conditions[0].message;
 
+function resume(rig, token) {
+  const config = rig.fake.get('acmsconfigs', 'baseline');
+  rig.apply({ ...config, metadata: { ...config.metadata, annotations: { [RESUME_ANNOTATION]: token } } });
+}
+
 async function soaking(count, config, fleet) {
   const [rig, clock] = [await startRig(count, NO_RESYNC, fleet), new SkippingClock()];
   const values = () => rig.nodes.map((node) => loginsOn(node));
@@ -73,6 +78,42 @@ describe('a soak', () => {
     expect(messageOf(await rig.configIs('baseline', stalled('RolloutHalted')))).toContain(why);
     await rig.nodeIs('node1', stalled('Unhealthy'));
     expect(counts(rig)).toEqual([1, 0]);
+  });
+
+  it.each([
+    ['suspended', (rig) => rig.edit('node1', { spec: { suspend: true } }), 'Still to be'],
+    [
+      'made again',
+      ({ fake, nodes }) => {
+        fake.delete('acmsnodes', 'node1');
+        fake.put('acmsnodes', nodes[0].manifest);
+      },
+      'Could not be',
+    ],
+  ])('is failed by a node that is %s in it, until a resume', async (_, leave, outcome) => {
+    const { rig } = await soaking(2, soaked({ onFailure: 'rollback' }));
+    leave(rig);
+    const message = messageOf(await rig.configIs('baseline', stalled('RolloutHalted')));
+    expect(message).toContain(`before it had passed its soak. ${outcome} taken back from node1.`);
+    expect(counts(rig)).toEqual([1, 0]);
+    resume(rig, '1');
+    await rig.nodeIs('node2', SOAKING);
+  });
+
+  it('waits while another config is invalid or conflicts, and takes nothing back', async () => {
+    const { rig, clock } = await soaking(2, soaked({ onFailure: 'rollback' }));
+    for (const [value, reason] of [
+      [-1, 'InvalidConfig'],
+      [31, 'Conflict'],
+    ]) {
+      rig.apply(logins(value, {}, 'slip'));
+      await rig.configIs('baseline', stalled(reason));
+    }
+    rig.fake.delete('acmsconfigs', 'slip');
+    await rig.nodeIs('node1', SOAKING);
+    clock.skip(HOUR);
+    await rig.nodeIs('node2', SOAKING);
+    expect(counts(rig)).toEqual([1, 1]);
   });
 
   it('judges the members that share the file too', async () => {
@@ -131,16 +172,12 @@ describe('onFailure: rollback', () => {
       [2, 2, 0],
     ]);
 
-    const resume = (token) => {
-      const config = rig.fake.get('acmsconfigs', 'baseline');
-      rig.apply({ ...config, metadata: { ...config.metadata, annotations: { [RESUME_ANNOTATION]: token } } });
-    };
-    resume('while ORDERS is down');
+    resume(rig, 'while ORDERS is down');
     await rig.nodeIs('node2', stalled('Unhealthy'));
     await says(rig, 'before its first wave');
     expect(counts(rig)).toEqual([2, 2, 0]);
     rig.nodes[1].node.start(ORDERS);
-    resume('now that it runs');
+    resume(rig, 'now that it runs');
     await rig.configIs('baseline', SOAKING);
     expect(values()).toEqual([30, old, old]);
   });

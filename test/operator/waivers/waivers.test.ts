@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { HOUR } from '../../../src/text/duration.js';
-import { logins, loginsOn, only, READY, stalled, waiverOf, writesTo } from '../manifests.js';
+import { logins, loginsOn, only, READY, reconciling, stalled, waiverOf, writesTo } from '../manifests.js';
 import { soon, startRig } from '../rig.js';
 import { NO_RESYNC, SkippingClock } from '../skipping-clock.js';
 
@@ -74,6 +74,55 @@ describe('a waiver', () => {
     await rig.nodeIs('node2', stalled('InvalidWaiver'));
     await rig.nodeIs('node3', READY);
     expect(counts(rig)).toEqual([0, 0, 1]);
+  });
+});
+
+describe('a waiver beside a rollout', () => {
+  const TOP = { priority: 5, rollout: { canary: 1 } };
+  const values = (rig) => rig.nodes.map((node) => loginsOn(node));
+
+  /** Both nodes have 30 from top, over the baseline's 25, and the value is waived for an hour. */
+  async function waivedOverAnother() {
+    const [rig, clock] = [await startRig(2, NO_RESYNC), new SkippingClock()];
+    rig.apply(logins(30, TOP, 'top'), logins(25));
+    rig.start({ clock });
+    await rig.configIs('top', READY);
+    rig.fake.put('acmswaivers', waiverOf('inc', clock.in(HOUR)));
+    await rig.waiverIs('inc', 'Ready=True/Active');
+    return { rig, clock };
+  }
+
+  it('does not end the hold that follows the deletion of the config', async () => {
+    const { rig, clock } = await waivedOverAnother();
+    rig.fake.delete('acmsconfigs', 'top');
+    await rig.configIs('baseline', WAIVED);
+    clock.skip(HOUR);
+    for (const name of ['node1', 'node2']) await rig.nodeIs(name, stalled('Held'));
+    expect(values(rig)).toEqual([30, 30]);
+  });
+
+  it.each([
+    ['alone', {}, {}],
+    ['beside a change that goes out meanwhile', { timer_interval: 10 }, { rollout: { canary: 2 } }],
+  ])('lets a value that is dropped %s go in waves when it expires', async (_, parameters, more) => {
+    const { rig, clock } = await waivedOverAnother();
+    rig.apply(logins(30, { ...TOP, parameters, ...more }, 'top'));
+    await rig.configIs('baseline', WAIVED);
+    expect((await rig.configIs('top', READY)).rollout).toMatchObject({ phase: 'Progressing', wave: 0 });
+    rig.apply(logins(30, { ...TOP, parameters, rollout: { canary: 1, soak: '1h' } }, 'top'));
+    await rig.configIs('top', READY);
+    clock.skip(HOUR);
+    await rig.configIs('top', reconciling('Soaking'));
+    expect(values(rig).sort()).toEqual([25, 30]);
+  });
+
+  it('is named as the cause where it keeps the canary from vouching', async () => {
+    const rig = await startRig(2);
+    rig.fake.put('acmswaivers', waiverOf('inc', inAnHour(), only('node1')));
+    rig.apply(logins(30, { rollout: { canarySelector: only('node1').nodeSelector } }));
+    rig.start();
+    const { conditions } = await rig.configIs('baseline', stalled('RolloutHalted'));
+    expect(conditions[0].message).toContain('max_logins on the canary node1, where it is waived');
   });
 });
 

@@ -47,7 +47,11 @@ export const configStatusSchema = status('How the selected nodes stand, over all
       untried: names(
         'Once Complete: the values that no node has had. The first write of one starts the rollout again.',
       ),
+      onTrial: names(
+        'The nodes that have begun a soak and not passed it. One that leaves meanwhile has failed.',
+      ),
       failed: names('The nodes whose failure halted the rollout.'),
+      reason: text('Why it halted, if their own statuses do not say.'),
       resumes: count('How often this rollout was resumed, or started again.'),
       lastHandledResume: text(`The last value of the ${RESUME_ANNOTATION} annotation seen.`),
       ...keptSpec,

@@ -90,6 +90,9 @@ export const nodeStatusSchema = status('What the operator last found on the node
           `Of a config with a rollout: up to ${MAX_UNTRIED} of its values that this node does not get, and so cannot vouch for.`,
         ),
         unwritable: flag('Some of those are enforced here, and no write can set them.'),
+        dropsWaived: flag(
+          'A value that its new spec drops is waived here, so what replaces it is yet to be written.',
+        ),
         reach: count(
           'How many members of its cluster the writes that are still to come would change. The fewer, the earlier it goes.',
         ),
