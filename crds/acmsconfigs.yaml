@@ -2082,11 +2082,21 @@ spec:
                         rollout again.
                       items:
                         type: string
+                    onTrial:
+                      type: array
+                      description: >-
+                        The nodes that have begun a soak and not passed it. One that leaves meanwhile has
+                        failed.
+                      items:
+                        type: string
                     failed:
                       type: array
                       description: The nodes whose failure halted the rollout.
                       items:
                         type: string
+                    reason:
+                      type: string
+                      description: Why it halted, if their own statuses do not say.
                     resumes:
                       type: integer
                       minimum: 0

@@ -497,6 +497,11 @@ spec:
                       unwritable:
                         type: boolean
                         description: Some of those are enforced here, and no write can set them.
+                      dropsWaived:
+                        type: boolean
+                        description: >-
+                          A value that its new spec drops is waived here, so what replaces it is yet to be
+                          written.
                       reach:
                         type: integer
                         minimum: 0
