@@ -42,7 +42,7 @@ describe('a run that checked nothing', () => {
   });
 });
 
-it("every command that uses the configs shows validate's warnings, and a saved plan keeps them", async () => {
+it("every command that reads manifests shows validate's warnings, and a saved plan keeps them", async () => {
   const site = await openSite(1, { base: { prune: ['traps'] } });
   const moved = configDocument({ traps: [{ entity: '*', min: 1 }] }, 'orders');
   site.documents.push({ ...moved, metadata: { name: 'orders', namespace: 'elsewhere' } });
@@ -54,7 +54,8 @@ it("every command that uses the configs shows validate's warnings, and a saved p
     await site.applyPlan(),
     await site.apply(),
   ];
-  for (const command of ['drift', 'render', 'doctor', 'import']) answers.push(await site.run(command));
+  for (const command of ['drift', 'get', 'status', 'logs', 'render', 'doctor', 'import'])
+    answers.push(await site.run(command));
   for (const { stderr } of answers) expect(stderr).toContain(warning);
   expect((await site.run('plan', '-o', 'markdown')).stdout).toMatch(
     /### Warnings\n\n- .*orders matches no node/,

@@ -33,11 +33,13 @@ async function run(names: readonly string[], flags: Flags, terminal: Terminal): 
   const { tablesNamed } = await import('../../model/catalogue/settings.js');
   const tables = tablesNamed(flags.table ?? ['all']);
   const { named } = await import('../manifests/choose.js');
-  const { loadNodes } = await import('../manifests/load.js');
+  const { loadFleet } = await import('../manifests/load.js');
   const { openFleet } = await import('../fleet/connect.js');
   const { hasFailed, readTables } = await import('../fleet/tables.js');
   const formats = await import('../../report/compare/formats.js');
-  const nodes = [...new Set(named((await loadNodes(flags, terminal)).nodes, names))];
+  const nodes = [
+    ...new Set(named((await loadFleet(flags, terminal, { sparesUnpinned: true })).nodes, names)),
+  ];
   if (nodes.length < 2)
     throw new InputError(
       `a comparison needs two nodes or more, and only ${nodes.map(displayName).join()} is chosen`,

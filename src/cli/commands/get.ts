@@ -42,11 +42,10 @@ async function run(words: readonly string[], flags: Flags, terminal: Terminal): 
   const asked = [...new Set(conditions.flat().map(({ table }) => table))];
   const tables = [asked, chosen].find((some) => some.length > 0) ?? MANAGER_TABLES;
 
-  const { loadNodes } = await import('../manifests/load.js');
+  const { loadFleet } = await import('../manifests/load.js');
   const { openFleet } = await import('../fleet/connect.js');
   const { hasFailed, readTables } = await import('../fleet/tables.js');
-  const { nodes, allNodes } = await loadNodes(flags, terminal);
-  (await import('../fleet/unpinned.js')).failIfUnpinned(allNodes, terminal);
+  const { nodes } = await loadFleet(flags, terminal);
   const items = await readTables(await openFleet(flags, terminal), nodes, tables, conditions);
 
   terminal.exit(items.some(hasFailed) ? 1 : 0);

@@ -31,8 +31,8 @@ export function define(program: Command, terminal: Terminal): void {
 }
 
 async function run(flags: Flags, terminal: Terminal): Promise<void> {
-  const { loadNodes, openFleet } = await import('../fleet/connect.js');
-  const { nodes } = await loadNodes(flags, terminal);
+  const { loadFleet, openFleet } = await import('../fleet/connect.js');
+  const { nodes } = await loadFleet(flags, terminal, { sparesUnpinned: true });
   const open = await openFleet(flags, terminal);
   const items = await open.each(nodes, 'Reading', (node, session) => read(node, session, open.signal));
 

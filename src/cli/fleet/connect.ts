@@ -16,7 +16,7 @@ import type { Terminal } from '../terminal/terminal.js';
 import { interruption } from './interruption.js';
 import { pinnedOnly } from './unpinned.js';
 
-export { loadFleet, loadNodes, type Fleet } from '../manifests/load.js';
+export { loadFleet, type Fleet } from '../manifests/load.js';
 
 export interface OpenFleet {
   readonly sessions: HeldSessions;

@@ -34,8 +34,8 @@ interface LoadOptions extends Pick<ReadOptions, 'unpinned' | 'onRead' | 'enforci
   readonly rollsOut?: boolean;
   /** It plans deletions, as one that rolls out does, so a skipped file whose rows would be pruned stops it. */
   readonly prunes?: boolean;
-  /** It runs until it is stopped, so a node without its host key is only unread. */
-  readonly endless?: boolean;
+  /** A node without its host key fails the run only by being unread, and so not at all if it is left out. */
+  readonly sparesUnpinned?: boolean;
 }
 
 type Flags = ManifestFlags & JournalFlags & Pick<ConnectionFlags, 'secrets' | 'idl' | 'aliases'>;
@@ -64,28 +64,18 @@ export async function reviewFleet(flags: ManifestFlags): Promise<Manifests> {
   return { ...manifests, nodes, problems: [...manifests.problems, ...conflicts, ...lostCanaries, ...warnings] };
 }
 
-/** For a command that reads the nodes whatever the configs declare. It shows no warning about what they declare. */
-export async function loadNodes(flags: ManifestFlags, terminal: Terminal): Promise<Pick<Fleet, 'nodes' | 'allNodes'>> {
-  const manifests = await readManifests(flags, { keyless: true, readOnly: true });
-  return { nodes: chosenNodes(manifests, flags, terminal), allNodes: manifests.nodes };
-}
-
-function chosenNodes({ nodes, problems }: Manifests, flags: ManifestFlags, terminal: Terminal): readonly AcmsNode[] {
-  stopOnErrors(problems, terminal);
-  if (nodes.length === 0)
-    throw new InputError('the manifests hold no AcmsNode; add the file that has them with -f');
-  return choose(nodes, flags, (node) => node);
-}
-
 /** Shows every warning that `validate` would. A conflict is left to the nodes that it refuses. */
 export async function loadFleet(flags: ManifestFlags, terminal: Terminal, options: LoadOptions = {}): Promise<Fleet> {
   const manifests = await readManifests(flags, { ...options, keyless: true, readOnly: !options.rollsOut && !options.prunes });
   const { configs, waivers, files } = manifests;
-  const nodes = chosenNodes(manifests, flags, terminal);
+  stopOnErrors(manifests.problems, terminal);
+  if (manifests.nodes.length === 0)
+    throw new InputError('the manifests hold no AcmsNode; add the file that has them with -f');
+  const nodes = choose(manifests.nodes, flags, (node) => node);
   const { desired, lostCanaries, warnings } = review(manifests, nodes, new Date());
   const canaries = lostCanaries.map((each): Problem => (options.rollsOut ? each : { ...each, severity: 'warning' }));
   stopOnErrors([...canaries, ...warnings], terminal);
-  if (!options.unpinned && !options.endless) failIfUnpinned(manifests.nodes, terminal);
+  if (!options.unpinned && !options.sparesUnpinned) failIfUnpinned(manifests.nodes, terminal);
   return {
     nodes,
     allNodes: manifests.nodes,

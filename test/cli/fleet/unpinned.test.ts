@@ -49,15 +49,3 @@ describe('a node that has no host key yet', () => {
     expect([(await site.apply()).status, site.writeCounts()]).toEqual([1, [0, 0, 0]]);
   });
 });
-
-it.each(['get', 'compare', 'status', 'logs'])(
-  '%s does not warn of what the configs select',
-  async (command) => {
-    const site = await openSite(2, { site: logins(30, { nodeSelector: only('node1') }) });
-    expect((await site.offline('validate')).stderr).toContain('selected by no config');
-    expect(await site.run(command)).toMatchObject({
-      status: 0,
-      stderr: expect.not.stringContaining('warning'),
-    });
-  },
-);

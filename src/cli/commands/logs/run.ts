@@ -14,7 +14,7 @@ import { SECOND } from '../../../text/duration.js';
 import { nearest } from '../../../text/nearest.js';
 import { printable } from '../../../text/printable.js';
 import type { ConnectionFlags, ManifestFlags } from '../../flags.js';
-import { loadNodes, openFleet } from '../../fleet/connect.js';
+import { loadFleet, openFleet } from '../../fleet/connect.js';
 import type { Terminal } from '../../terminal/terminal.js';
 import { follow } from './follow.js';
 import { startOf, type Since, type Viewpoint } from './since.js';
@@ -72,7 +72,7 @@ function isWanted({ severity = 'fatal', facility = '' }: LogRecord, flags: Flags
 
 export async function run(flags: Flags, terminal: Terminal): Promise<void> {
   checkFlags(flags);
-  const { nodes } = await loadNodes(flags, terminal);
+  const { nodes } = await loadFleet(flags, terminal, { sparesUnpinned: true });
   const contacted = nodes.filter(({ spec }) => !spec.suspend);
   const open = await openFleet(flags, terminal, { endless: flags.follow });
   if (flags.follow && contacted.length > open.concurrency) {

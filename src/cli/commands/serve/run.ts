@@ -79,11 +79,13 @@ function auditSource(flags: ServeFlags, terminal: Terminal): OpenSource {
       async load(onRead) {
         const problems: string[] = [];
         const err = (text: string): void => void problems.push(...text.split('\n').filter(Boolean));
-        return loadFleet(flags, { ...terminal, err }, { onRead, endless: true }).catch((error: unknown) => {
-          // After the start, the audit goes on.
-          const summary = messageOf(error).replace(', so no node was contacted', '');
-          throw new InputError([summary, ...problems].join('\n'));
-        });
+        return loadFleet(flags, { ...terminal, err }, { onRead, sparesUnpinned: true }).catch(
+          (error: unknown) => {
+            // After the start, the audit goes on.
+            const summary = messageOf(error).replace(', so no node was contacted', '');
+            throw new InputError([summary, ...problems].join('\n'));
+          },
+        );
       },
     };
     const { connect } = sessions;
