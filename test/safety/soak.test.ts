@@ -40,6 +40,25 @@ describe.each(Object.entries(WAYS))('a soak in %s', (_, apply) => {
     expect(stderr).toContain('Soaking prod on node3: 30s left');
   });
 
+  it('that the last wave failed also fails a rerun with nothing to write, until all runs again', async () => {
+    const site = await openSite(2, { prod: logins(30, soaked()) });
+    soaking({ 2: () => site.nodes[1].stop(ORDERS) });
+    expect([(await apply(site)).status, site.values().join()]).toEqual([1, '30,30']);
+    const again = await apply(site);
+    expect([again.status, again.stdout]).toEqual([1, expect.stringContaining('did not pass the soak')]);
+
+    site.nodes[1].start(ORDERS);
+    expect((await apply(site)).status).toBe(0);
+  });
+
+  it('that the last wave failed no longer counts once the config has no soak', async () => {
+    const site = await openSite(1, { prod: logins(30, soaked()) });
+    soaking({ 1: () => site.nodes[0].stop(ORDERS) });
+    expect((await apply(site)).status).toBe(1);
+    site.configs.prod = logins(30);
+    expect((await apply(site)).status).toBe(0);
+  });
+
   it("takes the config's change back from every node when a later wave falls ill, and no other config's", async () => {
     const site = await openSite(3, {
       prod: logins(30, soaked(BACK)),

@@ -17,7 +17,10 @@ export function stages({ config }: Rollout, node: Named, { sources }: Write): bo
   return config === undefined || (config.namespace === node.namespace && sources.includes(config.name));
 }
 
-/** Of the configs that ask for a write, highest priority first. `fleet` is every node, also those outside the run. */
+/**
+ * Of the configs that ask for a write, highest priority first. `fleet` is every node, also those outside the run.
+ * Of the others only a soak is left, which the last wave of an earlier run may have failed.
+ */
 export function declaredRollouts(
   configs: readonly AcmsConfig[],
   fleet: readonly AcmsNode[],
@@ -28,15 +31,23 @@ export function declaredRollouts(
       writes.flatMap(({ sources }) => sources.map((name) => displayName({ namespace, name }))),
     ),
   );
-  return configs
-    .filter((config) => rolloutOf(config) && asking.has(displayName(config)))
-    .sort((a, b) => b.priority - a.priority || byName(a, b))
-    .map((config) => ({
-      maxFailures: 0,
+  const staged = configs.filter(rolloutOf).sort((a, b) => b.priority - a.priority || byName(a, b));
+  const asks = (config: AcmsConfig): boolean => asking.has(displayName(config));
+  const bare = ({ name, namespace }: AcmsConfig): Rollout => ({
+    maxFailures: 0,
+    config: { name, namespace },
+  });
+  return [
+    ...staged.filter(asks).map((config) => ({
+      ...bare(config),
       ...config.rollout,
-      config: { name: config.name, namespace: config.namespace },
       canaries: namedCanaries(config, fleet).map(displayName),
-    }));
+    })),
+    ...staged.flatMap((config) => {
+      const soak = config.rollout?.soak;
+      return soak === undefined || asks(config) ? [] : { ...bare(config), soak };
+    }),
+  ];
 }
 
 /**

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { STAGED, WAYS, logins, only, openSite } from '../../safety/site.js';
+import { STAGED, WAYS, logins, openSite } from '../../safety/site.js';
 
 const SSH = { username: 'ACMSOPS' };
 const JUMP = { ...SSH, hostKey: 'ssh-ed25519 AAAA', jump: { ...SSH, host: '127.0.0.1' } };

@@ -33,6 +33,15 @@ describe('the rollouts of a run', () => {
     ]);
   });
 
+  it('end with only the soak of each config that has one and asks for nothing', () => {
+    const idle = { canarySelector, maxFailures: 5, soak: '1m', onFailure: 'rollback' };
+    const configs = [configOf('idle', [], { priority: 9, rollout: idle }), configOf('a', [], { rollout: { soak: '2m' } })];
+    expect(declaredRollouts(configs, FLEET, PLANS.slice(0, 1))).toEqual([
+      { config: named('a'), maxFailures: 0, soak: '2m', canaries: [] },
+      { config: named('idle'), maxFailures: 0, soak: '1m' },
+    ]);
+  });
+
   const own = { config: named('a'), canary: 1, maxFailures: 2 };
   it.each([
     ['gain none without a flag', [own], {}, [own]],
