@@ -10,7 +10,8 @@ const INTRODUCTION = `
 
 Results go to standard output; progress, questions and logs go to standard error. Only a terminal gets colour,
 unless \`FORCE_COLOR\` is set, and \`NO_COLOR\` wins over both. Tables fit a terminal's width, and are never wrapped in a pipe.
-Commands, flags and their choices can be typed in capitals. Any invalid document stops a run before the first connection.
+Commands, flags and their choices can be typed in capitals. Any invalid document stops a run before the first connection,
+but for a node that only lacks its host key: that one is not contacted.
 
 | Exit status | Meaning |
 | --- | --- |

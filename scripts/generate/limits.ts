@@ -112,7 +112,10 @@ export function files(): Record<string, string> {
             `${size(MAX_RECORD_BYTES)}, and ${many(MAX_VALUE_DEPTH, 'levels')} of nesting; a linked list is one level`,
           ],
           ['The collection table', many(MAX_SLOTS, 'slots')],
-          ['The output of an SSH login, or of one command', size(MAX_OUTPUT)],
+          [
+            'The output of an SSH login, or of one command',
+            `${size(MAX_OUTPUT)}; a site's restart procedure goes on, and loses the middle of its output`,
+          ],
           ['A line of a screen', many(MAX_LINE_LENGTH, 'characters')],
         ],
       ),
