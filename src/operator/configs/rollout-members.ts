@@ -1,4 +1,5 @@
 /** A config's nodes as its rollout sees them. */
+import type { Refusal } from '../../model/desired.js';
 import type { Member } from '../../reconcile/rollout/rollout.js';
 import { conditionOf } from '../resources/conditions.js';
 import type { RolloutStatus } from '../resources/status.js';
@@ -6,6 +7,13 @@ import { hasFailed, isUnjudged } from '../trials/trials.js';
 import type { ConfigNodes, SelectedNode } from './members.js';
 
 const LEFT = 'it was suspended, deleted or relabelled before it had passed its soak';
+
+const REFUSALS: readonly string[] = [
+  'Conflict',
+  'Unsafe',
+  'TooManyDeletes',
+  'Unwritable',
+] satisfies Refusal['reason'][];
 
 /** A trial is in its node's status, and goes with it. So the rollout keeps the names until each has passed. */
 export function onTrialIn({ onTrial = [] }: RolloutStatus, { selected }: ConfigNodes): string[] | undefined {
@@ -35,7 +43,7 @@ export function membersOf(rollout: RolloutStatus, nodes: ConfigNodes): Member[] 
       const { untried, unwritable, early, reach } = reported ?? {};
       return {
         name: node.name,
-        state: memberState(each, admitted.has(node.name)),
+        state: isHeldUp(each, admitted, named.has(node)) ? 'Pending' : memberState(each),
         named: named.has(node),
         unhealthy: trial && hasFailed(trial) ? trial.unhealthy : undefined,
         partlyRead: state === 'Waiting' && node.status.state === 'Unknown',
@@ -48,11 +56,23 @@ export function membersOf(rollout: RolloutStatus, nodes: ConfigNodes): Member[] 
   return [...present, ...[...lost].map((name): Member => ({ name, state: 'Failed', unhealthy: LEFT }))];
 }
 
-function memberState({ node, state, awaited, trial }: SelectedNode, admitted: boolean): Member['state'] {
+/** Whether the node is stalled by a fault in another manifest, which says nothing against the change. */
+function isHeldUp(
+  { node, state, trial }: SelectedNode,
+  admitted: ReadonlySet<string>,
+  named: boolean,
+): boolean {
+  const stalled = state === 'Failed' ? conditionOf(node.status, 'Stalled') : undefined;
+  if (!stalled || (trial && hasFailed(trial))) return false;
+  // A named canary that is in no wave needed no write, and was sound on this spec when the first wave began.
+  const hasChange = admitted.has(node.name) ? trial !== undefined : named && admitted.size > 0;
+  if (node.status.reachable === undefined) return hasChange || admitted.has(node.name);
+  return hasChange && REFUSALS.includes(stalled.reason);
+}
+
+function memberState({ node, state, awaited, trial }: SelectedNode): Member['state'] {
   if (trial && hasFailed(trial)) return 'Failed';
   const stalled = state === 'Failed' && conditionOf(node.status, 'Stalled') !== undefined;
-  // It was admitted on this spec, so the fault is in another manifest, and says nothing against the change.
-  if (admitted && stalled && node.status.reachable === undefined) return 'Pending';
   // Whether it answers is asked when the soak ends, as acmsctl does.
   if (trial && isUnjudged(trial) && !stalled && !(state === 'Failed' && node.status.backoff))
     return 'Soaking';

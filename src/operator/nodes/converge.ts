@@ -83,7 +83,7 @@ export async function converge(
       return reason ?? 'it is not on record yet';
     });
     // Configs that were refused leave the node unread, which says nothing of its health.
-    if (!source.offline) await trials.judge(first.after.findings);
+    if (!source.offline?.refusals.length) await trials.judge(first.after.findings);
     if (due.size === 0) return first;
     await confirmNoWaivers?.();
     for (const config of assignment.configs.filter((each) => !trials.hasFailed(each))) {

@@ -9,14 +9,13 @@ import { reachOf } from '../../reconcile/plan/shared.js';
 import type { Write } from '../../reconcile/port.js';
 import type { Reconciled } from '../../reconcile/reconcile.js';
 import { ailmentsOf, baselineOf, stillDown } from '../../reconcile/rollout/health.js';
-import { lapsesOf } from '../../reconcile/rollout/soak.js';
 import type { Clock } from '../../runtime/clock.js';
 import { clip, someOf } from '../../text/words.js';
 import type { Assignment } from '../nodes/assignment.js';
 import { MAX_MESSAGE } from '../resources/conditions.js';
 import type { ConfigEntry } from '../resources/entries.js';
 import type { Trial } from '../resources/status.js';
-import { hasFailed, rollsBack, soakMsOf, trialOf, withIntents, withOutcomes } from './trials.js';
+import { hasFailed, lapsesIn, rollsBack, soakMsOf, trialOf, withIntents, withOutcomes } from './trials.js';
 
 const SHOWN = 5;
 
@@ -79,8 +78,7 @@ export class NodeTrials {
     for (const [config, trial] of this.trials) {
       if (trial.phase !== 'Soaking') continue;
       const isOver = this.around.clock.now().getTime() >= Date.parse(trial.soakEnd ?? '');
-      const writes = trial.written.map(({ write }) => write);
-      const lapses = lapsesOf(writes, isOver ? findings : findings.filter(isDrift));
+      const lapses = lapsesIn(trial, isOver ? findings : findings.filter(isDrift));
       const ailments = [...(isOver ? await this.ask(ailmentsOf, trial.baselines) : []), ...lapses];
       if (ailments.length > 0) this.fail(config, trial, ailments);
       else if (isOver) this.trials.set(config, { ...closed(trial, config), phase: 'Healthy' });

@@ -5,9 +5,11 @@
 import { digest } from '../../data/digest.js';
 import type { Written } from '../../history/rollback.js';
 import { rolloutOf } from '../../model/config.js';
+import type { Finding } from '../../model/report.js';
 import { leftChange, type WriteRecord } from '../../reconcile/apply/results.js';
+import { subjectOf } from '../../reconcile/plan/changes.js';
 import type { Write } from '../../reconcile/port.js';
-import { soakOf } from '../../reconcile/rollout/soak.js';
+import { lapsesOf, soakOf } from '../../reconcile/rollout/soak.js';
 import type { ConfigEntry, NodeEntry } from '../resources/entries.js';
 import type { Trial } from '../resources/status.js';
 
@@ -42,6 +44,24 @@ export function trialOf(config: ConfigEntry, { status }: NodeEntry): Trial | und
   return written.length > 0 || ranBefore
     ? { config: config.name, rollout, resumes, phase: 'Writing', written, ranBefore }
     : undefined;
+}
+
+/** Which written values did not hold. One that another config has overridden since is due to change, and is no lapse. */
+export function lapsesIn({ config, written }: Trial, findings: readonly Finding[]): string[] {
+  const lapses = written.flatMap(({ write }) =>
+    lapsesOf(
+      [write],
+      findings.filter((finding) => finding.source === config || !goesAgainst(finding, write)),
+    ),
+  );
+  return [...new Set(lapses)];
+}
+
+/** Whether what the finding asks for is not what the write left, supposing that both are about one setting. */
+function goesAgainst(finding: Finding, { action, values }: Write): boolean {
+  if (finding.type === 'Missing') return action === 'delete';
+  if (finding.type === 'Unexpected') return action !== 'delete';
+  return finding.type === 'Changed' && finding.desired !== values[subjectOf(finding).field ?? ''];
 }
 
 function identity({ action, layer, table, key, values }: Write): string {
