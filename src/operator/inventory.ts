@@ -146,10 +146,10 @@ export class Inventory {
   assignment(key: string): Assignment | undefined {
     const node = this.nodes.get(key);
     if (!node || !this.holds(node)) return undefined;
-    const foreign = this.membersOf(node).find(
-      ({ status }) => status.shard !== undefined && status.shard !== node.status.shard,
-    );
-    return assign(node, this.configsOf(node), this.surroundings, foreign?.name, this.waiversOf(node));
+    const fellows = this.membersOf(node)
+      .filter((member) => member.key !== key)
+      .map((entry) => ({ entry, configs: this.configsOf(entry) }));
+    return assign(node, this.configsOf(node), this.surroundings, fellows, this.waiversOf(node));
   }
 
   private waiversOf({ parsed: { value: node } }: NodeEntry): NodeWaivers {

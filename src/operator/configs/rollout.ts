@@ -92,9 +92,11 @@ function movedOn(
 ): RolloutStatus {
   const next = advance(policy, progressOf(rollout), membersOf(rollout, nodes));
   // A freeze can last for weeks. No wave starts in it, and a node that is merely down in it halts nothing.
+  // Nor does an edit that needed no wave complete in it: the earlier spec keeps what it dropped from later configs.
+  const forgets = next.phase === 'Complete' && rollout.wave === 0 && config.earlier !== undefined;
   const waits =
     freezeOf(config, now) !== undefined &&
-    (next.wave > rollout.wave || (next.halt !== undefined && !isHarmed(nodes, next.halt.failed)));
+    (forgets || next.wave > rollout.wave || (next.halt !== undefined && !isHarmed(nodes, next.halt.failed)));
   if (waits) return rollout;
   // To complete forgets the earlier spec, and what replaces a dropped value would reach all when its waiver expires.
   if (next.phase === 'Complete' && nodes.selected.filter(({ reported }) => reported?.dropsWaived).length > 1)
@@ -110,7 +112,11 @@ function unsaidReason(
 ): string | undefined {
   const lost = lostFrom(rollout, nodes);
   const unable = [...nodes.selected, ...nodes.canaries].some(
-    ({ node, state }) => failed.includes(node.name) && state !== 'Failed' && node.status.state !== 'Unknown',
+    ({ node, state, trial }) =>
+      failed.includes(node.name) &&
+      state !== 'Failed' &&
+      node.status.state !== 'Unknown' &&
+      trial?.unhealthy === undefined,
   );
   return unable || failed.some((name) => lost.has(name)) ? reason : undefined;
 }

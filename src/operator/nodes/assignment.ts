@@ -14,6 +14,12 @@ import type { NodeWaivers } from '../waivers/waiver-set.js';
 /** The longest that `drift --from` accepts. */
 const MAX_COMMIT = 200;
 
+/** A member of the node's cluster, with the configs that concern it. */
+export interface Fellow {
+  readonly entry: NodeEntry;
+  readonly configs: readonly ConfigEntry[];
+}
+
 /** Everything that one pass over a node is decided from. */
 export interface Assignment {
   readonly entry: NodeEntry;
@@ -23,6 +29,7 @@ export interface Assignment {
   readonly held: readonly ConfigEntry[];
   /** Changes with any of the specs, also a waiver's, and when the user asks for a pass. */
   readonly inputs: string;
+  readonly fellows: readonly Fellow[];
   /** A member of the node's cluster that another shard has not let go of yet. */
   readonly foreignMember: string | undefined;
   /** Another AcmsNode with the same address. */
@@ -36,7 +43,7 @@ export function assign(
   entry: NodeEntry,
   configs: readonly ConfigEntry[],
   fleet: Surroundings,
-  foreignMember: string | undefined,
+  fellows: readonly Fellow[],
   waivers: NodeWaivers,
 ): Assignment {
   const versions = configs.map(({ revision, request }) => [revision, request]);
@@ -52,13 +59,20 @@ export function assign(
       const desired = desiredAmong(each, fleet);
       return waivers.valid.length > 0 ? { ...desired, waivers: waivers.valid } : desired;
     },
-    foreignMember,
+    fellows,
+    foreignMember: fellows
+      .map((fellow) => fellow.entry)
+      .find(({ status }) => status.shard !== undefined && status.shard !== entry.status.shard)?.name,
     twin: twins.sort(byName)[0],
   };
 }
 
 /** What would be desired of the node had this config kept the spec that it last rolled out. */
-export function desiredBefore({ configs }: Assignment, node: AcmsNode, changed: ConfigEntry): Desired {
+export function desiredBefore(
+  configs: readonly ConfigEntry[],
+  node: AcmsNode,
+  changed: ConfigEntry,
+): Desired {
   const specOf = (config: ConfigEntry): AcmsConfig | undefined =>
     config === changed ? config.earlier : config.parsed.value;
   return desiredFor(

@@ -68,7 +68,17 @@ export class Controller implements InventoryListener {
     this.ages = new ReadAges(context);
     this.terminating = new TerminatingNamespaces(context.api, clock);
     const { reports, events, logins, holds, ages, terminating } = this;
-    this.nodePass = new NodePass(context, { inventory, reports, events, logins, holds, ages, terminating });
+    const wake = (key: string): void => this.queue.add(key);
+    this.nodePass = new NodePass(context, {
+      inventory,
+      reports,
+      events,
+      logins,
+      holds,
+      ages,
+      terminating,
+      wake,
+    });
     this.claims = new ShardClaims(context, inventory);
     inventory.listeners.add(this);
   }

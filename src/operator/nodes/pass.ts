@@ -1,3 +1,4 @@
+import { leftChange } from '../../reconcile/apply/results.js';
 import { Turns } from '../../reconcile/fleet/sessions.js';
 import { isIncomplete } from '../../reconcile/plan/plan.js';
 import type { Connect } from '../../reconcile/port.js';
@@ -19,6 +20,8 @@ export interface PassParts extends RecorderParts {
   readonly holds: Holds;
   readonly ages: ReadAges;
   readonly terminating: TerminatingNamespaces;
+  /** Asks for a pass over another node. */
+  readonly wake: (key: string) => void;
 }
 
 /** One pass over one node: read it, write what differs, and record what came of it. */
@@ -71,7 +74,10 @@ export class NodePass {
       saveTrials: (trials: readonly Trial[]) => this.recorder.saveTrials(assignment, trials),
     };
     const synced = await this.turns.take(node, () => syncNode(node, assignment, options, this.context));
-    const { remaining, reachable } = synced;
+    const { remaining, reachable, reversals } = synced;
+    // They would go on saying that they have what was just taken out of their files.
+    if (reversals.some(({ records }) => records.some((each) => each.write.reaches && leftChange(each))))
+      for (const fellow of assignment.fellows) this.parts.wake(fellow.entry.key);
     const idle = reachable === undefined;
     const gaps = idle ? [] : remaining.findings.filter(({ type }) => type === 'Unread');
     const unread = gaps.length > 0;

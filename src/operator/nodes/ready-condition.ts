@@ -55,7 +55,7 @@ export function invalidity({ entry, configs, twin }: Assignment): Readiness | un
 /** The first thing, in order of urgency, that stands between the node and its configs. */
 export function readinessOf(
   { waivers }: Assignment,
-  { remaining, heldBy, reachable, hold, refusedLogin, blind, freezes = [], trials }: NodeSync,
+  { remaining, heldBy, reachable, hold, refusedLogin, blind, brokenFellow, freezes = [], trials }: NodeSync,
   backoff: Backoff | undefined,
 ): Readiness {
   const { skipped, refusals, findings } = remaining;
@@ -90,6 +90,12 @@ export function readinessOf(
   const failure = failureIn(trials);
   if (failure) return backoff ? { ...failure, message: `${backoff.message}. ${failure.message}` } : failure;
   if (backoff) return failureReadiness(backoff);
+  if (brokenFellow !== undefined)
+    return {
+      health: 'stalled',
+      reason: 'InvalidConfig',
+      message: `No writes to shared files while ${brokenFellow}.`,
+    };
 
   const unread = new Set(findings.filter(({ type }) => type === 'Unread').map(({ message }) => message));
   if (unread.size > 0) {

@@ -9,6 +9,7 @@ import { freezeOf } from '../configs/freeze.js';
 import { policyOf } from '../configs/rollout.js';
 import type { ConfigEntry } from '../resources/entries.js';
 import { desiredBefore, type Assignment } from './assignment.js';
+import { fellowFreezesOn } from './fellows.js';
 
 /**
  * The configs with a rollout that ask for the write, and those whose earlier spec stood in its way.
@@ -33,10 +34,11 @@ export function freezesOn(
   observed: Observed,
   now: Date,
 ): Hold[] {
-  return assignment.configs.flatMap((config) => {
+  const own = assignment.configs.flatMap((config) => {
     const freeze = freezeOf(config, now);
     return freeze && hasSay(config, write, node, assignment, observed) ? freeze : [];
   });
+  return [...own, ...fellowFreezesOn(write, assignment, now)];
 }
 
 /** By read of a node. To work this out for each write would take the square of their number. */
@@ -55,7 +57,7 @@ function hasSay(
   const earlier =
     known.get(config) ??
     new Set(
-      fromManifests(node, desiredBefore(assignment, node, config))
+      fromManifests(node, desiredBefore(assignment.configs, node, config))
         .wanted(observed)
         .writes.flatMap(effectsOf),
     );

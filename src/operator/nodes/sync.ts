@@ -16,6 +16,7 @@ import type { ConfigEntry } from '../resources/entries.js';
 import type { Assignment } from './assignment.js';
 import { driftedFrom } from './config-drift.js';
 import { converge, type Converged, type ConvergeOptions } from './converge.js';
+import { brokenFellowOf } from './fellows.js';
 import { freezesOn, stagersOf } from './staging.js';
 
 export interface NodeSync extends Pick<Converged, 'trials' | 'reversals'> {
@@ -41,6 +42,8 @@ export interface NodeSync extends Pick<Converged, 'trials' | 'reversals'> {
   readonly freezes?: readonly Hold[];
   /** It needs a write, and there may be a waiver of it that we cannot list. */
   readonly blind?: boolean;
+  /** Which invalid config of a fellow member keeps back a write to a file that they share. */
+  readonly brokenFellow?: string;
   /** Left out if the node was not contacted. */
   readonly reachable?: boolean;
   /** Why its writes wait for a person, if it needs any. */
@@ -68,14 +71,18 @@ export async function syncNode(
   const began = clock.now();
   const holdersOf = (write: Write, observed: Observed): ConfigEntry[] =>
     stagersOf(write, node, assignment, observed).filter((config) => holdsWrite(config, node.name, write));
+  const sharedWait = (write: Write): string | undefined =>
+    write.reaches && assignment.foreignMember !== undefined
+      ? `another shard still has ${assignment.foreignMember}, which shares this file`
+      : brokenFellowOf(write, assignment);
   const gate: Gate = (write, observed) => {
     if (hold !== undefined) return hold;
     if (!mayWrite()) return 'the node may not be written to now';
     if (invalid || unreadable) return 'a waiver may cover it';
     const [freeze] = freezesOn(write, node, assignment, observed, clock.now());
     if (freeze) return freeze.message;
-    if (write.reaches && assignment.foreignMember !== undefined)
-      return `another shard still has ${assignment.foreignMember}, which shares this file`;
+    const shared = sharedWait(write);
+    if (shared !== undefined) return shared;
     const [holder] = holdersOf(write, observed);
     return holder && `the rollout of ${holder.name} has not reached this node`;
   };
@@ -103,7 +110,8 @@ export async function syncNode(
   const freezes = [
     ...new Map([...freezesAt(began), ...freezesAt(clock.now())].map((each) => [each.config, each])).values(),
   ];
-  const stopped = hold !== undefined || invalid !== undefined || unreadable;
+  const stopped =
+    hold !== undefined || invalid !== undefined || unreadable || held.some(({ write }) => sharedWait(write));
   const unwaived = after.findings.some(({ waiver }) => waiver) ? source.wanted(observed).writes : [];
   const droppersOf = (write: Write): ConfigEntry[] =>
     stagersOf(write, node, assignment, observed).filter(({ name }) => !write.sources.includes(name));
@@ -129,6 +137,7 @@ export async function syncNode(
     trials,
     reversals,
     freezes,
+    brokenFellow: held.map(({ write }) => brokenFellowOf(write, assignment)).find(Boolean),
     blind: unreadable && held.length > 0,
     reachable: !reads.some((read) => read.kind === 'unread' && read.unreachable),
   };

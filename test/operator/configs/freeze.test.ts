@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { RELEASE_ANNOTATION } from '../../../src/operator/resources/names.js';
 import { HOUR } from '../../../src/text/duration.js';
-import { logins, loginsOn, only, READY, reconciling, stalled, writesTo } from '../manifests.js';
+import { configOf, logins, loginsOn, only, READY, reconciling, stalled, writesTo } from '../manifests.js';
 import { soon, startRig } from '../rig.js';
 import { NO_RESYNC, SkippingClock } from '../skipping-clock.js';
 
@@ -78,6 +78,27 @@ describe('a frozen config', () => {
     expect(loginsOn(rig.nodes[0])).toBe(30);
     clock.skip(8 * HOUR);
     await soon(() => expect(loginsOn(rig.nodes[0])).toBe(20));
+  });
+
+  it.each([
+    ['on a member that shares the file', 'node2', {}],
+    ['that comes after its rollout has found nothing to write', 'node1', { rollout: { canary: 1 } }],
+  ])('that drops a row keeps it from a prune %s', async (_, pruned, more) => {
+    const rig = await startRig(2, NO_RESYNC, { clusters: { size: 2, shares: ['filters'] } });
+    const clock = new SkippingClock();
+    const spec = { ...only('node1'), ...deny(clock.in(HOUR), clock.in(9 * HOUR)), ...more };
+    rig.apply(logins(30, { ...spec, errorFilters: [{ code: 12 }] }));
+    rig.start({ clock });
+    await rig.configIs('baseline', READY);
+    clock.skip(2 * HOUR);
+    rig.apply(logins(30, spec));
+    await rig.configIs('baseline', READY);
+    rig.apply(configOf('tidy', { ...only(pruned), prune: ['errorFilters'] }));
+    await rig.configIs('tidy', CLOSED);
+    expect(counts(rig)).toEqual([2, 0]);
+    clock.skip(8 * HOUR);
+    await rig.configIs('tidy', READY);
+    expect(rig.nodes.flatMap(writesTo)).toHaveLength(3);
   });
 
   it.each([

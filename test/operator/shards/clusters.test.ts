@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { parseSelector } from '../../../src/model/selector.js';
-import { configOf, READY, stalled, writesTo } from '../manifests.js';
+import { configOf, only, READY, reconciling, stalled, writesTo } from '../manifests.js';
 import { startRig } from '../rig.js';
 
 const CLUSTER = { clusters: { size: 2, shares: ['filters', 'acmsgen'] } };
@@ -52,19 +52,36 @@ describe("a cluster's shared files", () => {
     expect([statuses.map(({ shard }) => shard), writeCount(rig)]).toEqual([['a', 'a'], 2]);
   });
 
-  it('wait while another shard still has a member', async () => {
+  it("wait while a member's config is invalid", async () => {
     const rig = await startRig(2, {}, CLUSTER);
+    const rows = (more) => configOf('rows', { ...only('node1'), errorFilters: [{ code: 12 }], ...more });
+    rig.apply(rows());
+    rig.start();
+    await rig.configIs('rows', READY);
+    rig.apply(rows({ parameters: { max_logins: -1 } }));
+    rig.apply(configOf('tidy', { ...only('node2'), prune: ['errorFilters'] }));
+    const { conditions } = await rig.configIs('tidy', stalled('InvalidConfig'));
+    expect([conditions[0].message, writeCount(rig)]).toEqual([expect.stringContaining('rows of node1'), 1]);
+    rig.fake.delete('acmsconfigs', 'rows');
+    await rig.configIs('tidy', READY);
+  });
+
+  it('wait while another shard still has a member, and so does the next wave', async () => {
+    const rig = await startRig(3, {}, CLUSTER);
     const renewTime = new Date().toISOString();
     rig.fake.put('leases', {
       metadata: { name: 'lease-b' },
       spec: { holderIdentity: 'b', leaseDurationSeconds: 600, renewTime },
     });
     const node2 = rig.fake.put('acmsnodes', { ...rig.nodes[1].manifest, status: { shard: 'b' } });
-    rig.apply(configOf('baseline', SPEC));
+    const rollout = { canarySelector: only('node1').nodeSelector };
+    rig.apply(configOf('baseline', { ...SPEC, nodeSelector: { matchLabels: { shard: 'a' } }, rollout }));
     rig.start({ shard: { name: 'a', selector: parseSelector('shard=a') } });
-    await rig.nodeIs('node1', 'Ready=False/Drifted');
+    const { configs } = await rig.nodeIs('node1', 'Ready=False/Drifted');
+    expect(configs).toMatchObject([{ state: 'Waiting' }]);
+    await rig.configIs('baseline', reconciling('RollingOut'));
     expect(writeCount(rig)).toBe(0);
     rig.fake.put('acmsnodes', { ...node2, status: {} });
-    await rig.nodeIs('node1', READY);
+    await rig.configIs('baseline', READY);
   });
 });

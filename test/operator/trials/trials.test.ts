@@ -116,17 +116,20 @@ describe('a soak', () => {
     expect(counts(rig)).toEqual([1, 1]);
   });
 
-  it('judges the members that share the file too', async () => {
+  it('judges the members that share the file too, and reads them again once it is taken back', async () => {
     const filter = configOf('baseline', {
       errorFilters: [{ code: '%X0000000C' }],
-      rollout: { canary: 1, soak: '1h' },
+      rollout: { canary: 1, soak: '1h', onFailure: 'rollback' },
     });
     const { rig, clock } = await soaking(2, filter, { clusters: { size: 2, shares: ['filters'] } });
+    await rig.pass('node2');
+    await rig.nodeIs('node2', READY);
     rig.nodes[1].node.stop(ORDERS);
     clock.skip(HOUR);
     expect(messageOf(await rig.configIs('baseline', stalled('RolloutHalted')))).toContain(
       'on node2, which shares the file',
     );
+    await rig.nodeIs('node2', reconciling('WaitingForRollout'));
   });
 
   it('sends no write that the status has not taken', async () => {
