@@ -6,6 +6,8 @@ import { scheduleOf, type Schedule } from '../model/controls.js';
 import {
   desiredTable,
   isEnforced,
+  rivalsOf,
+  type Claim,
   type Desired,
   type DesiredRow,
   type DesiredTable,
@@ -105,9 +107,11 @@ function clashes(one: Side, other: Side, ours: DesiredTable): string[] {
       ),
   ];
   const compared = (what: string, our: Setting, their: Setting | undefined): string[] => {
-    if (!their || !isEnforced(our) || !isEnforced(their)) return [];
-    if (our.value === their.value) return unstaged(what, our.askers, their.askers);
-    return [`${what}: ${claimant(our)} says ${our.value} and ${claimant(their)} says ${their.value}`];
+    if (!their || !isEnforced(our)) return [];
+    const against = enforcedClaims(their).find(({ value }) => value !== our.value);
+    if (against)
+      return [`${what}: ${claimant(our)} says ${our.value} and ${claimant(against)} says ${against.value}`];
+    return isEnforced(their) ? unstaged(what, our.askers, their.askers) : [];
   };
 
   const wholeRows = TABLES[ours.table].rows === 'managed' && isCommon();
@@ -117,13 +121,14 @@ function clashes(one: Side, other: Side, ours: DesiredTable): string[] {
     const twin = byKey.get(key) ?? theirs.rows.find((each) => isRow(ours.table, each, row));
     const label = (field?: string): string => settingLabel(ours.table, key, field);
     if (!twin) {
-      if (!pruned || !isEnforced(presence)) return [];
-      if (presence.value === 'absent') return unstaged(label(), presence.askers, theirs.pruners);
+      if (!pruned) return [];
+      const declarer = enforcedClaims(presence).find(({ value }) => value === 'present');
+      if (!declarer) return isEnforced(presence) ? unstaged(label(), presence.askers, theirs.pruners) : [];
       const unless = theirs.rows.some((each) => mayBeSameRow(ours.table, each, row))
         ? ', unless a name and a code are one filter, so spell it alike'
         : '';
       return [
-        `${label()}: ${claimant(presence)} declares it, and ${theirs.pruners.join(', ')} prunes it${unless}`,
+        `${label()}: ${claimant(declarer)} declares it, and ${theirs.pruners.join(', ')} prunes it${unless}`,
       ];
     }
     return [
@@ -137,6 +142,11 @@ function clashes(one: Side, other: Side, ours: DesiredTable): string[] {
     ];
   });
   return [...ofRows, ...(pruned ? unstaged(`pruning of ${ours.table}`, ours.pruners, theirs.pruners) : [])];
+}
+
+/** A member whose own configs conflict gets no writes, so neither side's value may reach it through another. */
+function enforcedClaims(setting: Setting): Claim[] {
+  return [...(isEnforced(setting) ? [setting] : []), ...rivalsOf(setting)];
 }
 
 function schedulesOf({ desired }: Side, names: readonly string[]): Schedule[] {

@@ -60,6 +60,11 @@ export function isEnforced(claim: Claim): boolean {
   return claim.config.mode === 'enforce';
 }
 
+/** The enforced claims that say otherwise at the same priority. In a conflict, the one that stands has not won. */
+export function rivalsOf({ config: { priority }, overrides }: Setting): Claim[] {
+  return overrides.filter((claim) => claim.config.priority === priority && isEnforced(claim));
+}
+
 export function desiredTable({ tables }: Desired, { table, layer }: Target): DesiredTable | undefined {
   return tables.find((each) => each.table === table && each.layer === layer);
 }

@@ -57,6 +57,17 @@ describe('members that disagree about a shared store', () => {
   });
 
   it.each([
+    ['a value', logins(30), logins(40)],
+    ['a pruned row', { prune: ['traps'], traps: [{ entity: 'acc', absent: true }] }, { traps: [TRAP] }],
+  ])("are a conflict where one's own configs conflict on %s, whatever their names", async (_, all, own) => {
+    for (const name of ['a', 'z']) {
+      const site = await cluster({ m: all, [name]: at('node2', own) });
+      expect((await site.apply()).status).toBe(1);
+      expect(site.writeCounts()).toEqual([0, 0]);
+    }
+  });
+
+  it.each([
     [
       'the severity letter of a filter',
       { prune: ['errorFilters'], errorFilters: [{ name: 'SYSTEM-W-NOPRIV' }] },
