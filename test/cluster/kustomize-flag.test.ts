@@ -56,6 +56,19 @@ test('a file that is left out is named in a subfolder too, unless it is ignored'
   ]);
 });
 
+test('a file that is left out is named though it is hidden, or in a hidden folder', async () => {
+  const more = {
+    'base/base.yaml': `${BASE}  prune: [traps]\n`,
+    'base/.traps.yaml': TRAPS,
+    'base/.tables/old/traps.yaml': TRAPS,
+    'base/.tables/notes.txt': TRAPS,
+  };
+  expect(await said(more)).toEqual([
+    expect.stringMatching(/^warning: .*base.\.traps.yaml: .*does not list it, and base would prune/),
+    expect.stringMatching(/^warning: .*old.traps.yaml: .*does not list it, and base would prune/),
+  ]);
+});
+
 test('the example overlays are valid, named by the flag or by .acmsctl.yaml', async () => {
   for (const overlay of ['production', 'staging'])
     expect(
