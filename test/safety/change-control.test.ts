@@ -266,6 +266,11 @@ describe('a saved plan', () => {
     ['a freeze', 'halted', (site) => (site.configs.base = logins(30, FREEZE))],
     ['a suspended config', 'halted', (site) => (site.configs.base = logins(30, { suspend: true }))],
     ['a freeze of a renamed config', 'halted', (site) => (site.configs = { renamed: logins(30, FREEZE) })],
+    [
+      'a freeze of a config that conflicts with it',
+      'halted',
+      (site) => (site.configs.frozen = logins(20, FREEZE)),
+    ],
     ['a suspended node', 'refused', (site) => (site.documents[0].spec.suspend = true)],
   ])('obeys %s that came after it', async (_, status, change) => {
     const site = await openSite(1, { base: logins(30) });

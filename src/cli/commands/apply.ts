@@ -70,6 +70,6 @@ async function run(flags: Flags, limitGiven: boolean, terminal: Terminal): Promi
   requireConsent(flags, terminal);
   // The plan has passed the limit that it was made under. One that is given now holds too.
   const limited = { ...flags, maxDeletes: limitGiven ? flags.maxDeletes : Infinity };
-  const open = await openFleet(flags, terminal);
+  const open = await openFleet(flags, terminal, { present: (node) => today.present(node) });
   await applyPlanned({ ...saved, nodes }, rolloutsOf(saved), { flags: limited, terminal, header, open });
 }

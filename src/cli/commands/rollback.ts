@@ -62,7 +62,7 @@ async function run(wanted: string, flags: Flags, terminal: Terminal): Promise<vo
   const onlyShow = flags.dryRun === true || flags.out !== undefined;
   if (!onlyShow) requireConsent(flags, terminal);
 
-  const open = await openFleet(flags, terminal);
+  const open = await openFleet(flags, terminal, { present: (node) => today.present(node) });
   if (!flags.partial && !onlyShow) await requireCredentials(nodes, inEffect, open);
   const takenAt = new Date().toISOString();
   const sourceOf = (node: AcmsNode): Source => ({

@@ -41,12 +41,18 @@ interface OpenOptions {
   readonly endless?: boolean;
   /** Says what the first Ctrl-C means, where that is more than that no further write is sent. */
   readonly onStop?: () => void;
+  /** A node of a saved plan or a past run, as it is declared today. A key that was taken out since is not trusted. */
+  readonly present?: (node: AcmsNode) => AcmsNode;
 }
 
 export async function openFleet(
   flags: ConnectionFlags,
   terminal: Terminal,
-  { endless = false, onStop = () => terminal.err('Stopping: no further write is sent.') }: OpenOptions = {},
+  {
+    endless = false,
+    present = (node) => node,
+    onStop = () => terminal.err('Stopping: no further write is sent.'),
+  }: OpenOptions = {},
 ): Promise<OpenFleet> {
   const protocol = await loadProtocol({ idl: flags.idl, aliases: flags.aliases });
   const log = flags.verbose ? (await import('../terminal/verbose-log.js')).verboseLog(terminal) : SILENT_LOG;
@@ -55,7 +61,7 @@ export async function openFleet(
   const concurrency = Math.min(flags.concurrency, nodesThatFit());
   const trials = new PasswordTrials();
   const sessions = new HeldSessions(
-    pinnedOnly(connector({ protocol, credentials, timeoutMs: flags.timeout, log, trials })),
+    pinnedOnly(connector({ protocol, credentials, timeoutMs: flags.timeout, log, trials }), present),
     concurrency,
   );
   const { connect } = sessions;

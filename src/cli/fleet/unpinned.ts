@@ -39,6 +39,6 @@ const UNCONTACTED: Session = {
 };
 
 /** Not by RPC either, which needs no key: that would change a node's running values and leave the stored ones. */
-export function pinnedOnly(connect: Connect): Connect {
-  return (node) => (isUnpinned(node) ? UNCONTACTED : connect(node));
+export function pinnedOnly(connect: Connect, present: (node: AcmsNode) => AcmsNode): Connect {
+  return (node) => ([node, present(node)].some(isUnpinned) ? UNCONTACTED : connect(node));
 }

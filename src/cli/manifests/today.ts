@@ -5,7 +5,7 @@ import type { Manifests } from '../../manifests/load.js';
 import { isError } from '../../manifests/problem.js';
 import { WaiverIndex } from '../../manifests/waivers.js';
 import { scheduleOf, type Controls } from '../../model/controls.js';
-import { desiredTable, type Desired, type Refusal } from '../../model/desired.js';
+import { desiredTable, rivalsOf, type Desired, type Refusal, type Setting } from '../../model/desired.js';
 import { neighboursAmong } from '../../model/neighbours.js';
 import { displayName, type AcmsNode } from '../../model/node.js';
 import { isRow } from '../../model/rows.js';
@@ -89,7 +89,8 @@ export class Today {
     return waivers.length + schedules.length > 0 ? { ...plan, writes, controls: { waivers, schedules } } : plan;
   }
 
-  private present(node: AcmsNode): AcmsNode {
+  /** The node as today's manifests have it, or else as it was. */
+  present(node: AcmsNode): AcmsNode {
     return this.nodes.get(displayName(node)) ?? node;
   }
 
@@ -104,11 +105,16 @@ function ownersOf(write: Write, desired: Desired): readonly string[] {
   const row = table?.rows.find((each) => isRow(write.table, write, each));
   if (!row) return write.action === 'set' ? [] : (table?.pruners ?? []);
   return [
-    ...(write.action === 'set' ? [] : row.presence.askers),
+    ...(write.action === 'set' ? [] : askersOf(row.presence)),
     ...Object.keys(write.values)
       .filter((field) => write.values[field] !== write.before[field])
-      .flatMap((field) => row.fields.get(field)?.askers ?? []),
+      .flatMap((field) => askersOf(row.fields.get(field))),
   ];
+}
+
+/** Both sides of a conflict have their say. */
+function askersOf(setting: Setting | undefined): string[] {
+  return setting ? [...setting.askers, ...rivalsOf(setting).map(({ config }) => config.name)] : [];
 }
 
 function distinct<T>(items: readonly T[]): T[] {

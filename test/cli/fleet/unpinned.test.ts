@@ -35,6 +35,20 @@ describe('a node that has no host key yet', () => {
     expect([status, site.values()]).toEqual([0, [20, 20, 20]]);
   });
 
+  it('is not contacted by a saved plan or a rollback either, once its key is taken out', async () => {
+    const site = await openSite(2, { site: logins(30) });
+    await site.apply();
+    site.configs.site = logins(40);
+    await site.savePlan();
+    site.documents[1].spec.ssh = SSH;
+    const calls = [];
+    site.fleet.nodes[1].onCall = (call) => void calls.push(call);
+    const rollback = await site.rollback('last', '--dry-run', ...site.manifests());
+    const applied = await site.applyPlan(...site.manifests());
+    expect([rollback.status, applied.status, site.values(), calls]).toEqual([1, 1, [40, 30], []]);
+    expect(applied.stdout).toContain('doctor --pin');
+  });
+
   it('fails validate, and an audit of other nodes, but not a look at their state', async () => {
     const site = await siteWithout(logins(20));
     const others = ['-l', 'env=prod'];
