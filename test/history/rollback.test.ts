@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { fromJournal, writesInEffect } from '../../src/history/rollback.js';
+import { fromJournal, sharingNotes, writesInEffect } from '../../src/history/rollback.js';
 import { runToTakeBack } from '../../src/history/undoable.js';
 import { FakeNode, lineOf, nodeNamed, writeOf } from '../support/fake-node.js';
 import { journalOf, linesOf } from './folders.js';
@@ -22,6 +22,7 @@ describe('the run to take back', () => {
     ['is damaged', { r1: DAMAGED }, /run r1 is damaged.*\n.*:1: not JSON\n.*:2: not JSON$/],
     ['a rollback names, if it is damaged', { r1: DAMAGED, r2: ROLLBACK }, 'run r1 is damaged'],
     ['a rollback names, if it is gone', { r2: ROLLBACK }, 'is a rollback of run r1, which is not in'],
+    ['is a restart', { r1: [...APPLY.slice(0, 2), { type: 'step', step: 1, time: 't', node: 'default/n1', action: 'stop', target: 'the QTI' }] }, 'run r1 is a restart'],
     ['records no write', { r1: APPLY.slice(0, 2) }, 'run r1 records no write'],
   ])('is never one that %s', async (_, runs, message) => {
     await expect(runToTakeBack(journalOf(runs), 'last')).rejects.toThrow(message);
@@ -47,6 +48,18 @@ describe('a rollback', () => {
     const [first, second] = ['n1', 'n2'].map((name) => nodeNamed(name, { cluster: { name: 'C', shares } }));
     const entries = [{ entry: 1, node: first, write }, { entry: 2, node: second, write: {} }];
     expect(writesInEffect({ entries }).get(second).map(({ entry }) => entry)).toEqual(expected);
+  });
+
+  const CHANGES = (names) => `this changes files that are shared with ${names}, whose running values it does not look at`;
+  const STAY = (names) => `-l leaves out the members that shared writes went through, so those stay on ${names}`;
+  it.each([
+    ['all', ['n1', 'n2', 'n3'], []],
+    ['the one that was written through', ['n1'], [CHANGES('n2, n3')]],
+    ['one that was only reached', ['n2'], [STAY('n1, n2, n3')]],
+  ])('of %s of the members says what that means for the others', (_, chosen, notes) => {
+    const nodes = [n1, n2, nodeNamed('n3')];
+    const inEffect = new Map([[n1, [{ entry: 1, write: { reaches: ['n1', 'n2', 'n3'] } }]], [n2, [{ entry: 2, write: {} }]]]);
+    expect(sharingNotes(inEffect, nodes.filter(({ name }) => chosen.includes(name)))).toEqual(notes);
   });
 
   const sourceOf = (lines, outcome?) => fromJournal(n1, lines.map((line) => ({ write: writeOf(line), outcome })));

@@ -3,7 +3,7 @@ import { desiredFor } from '../../../src/manifests/merge.js';
 import { stateOf } from '../../../src/model/report.js';
 import { applyStatus } from '../../../src/reconcile/exit-status.js';
 import { planNode, reconcileNode } from '../../../src/reconcile/reconcile.js';
-import { fromFile, fromPlan } from '../../../src/reconcile/sources/earlier-plan.js';
+import { asAskedAbout, fromFile, fromPlan } from '../../../src/reconcile/sources/earlier-plan.js';
 import { fromManifests } from '../../../src/reconcile/sources/manifests.js';
 import { FakeNode, configOf, nodeNamed } from '../../support/fake-node.js';
 
@@ -192,4 +192,32 @@ describe('a window', () => {
     ]);
     expect(await sentBy([{ ...BASE, ...FREEZE, suspend: true }])).toEqual([]);
   });
+});
+
+it.each([
+  ['was held', BEFORE, false, []],
+  ['was held, with windows ignored', BEFORE, true, ['set active parameters max_logins=50>30']],
+  ['was not held', EXPIRY, false, ['set active parameters max_logins=50>30']],
+])(
+  'a write that %s when a person was asked is sent only with that consent',
+  async (_, time, ignore, expected) => {
+    const from = source([active('base', ['parameters max_logins=30'], FREEZE)], [], EXPIRY);
+    const node = new FakeNode(LINES);
+    const plan = await planNode(from, node, node.options());
+    const { sent, held } = await apply(fromPlan(plan, asAskedAbout(from, plan, new Date(time), ignore)));
+    expect([sent, held.map(({ reason }) => reason)]).toEqual([
+      expected,
+      expected.length > 0 ? [] : ['it was held when the plan was shown; apply again'],
+    ]);
+  },
+);
+
+it('a filter is not added by name while a waiver may be of its code', async () => {
+  const config = active('base', ['errorFilters SYSTEM-F-NOPRIV']);
+  const from = source([config], [waiver({ table: 'errorFilters', key: '%X00000024' })]);
+  const { sent, held } = await apply(from, new FakeNode(['active errorFilters']));
+  expect([sent, held.map(({ reason }) => reason)]).toEqual([
+    [],
+    [expect.stringContaining('it may be a filter that the waiver inc leaves alone')],
+  ]);
 });

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { ailmentsOf, baselineOf } from '../../../src/reconcile/rollout/health.js';
+import { ailmentsOf, baselineOf, stillDown, stillFailing } from '../../../src/reconcile/rollout/health.js';
 import { NOT_STARTED, advance } from '../../../src/reconcile/rollout/rollout.js';
 
 const value = (number) => ({ kind: 'value', value: number | 0 });
@@ -36,6 +36,24 @@ describe('task failures', () => {
     expect(judged(status(counts(...before)), status(counts(...after))).includes('failed')).toBe(fires);
   });
 
+  it('are told with their share before', () => {
+    expect(judged(status(counts(1000, 20)), status(counts(1100, 70)))).toBe(
+      'the application A failed 50 of 100 tasks since the change, against 2.0% before',
+    );
+  });
+
+  it('of the QTI are held against all that it has tried', () => {
+    const qti = (successes, failures) =>
+      status({
+        entity: 'qti',
+        name: '',
+        figures: { task_successes: value(successes), task_failures: value(failures) },
+      });
+    expect(judged(qti(100, 0), qti(110, 10))).toBe(
+      'the QTI failed 10 of 20 tasks since the change, against 0.0% before',
+    );
+  });
+
   it('are not judged where they are not collected', () => {
     const off = status(every({ kind: 'notCollected' }));
     expect([judged(off, status(counts(9, 9))), judged(status(), off)]).toEqual(['', '']);
@@ -68,6 +86,52 @@ describe('a process that ran', () => {
   ])('gives no baseline while something is unknown (%#)', (read) =>
     expect(baselineOf(read)).toHaveProperty('unknown'),
   );
+});
+
+it('ACMS is the only thing named when it has taken the rest with it', () => {
+  const running = (...entities) => ({
+    processes: entities.map((entity) => ({ entity, name: '', state: 'running', pid: '1', figures: {} })),
+    unread: {},
+  });
+  expect([running(), running('acc')].map((now) => judged(running('acc', 'tsc', 'qti'), now))).toEqual([
+    'ACMS ran before, and is stopped now',
+    'the terminal subsystem ran before, and is stopped now,the QTI ran before, and is stopped now',
+  ]);
+});
+
+describe('what failed an earlier soak', () => {
+  const { baseline } = baselineOf(status(counts(100, 0)));
+  const FAILING = counts(200, 50);
+
+  it.each([
+    ['has stopped', status({ state: 'stopped' }), ['the application A is stopped now']],
+    ['cannot be read', { processes: [], unread: { exc: 'silent' } }, ['the application A is unknown now']],
+    ['has restarted', status({ pid: '2' }), []],
+  ])('is still down, or not, if it %s', (_, now, expected) => {
+    expect(stillDown(baseline, now)).toEqual(expected);
+  });
+
+  it('is still failing while the same process shows the rise', () => {
+    expect(stillFailing(baseline, status(FAILING))).toEqual([
+      'the application A has failed 50 of 100 tasks since the change, against 0.0% before',
+    ]);
+  });
+
+  it.each([
+    ['has had few failures since', counts(200, 1)],
+    ['has a new pid', { ...FAILING, pid: '2' }],
+    ['has a new start time', { ...FAILING, startedAt: 'u' }],
+    ['is stopping', { ...FAILING, state: 'stopping' }],
+    ['is gone', { ...FAILING, name: 'B' }],
+    ['no longer collects its counts', every({ kind: 'notCollected' })],
+  ])('is not still failing if it %s', (_, now) => {
+    expect(stillFailing(baseline, status(now))).toEqual([]);
+  });
+
+  it('is not still failing if its tasks were never counted', () => {
+    const uncounted = baselineOf(status(every({ kind: 'notCollected' }))).baseline;
+    expect(stillFailing(uncounted, status(FAILING))).toEqual([]);
+  });
 });
 
 describe('a rollout', () => {
