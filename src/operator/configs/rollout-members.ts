@@ -16,11 +16,17 @@ const REFUSALS: readonly string[] = [
 ] satisfies Refusal['reason'][];
 
 /** A trial is in its node's status, and goes with it. So the rollout keeps the names until each has passed. */
-export function onTrialIn({ onTrial = [] }: RolloutStatus, { selected }: ConfigNodes): string[] | undefined {
+export function onTrialIn(
+  { onTrial = [], resumes = 0 }: RolloutStatus,
+  { selected }: ConfigNodes,
+): string[] | undefined {
   const names = new Set(onTrial);
   for (const { node, state, trial } of selected) {
     if (trial?.phase === 'Healthy') names.delete(node.name);
-    else if (trial?.phase === 'Soaking' && state !== 'Suspended') names.add(node.name);
+    else if (state !== 'Suspended' && trial?.phase === 'Soaking') names.add(node.name);
+    // It was suspended before its soak showed. Only a resume since then passes over it.
+    else if (state === 'Suspended' && trial?.baselines?.length && trial.resumes === resumes)
+      names.add(node.name);
   }
   return names.size > 0 ? [...names].sort() : undefined;
 }

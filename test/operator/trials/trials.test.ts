@@ -100,6 +100,20 @@ describe('a soak', () => {
     await rig.nodeIs('node2', SOAKING);
   });
 
+  it('is failed by a node that is suspended during its write, until a resume', async () => {
+    const rig = await startRig(2, NO_RESYNC);
+    rig.nodes[0].onCall = ({ isWrite }) => void (isWrite && rig.edit('node1', { spec: { suspend: true } }));
+    rig.apply(soaked());
+    rig.start();
+    const message = messageOf(await rig.configIs('baseline', stalled('RolloutHalted')));
+    expect([message, counts(rig)]).toEqual([
+      expect.stringContaining('before it had passed its soak'),
+      [1, 0],
+    ]);
+    resume(rig, '1');
+    await rig.nodeIs('node2', SOAKING);
+  });
+
   it('waits while another config is invalid or conflicts, and takes nothing back', async () => {
     const { rig, clock } = await soaking(2, soaked({ onFailure: 'rollback' }));
     for (const [value, reason] of [
