@@ -8,6 +8,7 @@ import { leftChange } from '../reconcile/apply/results.js';
 import { withSideEffects } from '../reconcile/apply/side-effects.js';
 import { distinctTargets, type Observed } from '../reconcile/observe.js';
 import { accountTargets } from '../reconcile/plan/accounts.js';
+import { placeOf } from '../reconcile/plan/changes.js';
 import { preconditionsOf } from '../reconcile/plan/preconditions.js';
 import { reachOf } from '../reconcile/plan/shared.js';
 import type { Write } from '../reconcile/port.js';
@@ -57,8 +58,9 @@ export function sharingNotes(
 /** All that a reversal needs to know of a write. A `WriteRecord` has both parts. */
 export type Written = Pick<Entry, 'write' | 'outcome'>;
 
-/** `entries` is last first. */
-export function fromJournal(node: AcmsNode, entries: readonly Written[]): Source {
+/** `lastFirst` are the run's writes to the node. */
+export function fromJournal(node: AcmsNode, lastFirst: readonly Written[]): Source {
+  const entries = withSetsInAdds(lastFirst);
   const written = entries.map(({ write, outcome }) => withSideEffects(write, outcome));
   const targets = distinctTargets(written);
   return {
@@ -69,6 +71,23 @@ export function fromJournal(node: AcmsNode, entries: readonly Written[]): Source
     wanted: (observed) => inverses(entries, observed),
     assess: (observed) => assessRollback(written, observed),
   };
+}
+
+/** One member can add a shared row, and another set a value of it. To delete the row takes back both. */
+function withSetsInAdds(lastFirst: readonly Written[]): Written[] {
+  const kept: Written[] = [];
+  const added = new Map<string, number>();
+  for (const { write, outcome } of lastFirst.toReversed()) {
+    const place = placeOf(write, write.key);
+    const at = added.get(place) ?? -1;
+    const add = write.action === 'set' ? kept[at] : undefined;
+    if (!add) {
+      if (write.action === 'add') added.set(place, kept.length);
+      kept.push({ write, outcome });
+    } else if (outcome?.status === 'done')
+      kept[at] = { ...add, write: { ...add.write, values: { ...add.write.values, ...write.values } } };
+  }
+  return kept.reverse();
 }
 
 function inverses(entries: readonly Written[], observed: Observed): Wanted {

@@ -67,6 +67,11 @@ describe('a rollback', () => {
   it.each([
     ['reverses each write', ['set active traps B min=1>2', ADD], ['active traps A min=1', 'active traps B min=2'], undefined, ['set active traps B min=2>1', 'delete active traps A min=1'], []],
     ['deletes once a row that two configs added', [`${ADD} @from=a`, `${ADD} @from=b`], ['active traps A min=1'], undefined, ['delete active traps A min=1'], []],
+    ['only deletes a row that was added and then set', ['set active traps A max=1>2', ADD], ['active traps A min=1 max=2'], { status: 'done' }, ['delete active traps A min=1 max=2'], []],
+    ['has nothing to do for such a row once it is gone', ['set active traps A max=1>2', ADD], ['active traps'], { status: 'done' }, [], []],
+    ['is refused for such a row if what was set has changed since', ['set active traps A max=1>2', ADD], ['active traps A min=1 max=7'], { status: 'done' }, [], ['was left at 2, and is 7 now']],
+    ['deletes such a row though the set may not have arrived', ['set active traps A max=1>2', ADD], ['active traps A min=1 max=1'], undefined, ['delete active traps A min=1 max=1'], []],
+    ['puts back a value of a row that was added on the other layer', ['set stored traps A max=1>2', ADD], ['active traps', 'stored traps A max=2'], { status: 'done' }, ['set stored traps A max=2>1'], []],
     ['deletes a row that was added in part', [ADD], ['active traps A min=7'], { status: 'partial' }, ['delete active traps A min=7'], []],
     ['puts back a field that the write moved unasked', ['set active traps B min=1>2'], ['active traps B min=2 max=-1'], { status: 'partial', sideEffects: { values: { max: '-1' }, before: { max: '5' } } }, ['set active traps B min=2>1 max=-1>5'], []],
     ['is refused for a row that has changed since', [ADD], ['active traps A min=7'], { status: 'done' }, [], ['was left at 1, and is 7 now']],

@@ -301,6 +301,20 @@ describe('a rollback', () => {
     ]).toEqual([0, ['node1', 'node1'], [20, 20], [20, 20]]);
   });
 
+  it('deletes once a shared row that one member added and another changed', async () => {
+    const trap = (more) => ({ scope: 'stored', traps: [{ ...TRAP, ...more }] });
+    const site = await cluster({
+      first: at('node1', trap()),
+      second: at('node2', trap({ severity: 'info' })),
+    });
+    const before = site.nodes.map((node) => node.snapshot());
+    await site.apply();
+    expect(sent(site, 'stored')).toEqual(['node1', 'node2']);
+    expect([(await site.rollback()).status, sent(site, 'stored').length]).toEqual([0, 3]);
+    expect((await site.rollback()).status).toBe(0);
+    expect(site.nodes.map((node) => node.snapshot())).toEqual(before);
+  });
+
   it('takes it back through another member than it was sent to, and says whom it does not look at', async () => {
     const site = await cluster({ site: logins(30) });
     await site.apply();
