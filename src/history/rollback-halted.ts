@@ -1,9 +1,11 @@
 /** `onFailure: rollback`: what a halted rollout wrote to one node, as the source of its reversal. */
+import { TABLES } from '../model/catalogue/index.js';
 import type { AcmsNode } from '../model/node.js';
 import type { Waiver } from '../model/waiver.js';
 import { changedFields, inverseOf, KEPT_FOR_ACCESS } from '../reconcile/apply/inverse.js';
 import type { Outcome } from '../reconcile/apply/results.js';
 import { withSideEffects } from '../reconcile/apply/side-effects.js';
+import type { Observed } from '../reconcile/observe.js';
 import { overlaps } from '../reconcile/plan/shared.js';
 import { NOTHING_WAIVED, waiverOf, type Waived } from '../reconcile/plan/waived.js';
 import { pick } from '../reconcile/plan/writes.js';
@@ -25,7 +27,9 @@ export function fromHalted(
     ...(waivers.length > 0 && { controls: { waivers, schedules: [] } }),
     now,
     wanted(observed, waived = NOTHING_WAIVED) {
-      const rest = lastFirst.flatMap((each) => unwaivedPart(each, waived));
+      const rest = lastFirst
+        .filter(({ write }) => !hasStopped(write, observed))
+        .flatMap((each) => unwaivedPart(each, waived));
       return fromJournal(node, rest).wanted(observed);
     },
   };
@@ -45,6 +49,11 @@ export async function reverseHalted(
     options,
   );
   return written.map((each) => undoOf(each, reversed));
+}
+
+/** A process that has fallen over took its running values with it, which must not keep the others from going back. */
+function hasStopped(write: Write, observed: Observed): boolean {
+  return write.layer === 'active' && TABLES[write.table].rows !== 'managed' && !observed.row(write, write);
 }
 
 /** A waived value has often been changed by hand since, which must not keep the others from going back. */

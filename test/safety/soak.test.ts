@@ -29,6 +29,19 @@ function soaking(events = {}) {
   return waits;
 }
 
+it.each([ORDERS, 'qti', 'acms'])(
+  'a rollback on failure takes back all else from a node on which %j has fallen over with its values',
+  async (part) => {
+    const own = {
+      applications: [{ name: 'ORDERS', settings: { max_tasks: 70 } }],
+      system: { qti: { retry_timer: 60 } },
+    };
+    const site = await openSite(1, { prod: logins(30, { ...own, ...soaked(BACK) }) });
+    soaking({ 1: () => site.nodes[0].stop(part) });
+    expect([(await site.apply()).status, site.values()]).toEqual([1, [20]]);
+  },
+);
+
 describe.each(Object.entries(WAYS))('a soak in %s', (_, apply) => {
   it('follows each wave, the last too, before the next begins', async () => {
     const site = await openSite(3, { prod: logins(30, soaked()) });
