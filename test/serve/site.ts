@@ -1,6 +1,7 @@
 /** Simulated nodes, a folder of manifests, and `serve` in this process with a clock that a test can move. */
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { expect, onTestFinished, vi } from 'vitest';
 import { run } from '../../src/cli/commands/serve/run.js';
 import { systemClock } from '../../src/runtime/clock.js';
@@ -46,7 +47,16 @@ async function startServe(flags, clock = hastyClock()) {
 }
 
 export function client(url) {
-  const text = async (path = '') => (await fetch(url + path)).text();
+  // The server gives an answer again for ten times as long as it took, if that was over 20 ms, as on a busy machine.
+  const reusedUntil = new Map();
+  const text = async (path = '') => {
+    await setTimeout(Math.max(0, (reusedUntil.get(path) ?? 0) - performance.now()));
+    const started = performance.now();
+    const response = await fetch(url + path);
+    const tookMs = performance.now() - started;
+    if (tookMs > 20) reusedUntil.set(path, performance.now() + Math.min(10 * tookMs, 2000) + 5);
+    return response.text();
+  };
   const report = async () => JSON.parse(await text('report.json'));
   const states = async () =>
     Object.fromEntries((await report()).items.map((item) => [item.metadata.name, item.report.state]));
